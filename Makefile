@@ -1,0 +1,104 @@
+# `make` builds build/bin/ponente and installs nothing. docs/installing.md lists the targets and variables.
+
+PREFIX ?= /usr/local
+BUILD ?= build
+CUDA_ARCHS ?= 80 90
+CFLAGS ?= -O2 -g1
+NVCCFLAGS ?= -O3 -lineinfo
+
+include .setup/libraries.mk
+
+ifeq ($(filter -j%,$(MAKEFLAGS))$(filter-out 0,$(MAKELEVEL)),)
+MAKEFLAGS += -j$(shell nproc)
+endif
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DELETE_ON_ERROR:
+.PHONY: all demo test test-slurm lint format install clean FORCE
+
+WARNINGS = -Wall -Wextra -Wshadow $(if $(WERROR),-Werror)
+C_FLAGS = -std=gnu11 -D_GNU_SOURCE -I. -fopenmp -fno-math-errno $(WARNINGS) -Wconversion -Wno-sign-conversion \
+          $(LIBRARY_CFLAGS) $(CPPFLAGS) $(CFLAGS)
+GENCODE = $(foreach a,$(CUDA_ARCHS),-gencode arch=compute_$a,code=sm_$a) \
+          -gencode arch=compute_$(lastword $(CUDA_ARCHS)),code=compute_$(lastword $(CUDA_ARCHS))
+CU_FLAGS = -std=c++17 -I. $(GENCODE) -Xcompiler -Wall,-Wextra $(if $(WERROR),-Werror all-warnings) $(NVCCFLAGS)
+
+INSTRUCTION_SETS = portable $(if $(X86),avx2 avx512)
+FLAGS_avx2 = -mavx2 -mfma -mtune=skylake
+FLAGS_avx512 = -mavx512f -mavx512dq -mavx512vl -mfma -mtune=skylake-avx512
+PRECISIONS = 64 32
+
+objects = $(patsubst %,$(BUILD)/obj/%.o,$(basename $1))
+SHARED_SOURCES = $(wildcard host/base/*.c) $(filter-out meshprep/main.c meshprep/read%,$(wildcard meshprep/*.c))
+MESHPREP_SOURCES = meshprep/main.c $(wildcard meshprep/read*.c)
+GPU_HOST_SOURCES = host/ranks/gpu.c host/ranks/exchange_nccl.c
+HOST_SOURCES = $(filter-out $(GPU_HOST_SOURCES) host/base/%,$(wildcard host/*.c host/*/*.c kernels/*.c)) \
+               kernels/cpu/backend.c
+CPU_KERNELS = $(foreach i,$(INSTRUCTION_SETS),$(foreach p,$(PRECISIONS),$(BUILD)/obj/kernels/cpu/$i-$p.o))
+CUDA_KERNELS = $(foreach p,$(PRECISIONS),$(BUILD)/obj/kernels/cuda/kernels-$p.o)
+COMMON_OBJECTS = $(CPU_KERNELS) $(call objects,$(SHARED_SOURCES) $(HOST_SOURCES))
+GPU_OBJECTS = $(if $(NVCC),$(CUDA_KERNELS) $(call objects,kernels/cuda/backend.cu)) $(call objects,$(GPU_HOST_SOURCES))
+
+PROGRAMS = $(BUILD)/bin/ponente $(if $(GMSH),$(BUILD)/libexec/ponente-meshprep)
+all: $(PROGRAMS)
+	@echo "built $(BUILD)/bin/ponente: CPU$(if $(NVCC), and CUDA back ends$(if $(NCCL),,; no NCCL: one GPU only), back end only (no nvcc))$(if $(GMSH),,; no Gmsh: prepared meshes only)"
+
+# Rewritten only when the settings change, so that everything is then rebuilt.
+SETTINGS = $(BUILD)/settings
+$(SETTINGS): FORCE
+	@mkdir -p $(@D)
+	@echo '$(CC) $(C_FLAGS) $(NVCC) $(CU_FLAGS) $(CUDA_CFLAGS) $(SOLVER_LIBS) $(GMSH)' > $@.new
+	@cmp -s $@.new $@ || { .setup/check-libraries $(CC) $(C_FLAGS) && cp $@.new $@; }
+
+define compile
+	@mkdir -p $(@D)
+	@echo "compile $< $2"
+	@$1 -MMD -MP -c $< -o $@
+endef
+
+$(BUILD)/obj/%.o: %.c $(SETTINGS)
+	$(call compile,$(CC) $(C_FLAGS) $(if $(filter $<,$(GPU_HOST_SOURCES)),$(CUDA_CFLAGS)))
+
+$(CPU_KERNELS): $(BUILD)/obj/kernels/cpu/%.o: kernels/cpu/kernels.c $(SETTINGS)
+	$(call compile,$(CC) $(C_FLAGS) -ffp-contract=fast $(FLAGS_$(word 1,$(subst -, ,$*))) \
+	    -DINSTRUCTIONS=$(word 1,$(subst -, ,$*)) -DSCALAR_BITS=$(word 2,$(subst -, ,$*)),$*)
+
+# ptxas's account of registers and spills is kept beside each object.
+$(CUDA_KERNELS): $(BUILD)/obj/kernels/cuda/kernels-%.o: kernels/cuda/kernels.cu $(SETTINGS)
+	$(call compile,$(NVCC) $(CU_FLAGS) -DSCALAR_BITS=$* -Xptxas -v 2> $@.ptxas,$*) || { cat $@.ptxas; false; }
+
+$(BUILD)/obj/%.o: %.cu $(SETTINGS)
+	$(call compile,$(NVCC) $(CU_FLAGS))
+
+define link
+	@mkdir -p $(@D)
+	@echo "link $@"
+	@$(CC) -fopenmp $(LDFLAGS) $^ $1 -o $@
+endef
+
+$(BUILD)/bin/ponente: $(GPU_OBJECTS) $(COMMON_OBJECTS)
+	$(call link,$(SOLVER_LIBS) $(CUDA_LIBS))
+
+$(BUILD)/libexec/ponente-meshprep: $(call objects,$(MESHPREP_SOURCES) $(SHARED_SOURCES))
+	$(call link,$(MESHPREP_LIBS))
+
+install: all
+	install -D $(BUILD)/bin/ponente "$(DESTDIR)$(PREFIX)/bin/ponente"
+	$(if $(GMSH),install -D $(BUILD)/libexec/ponente-meshprep "$(DESTDIR)$(PREFIX)/libexec/ponente-meshprep")
+	find cases docs README.md -type f -not -path '*/.ponente/*' -not -path '*.out/*' -not -name '*.pyc' \
+	    -exec install -D -m 644 {} "$(DESTDIR)$(PREFIX)/share/ponente/{}" \;
+
+PYTHON = $(BUILD)/venv/bin/python
+
+# The sub-make looks for the libraries again, now that they are installed.
+demo:
+	@.setup/install demo $(BUILD)/venv
+	@$(MAKE) all
+	$(BUILD)/bin/ponente run cases/forward-step/forward-step.ini --output $(BUILD)/demo --overwrite
+	$(PYTHON) cases/picture.py $(BUILD)/demo/final.vtkhdf $(BUILD)/demo/forward-step.png
+
+-include tests/tests.mk
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(shell find $(BUILD) -name '*.d' -not -path '*/venv/*' 2> /dev/null)

@@ -1,0 +1,129 @@
+#include "host/base/files.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+const char *path_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+bool path_has_extension(const char *path, const char *extension)
+{
+    const char *dot = strrchr(path_name(path), '.');
+    return dot && strcasecmp(dot, extension) == 0;
+}
+
+bool path_exists(const char *path)
+{
+    return access(path, F_OK) == 0;
+}
+
+char *path_folder(Pool *pool, const char *path)
+{
+    int length = (int)(path_name(path) - path);
+    return length ? pool_print(pool, "%.*s", length > 1 ? length - 1 : 1, path) : pool_print(pool, ".");
+}
+
+char *path_stem(Pool *pool, const char *path)
+{
+    const char *name = path_name(path), *dot = strrchr(name, '.');
+    return pool_print(pool, "%.*s", (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name);
+}
+
+char *path_beside(Pool *pool, const char *file, const char *relative)
+{
+    return pool_print(pool, "%.*s%s", relative[0] == '/' ? 0 : (int)(path_name(file) - file), file, relative);
+}
+
+char *path_aside(Pool *pool, const char *path)
+{
+    return pool_print(pool, "%s.part", path);
+}
+
+void stream_cleanup(FILE **stream)
+{
+    if (*stream)
+        fclose(*stream);
+}
+
+bool file_read(Pool *pool, const char *path, int64_t limit, char **content, size_t *size)
+{
+    SCOPED_FILE *stream = fopen(path, "rbe");
+    if (!stream)
+        return FAIL(STATUS_INPUT, "cannot open %s: %s. Check the path", path, strerror(errno));
+    *content = NULL;
+    *size = 0;
+    for (size_t room = 1 << 14; !feof(stream); room *= 2) {
+        RESIZE(pool, *content, (int64_t)room + 1);
+        *size += fread(*content + *size, 1, room - *size, stream);
+        (*content)[*size] = '\0';
+        if (ferror(stream))
+            return FAIL(STATUS_INPUT, "cannot read %s: %s. Check the path", path, strerror(errno));
+        if ((int64_t)*size > limit)
+            return FAIL(STATUS_INPUT, "%s is larger than the limit of %lld MiB for its kind. Is it the right file?",
+                        path, (long long)(limit >> 20));
+    }
+    return true;
+}
+
+bool file_failed(const char *action, const char *path)
+{
+    int code = errno;
+    const char *remedy = "Check the path and the file system";
+    if (code == ENOSPC || code == EDQUOT || code == EFBIG)
+        remedy = "Free some space, or choose another place with --output";
+    else if (code == EACCES || code == EROFS || code == EPERM)
+        remedy = "Make the folder writable, or choose another with --output";
+    return FAIL(STATUS_SYSTEM, "cannot %s %s: %s. %s", action, path, strerror(code), remedy);
+}
+
+bool folder_create(const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) == 0) {
+        errno = ENOTDIR;
+        return S_ISDIR(status.st_mode) || file_failed("use the folder", path);
+    }
+    SCOPED_POOL pool = {0};
+    const char *parent = path_folder(&pool, path);
+    TRY(parent && (strcmp(parent, path) == 0 || folder_create(parent)));
+    return mkdir(path, 0777) == 0 || errno == EEXIST || file_failed("create the folder", path);
+}
+
+bool file_remove(const char *path)
+{
+    return unlink(path) == 0 || errno == ENOENT || file_failed("remove", path);
+}
+
+static bool synchronise(const char *path)
+{
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return file_failed("open", path);
+    /* Some file systems cannot flush a folder, and say EINVAL. */
+    bool flushed = fsync(descriptor) == 0 || errno == EINVAL || file_failed("write", path);
+    close(descriptor);
+    return flushed;
+}
+
+bool file_publish(const char *aside, const char *path)
+{
+    SCOPED_POOL pool = {0};
+    const char *folder = path_folder(&pool, path);
+    TRY(folder && synchronise(aside));
+    if (rename(aside, path) != 0)
+        return file_failed("replace", path);
+    return synchronise(folder);
+}
+
+bool file_close(FILE *stream, const char *path)
+{
+    bool intact = !ferror(stream);
+    return (fclose(stream) == 0 && intact) || file_failed("write", path);
+}

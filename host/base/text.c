@@ -1,0 +1,140 @@
+#include "host/base/text.h"
+
+#include "host/base/pool.h"
+
+#include <ctype.h>
+#include <limits.h>
+#include <string.h>
+#include <strings.h>
+#include <time.h>
+
+char *text_trim(char *text)
+{
+    while (isspace((unsigned char)*text))
+        text++;
+    for (size_t length = strlen(text); length > 0 && isspace((unsigned char)text[length - 1]); length--)
+        text[length - 1] = '\0';
+    return text;
+}
+
+int text_find(const char *word, const char *const *names, int count)
+{
+    int found = -1;
+    for (int i = 0; i < count; i++) {
+        if (strcmp(word, names[i]) == 0)
+            return i;
+        if (found < 0 && strcasecmp(word, names[i]) == 0)
+            found = i;
+    }
+    return found;
+}
+
+/* Levenshtein's distance over the first letters of two words. */
+static int64_t edit_distance(const char *a, const char *b)
+{
+    enum { COMPARED = 64 };
+    int length_a = (int)strnlen(a, COMPARED), length_b = (int)strnlen(b, COMPARED);
+    int64_t row[COMPARED + 1];
+    for (int j = 0; j <= COMPARED; j++)
+        row[j] = j;
+    for (int i = 0; i < length_a; i++) {
+        int64_t diagonal = row[0]++;
+        for (int j = 0; j < length_b; j++) {
+            int64_t replaced = diagonal + (tolower((unsigned char)a[i]) != tolower((unsigned char)b[j]));
+            diagonal = row[j + 1];
+            row[j + 1] = smaller(replaced, smaller(row[j], diagonal) + 1);
+        }
+    }
+    return row[length_b];
+}
+
+Hint text_suggest(const char *word, const char *const *names, int count, const char *label)
+{
+    Hint hint = {""};
+    int nearest = -1;
+    int64_t least = INT_MAX;
+    for (int i = 0; i < count; i++) {
+        int64_t distance = edit_distance(word, names[i]);
+        if (distance < least) {
+            least = distance;
+            nearest = i;
+        }
+    }
+    if (nearest < 0) {
+        snprintf(hint.text, sizeof hint.text, "(%s: none)", label);
+        return hint;
+    }
+    size_t used = (size_t)snprintf(hint.text, sizeof hint.text, "did you mean \"%.200s\"? (%.100s", names[nearest], label);
+    int listed = 0;
+    for (; listed < count && used + strlen(names[listed]) + 12 < sizeof hint.text; listed++)
+        used += (size_t)snprintf(hint.text + used, sizeof hint.text - used, "%s %s", listed ? "," : ":", names[listed]);
+    snprintf(hint.text + used, sizeof hint.text - used, "%s)", listed < count ? ", ..." : "");
+    return hint;
+}
+
+/* The length of the well-formed UTF-8 sequence of two or more bytes that starts here, or 0. */
+static int multibyte_length(const unsigned char *text)
+{
+    int lead = text[0], length = lead > 0xf4 ? 0 : lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : lead >= 0xc2 ? 2 : 0;
+    int lowest = lead == 0xe0 ? 0xa0 : lead == 0xf0 ? 0x90 : 0x80;
+    int highest = lead == 0xed ? 0x9f : lead == 0xf4 ? 0x8f : 0xbf;
+    for (int i = 1; i < length; i++)
+        if (text[i] < (i == 1 ? lowest : 0x80) || text[i] > (i == 1 ? highest : 0xbf))
+            return 0;
+    return length;
+}
+
+void text_write_json(FILE *stream, const char *text)
+{
+    fputc('"', stream);
+    for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
+        int length = multibyte_length(c);
+        if (length) {
+            fwrite(c, 1, (size_t)length, stream);
+            c += length - 1;
+        } else if (*c == '"' || *c == '\\') {
+            fprintf(stream, "\\%c", *c);
+        } else if (*c < ' ' || *c > '~') {
+            fprintf(stream, "\\u%04x", *c);
+        } else {
+            fputc(*c, stream);
+        }
+    }
+    fputc('"', stream);
+}
+
+Hint text_duration(double seconds)
+{
+    Hint duration;
+    long long whole = seconds < 1e12 ? (long long)(seconds + 0.5) : (long long)1e12;
+    if (whole < 10)
+        snprintf(duration.text, sizeof duration.text, "%.1f s", seconds);
+    else if (whole < 60)
+        snprintf(duration.text, sizeof duration.text, "%lld s", whole);
+    else if (whole < 3600)
+        snprintf(duration.text, sizeof duration.text, "%lld min %02lld s", whole / 60, whole % 60);
+    else
+        snprintf(duration.text, sizeof duration.text, "%lld h %02lld min", whole / 3600, whole / 60 % 60);
+    return duration;
+}
+
+double wall_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+bool text_has_word(const char *text, const char *word)
+{
+    size_t length = strlen(word);
+    for (const char *at = text; length && (at = strstr(at, word)); at++)
+        if ((at == text || !text_is_word_character(at[-1])) && !text_is_word_character(at[length]))
+            return true;
+    return false;
+}
+
+bool text_is_word_character(char c)
+{
+    return isalnum((unsigned char)c) || c == '_';
+}

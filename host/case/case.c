@@ -1,0 +1,184 @@
+#include "host/case/case.h"
+
+#include "host/base/files.h"
+#include "host/case/keys.h"
+
+static bool missing(const Case *setup, const char *name, const char *what)
+{
+    const Section *section = ini_section(&setup->ini, name);
+    return FAIL(STATUS_INPUT, "%s: [%s] needs %s", section ? section->place : setup->ini.path, name, what);
+}
+
+static bool read_mesh_settings(Case *setup)
+{
+    Pool *pool = setup->ini.pool;
+    const Section *section = ini_section(&setup->ini, "mesh"), *parameters = ini_section(&setup->ini, "mesh.parameters");
+    const Entry *file = ini_entry(section, "file");
+    if (!file)
+        return missing(setup, "mesh", "a file, such as: file = wing.msh");
+    MeshSettings *mesh = &setup->mesh;
+    setup->mesh_place = file->place;
+    mesh->scale = 1;
+    TRY(mesh->source = path_beside(pool, setup->ini.path, file->value));
+    TRY(get_number(&setup->scope, section, "scale", POSITIVE, &mesh->scale));
+    mesh->parameter_count = parameters ? parameters->count : 0;
+    ALLOCATE(pool, mesh->parameters, mesh->parameter_count);
+    for (int i = 0; i < mesh->parameter_count; i++) {
+        double value = 0;
+        TRY(expression_constant(&setup->scope, &parameters->entries[i], &value));
+        mesh->parameters[i].name = parameters->entries[i].key;
+        TRY(mesh->parameters[i].value = pool_print(pool, "%.17g", value));
+    }
+    return true;
+}
+
+static bool read_gas(Case *setup)
+{
+    const Section *section = ini_section(&setup->ini, "gas");
+    Scope *scope = &setup->scope;
+    Gas *gas = &setup->model.gas;
+    *gas = (Gas){.gamma = 1.4, .gas_constant = 287.058, .prandtl = 0.72, .sutherland_temperature = 110.4, .viscosity_exponent = 0.76};
+    const Entry *viscosity = ini_entry(section, "viscosity");
+    int law = viscosity ? VISCOSITY_CONSTANT : VISCOSITY_NONE;
+    TRY(get_choice(section, "viscosity_law", WORDS("none", "constant", "sutherland", "power"), &law));
+    gas->viscosity_law = law;
+    if (law != VISCOSITY_NONE && !viscosity)
+        return missing(setup, "gas", "a viscosity: the dynamic one, at the free stream's temperature unless reference_temperature is given");
+    return get_number(scope, section, "gamma", ABOVE_ONE, &gas->gamma) &&
+           get_number(scope, section, "gas_constant", POSITIVE, &gas->gas_constant) &&
+           get_number(scope, section, "viscosity", POSITIVE, &gas->viscosity) &&
+           get_number(scope, section, "prandtl", POSITIVE, &gas->prandtl) &&
+           get_number(scope, section, "reference_temperature", POSITIVE, &gas->reference_temperature) &&
+           get_number(scope, section, "sutherland_temperature", NOT_NEGATIVE, &gas->sutherland_temperature) &&
+           get_number(scope, section, "viscosity_exponent", NOT_NEGATIVE, &gas->viscosity_exponent);
+}
+
+static bool read_freestream(Case *setup)
+{
+    static const char *const keys[] = {FLOW_KEYS};
+    const Section *section = ini_section(&setup->ini, "freestream");
+    Gas *gas = &setup->model.gas;
+    int thermodynamic = 0, axis = 0;
+    for (int key = 0; key < FLOW_KEY_COUNT; key++) {
+        double value = 0;
+        TRY(get_number(&setup->scope, section, keys[key], key <= FLOW_TEMPERATURE ? POSITIVE : key == FLOW_MACH ? NOT_NEGATIVE : ANY_NUMBER, &value));
+        thermodynamic += key <= FLOW_TEMPERATURE && value > 0;
+    }
+    if (thermodynamic < 2)
+        return missing(setup, "freestream", "two of density, pressure and temperature");
+    if (ini_entry(section, "alpha") && !ini_entry(section, "mach"))
+        return missing(setup, "freestream", "mach beside alpha. Or give u, v and w without it");
+    TRY(get_choice(section, "lift_axis", WORDS("y", "z"), &axis));
+    setup->lift_axis = 1 + axis;
+    Flow flow;
+    TRY(flow_compile(&setup->scope, section, gas, setup->lift_axis, &flow) && flow_apply(&flow, (Vec){0, 0, 0}, &setup->freestream));
+    setup->model.base_pressure = setup->freestream.pressure;
+    if (gas->reference_temperature == 0)
+        gas->reference_temperature = temperature_of(gas, setup->freestream);
+    return true;
+}
+
+static bool read_reference(Case *setup)
+{
+    const Section *section = ini_section(&setup->ini, "reference");
+    double velocity = 0, mach = 0, sound = sound_speed_of(&setup->model.gas, setup->freestream);
+    setup->reference.length = 1;
+    TRY(get_number(&setup->scope, section, "length", POSITIVE, &setup->reference.length) &&
+        get_number(&setup->scope, section, "area", POSITIVE, &setup->reference.area) &&
+        get_number(&setup->scope, section, "velocity", POSITIVE, &velocity) &&
+        get_number(&setup->scope, section, "mach", POSITIVE, &mach));
+    if (velocity == 0)
+        velocity = vec_norm(setup->freestream.velocity);
+    if (velocity == 0)
+        velocity = mach > 0 ? mach * sound : sound;
+    setup->reference.velocity = velocity;
+    setup->model.reference_rate = velocity / setup->reference.length;
+    setup->model.reference_mach = mach > 0 ? mach : velocity / sound;
+    return true;
+}
+
+static bool read_scheme(Case *setup)
+{
+    const Section *section = ini_section(&setup->ini, "scheme");
+    int mode = MODE_C, model = 0;
+    setup->model.threshold = 0.05;
+    TRY(get_choice(section, "mode", WORDS("A", "B", "C"), &mode));
+    setup->model.mode = mode;
+    return get_number(&setup->scope, section, "threshold", FRACTION, &setup->model.threshold) &&
+           get_number(&setup->scope, section, "floor", FRACTION, &setup->model.floor) &&
+           get_choice(ini_section(&setup->ini, "turbulence"), "model", WORDS("none"), &model);
+}
+
+static bool read_time(Case *setup)
+{
+    const Section *section = ini_section(&setup->ini, "time");
+    Scope *scope = &setup->scope;
+    int stepping = 0;
+    if (!ini_entry(section, "end") && !ini_entry(section, "steps"))
+        return missing(setup, "time", "an end time or a number of steps, such as: end = 1");
+    setup->time.end = setup->time.reverse_at = INFINITY;
+    setup->time.steps = INT64_MAX;
+    setup->time.cfl = 1.2;
+    TRY(get_number(scope, section, "end", NOT_NEGATIVE, &setup->time.end) && get_count(scope, section, "steps", 0, &setup->time.steps) &&
+        get_number(scope, section, "cfl", POSITIVE, &setup->time.cfl) && get_number(scope, section, "dt", POSITIVE, &setup->time.dt) &&
+        get_number(scope, section, "reverse_at", POSITIVE, &setup->time.reverse_at) && get_choice(section, "stepping", WORDS("global"), &stepping));
+    const Entry *cfl = ini_entry(section, "cfl"), *dt = ini_entry(section, "dt");
+    if (cfl && dt && cfl->overridden == dt->overridden)
+        return FAIL(STATUS_INPUT, "%s: dt fixes the time step, and so does cfl at %s. Keep one of the two", dt->place, cfl->place);
+    if (cfl && cfl->overridden)
+        setup->time.dt = 0;
+    return true;
+}
+
+static bool read_initial(Case *setup)
+{
+    const Section *section = ini_section(&setup->ini, "initial");
+    const Entry *from = ini_entry(section, "from");
+    if (from) {
+        setup->initial.from_place = from->place;
+        TRY(setup->initial.from = path_beside(setup->ini.pool, setup->ini.path, from->value));
+    }
+    if (ini_entry(section, "turbulence_rms") && !ini_entry(section, "turbulence_peak"))
+        return missing(setup, "initial", "turbulence_peak, the wavenumber at which the spectrum peaks");
+    setup->initial.seed = 1;
+    return flow_compile(&setup->scope, section, &setup->model.gas, setup->lift_axis, &setup->initial.flow) &&
+           get_number(&setup->scope, section, "turbulence_rms", NOT_NEGATIVE, &setup->initial.turbulence_rms) &&
+           get_number(&setup->scope, section, "turbulence_peak", POSITIVE, &setup->initial.turbulence_peak) &&
+           get_count(&setup->scope, section, "seed", 0, &setup->initial.seed);
+}
+
+static bool read_output(Case *setup)
+{
+    const Section *output = ini_section(&setup->ini, "output"), *checkpoint = ini_section(&setup->ini, "checkpoint");
+    Scope *scope = &setup->scope;
+    int precision = 0;
+    TRY(get_choice(output, "precision", WORDS("single", "double"), &precision));
+    setup->output.double_precision = precision;
+    setup->output.history_steps = 20;
+    setup->checkpoint.minutes = 30;
+    return get_count(scope, output, "history_steps", 1, &setup->output.history_steps) &&
+           get_count(scope, output, "snapshot_steps", 0, &setup->output.snapshot_steps) &&
+           get_number(scope, output, "snapshot_time", NOT_NEGATIVE, &setup->output.snapshot_time) &&
+           get_number(scope, checkpoint, "minutes", NOT_NEGATIVE, &setup->checkpoint.minutes) &&
+           get_count(scope, checkpoint, "steps", 0, &setup->checkpoint.steps);
+}
+
+bool case_interpret(Case *setup)
+{
+    return keys_check(&setup->ini) && scope_define(&setup->scope, setup->ini.pool, ini_section(&setup->ini, "constants")) &&
+           read_mesh_settings(setup) && read_gas(setup) && read_freestream(setup) && read_reference(setup) &&
+           read_scheme(setup) && read_time(setup) && read_initial(setup) && read_output(setup) && boundaries_read(setup);
+}
+
+bool case_read(Pool *pool, const char *path, const char *const *overrides, int override_count, Case *setup)
+{
+    TRY(ini_read(pool, path, &setup->ini));
+    for (int i = 0; i < override_count; i++)
+        TRY(ini_override(&setup->ini, overrides[i]));
+    return case_interpret(setup);
+}
+
+void case_free(Case *setup)
+{
+    scope_free(&setup->scope);
+}

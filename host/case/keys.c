@@ -1,0 +1,116 @@
+#include "host/case/keys.h"
+
+#include "host/base/text.h"
+#include "host/case/flow.h"
+
+#include <string.h>
+
+static const struct {
+    const char *name;
+    const char *const *keys; /* NULL where the user chooses them */
+} SECTIONS[] = {
+    {"constants", NULL},
+    {"mesh", WORDS("file", "scale")},
+    {"mesh.parameters", NULL},
+    {"gas", WORDS("gamma", "gas_constant", "viscosity_law", "viscosity", "prandtl", "reference_temperature",
+                  "sutherland_temperature", "viscosity_exponent")},
+    {"freestream", WORDS(FLOW_KEYS, "lift_axis")},
+    {"reference", WORDS("length", "area", "velocity", "mach")},
+    {"scheme", WORDS("mode", "threshold", "floor")},
+    {"turbulence", WORDS("model")},
+    {"time", WORDS("end", "steps", "cfl", "dt", "stepping", "reverse_at")},
+    {"initial", WORDS(FLOW_KEYS, "from", "turbulence_rms", "turbulence_peak", "seed")},
+    {"output", WORDS("precision", "history_steps", "snapshot_steps", "snapshot_time")},
+    {"checkpoint", WORDS("minutes", "steps")},
+    {BOUNDARY_PREFIX "NAME", NULL},
+};
+
+static int count_words(const char *const *words)
+{
+    int count = 0;
+    while (words[count])
+        count++;
+    return count;
+}
+
+bool keys_check_section(const Section *section, const char *const *valid)
+{
+    for (const Entry *entry = section->entries; entry < section->entries + section->count; entry++)
+        if (text_find(entry->key, valid, count_words(valid)) < 0)
+            return FAIL(STATUS_INPUT, "%s: unknown key \"%s\" in [%s]; %s", entry->place, entry->key, section->name,
+                        text_suggest(entry->key, valid, count_words(valid), "it takes").text);
+    return true;
+}
+
+/* A mistyped --set constants.NAME would otherwise define a new constant, and change nothing. */
+static bool check_overridden_constants(const Ini *ini)
+{
+    const Section *constants = ini_section(ini, "constants");
+    for (int i = 0; constants && i < constants->count; i++) {
+        const Entry *constant = &constants->entries[i];
+        bool used = !constant->overridden;
+        for (const Section *section = ini->sections; section < ini->sections + ini->count; section++)
+            for (int e = 0; e < section->count; e++)
+                used |= text_has_word(section->entries[e].value, constant->key);
+        if (!used)
+            return FAIL(STATUS_INPUT, "%s: nothing in %s uses a constant \"%s\". Check its spelling and letter case", constant->place, ini->path, constant->key);
+    }
+    return true;
+}
+
+bool keys_check(const Ini *ini)
+{
+    const char *names[COUNT_OF(SECTIONS)];
+    for (int i = 0; i < COUNT_OF(SECTIONS); i++)
+        names[i] = SECTIONS[i].name;
+    for (const Section *section = ini->sections; section < ini->sections + ini->count; section++) {
+        if (strncmp(section->name, BOUNDARY_PREFIX, strlen(BOUNDARY_PREFIX)) == 0)
+            continue;
+        int found = text_find(section->name, names, COUNT_OF(names));
+        if (found < 0)
+            return FAIL(STATUS_INPUT, "%s: unknown section [%s]; %s", section->place, section->name,
+                        text_suggest(section->name, names, COUNT_OF(names), "there are").text);
+        TRY(!SECTIONS[found].keys || keys_check_section(section, SECTIONS[found].keys));
+    }
+    return check_overridden_constants(ini);
+}
+
+bool get_number(Scope *scope, const Section *section, const char *key, Range range, double *value)
+{
+    const Entry *entry = ini_entry(section, key);
+    if (!entry)
+        return true;
+    TRY(expression_constant(scope, entry, value));
+    const struct {
+        bool holds;
+        const char *wording;
+    } ranges[] = {[ANY_NUMBER] = {true, ""},
+                  [POSITIVE] = {*value > 0, "above 0"},
+                  [NOT_NEGATIVE] = {*value >= 0, "of 0 or more"},
+                  [FRACTION] = {*value >= 0 && *value <= 1, "from 0 to 1"},
+                  [ABOVE_ONE] = {*value > 1, "above 1"}};
+    return ranges[range].holds || FAIL(STATUS_INPUT, "%s: %s is %g. Give a value %s", entry->place, key, *value, ranges[range].wording);
+}
+
+bool get_count(Scope *scope, const Section *section, const char *key, int64_t lowest, int64_t *value)
+{
+    const Entry *entry = ini_entry(section, key);
+    double number = 0;
+    if (!entry)
+        return true;
+    TRY(expression_constant(scope, entry, &number));
+    if (number < (double)lowest || number > 1e15 || fabs(number - round(number)) > 1e-6)
+        return FAIL(STATUS_INPUT, "%s: %s is %g. Give a whole number from %lld to 1e15", entry->place, key, number, (long long)lowest);
+    *value = llround(number);
+    return true;
+}
+
+bool get_choice(const Section *section, const char *key, const char *const *words, int *choice)
+{
+    const Entry *entry = ini_entry(section, key);
+    if (!entry)
+        return true;
+    *choice = text_find(entry->value, words, count_words(words));
+    return *choice >= 0 || FAIL(STATUS_INPUT, "%s: %s cannot be \"%.100s\"; %s", entry->place, key, entry->value,
+                                text_suggest(entry->value, words, count_words(words), "this version has").text);
+}

@@ -1,0 +1,93 @@
+/* `ponente check` and `ponente mesh`: all of a run's preparation, and a report on it. */
+#include "host/base/files.h"
+#include "host/run/simulation.h"
+
+static void report_mesh(const Simulation *sim)
+{
+    const MeshFile *mesh = &sim->mesh;
+    const MeshFacts *f = &mesh->facts;
+    say("prepared mesh      %s", mesh->path);
+    say("cells              %lld in %d-D, in %lld tiles", (long long)f->cells, f->dimension, (long long)f->tiles);
+    say("volume             %.12g", f->volume);
+    say("extent             " VEC_FORMAT " to " VEC_FORMAT, VEC_PARTS(f->bounds.low), VEC_PARTS(f->bounds.high));
+    say("non-orthogonality  at most %.1f degrees, at " VEC_FORMAT, f->non_orthogonality.value, VEC_PARTS(f->non_orthogonality.place));
+    say("skewness           at most %.2f, at " VEC_FORMAT, f->skewness.value, VEC_PARTS(f->skewness.place));
+    say("aspect ratio       at most %.3g, at " VEC_FORMAT, f->aspect_ratio.value, VEC_PARTS(f->aspect_ratio.place));
+    for (const Patch *patch = mesh->patches; patch < mesh->patches + mesh->patch_count; patch++)
+        say("boundary           %s: %lld faces%s%s", patch->name, (long long)patch->faces, patch->partner < 0 ? "" : ", periodic with ",
+            patch->partner < 0 ? "" : mesh->patches[patch->partner].name);
+    if (f->non_orthogonality.value >= 90)
+        warn("some cells have their centre behind one of their faces. Viscous fluxes there are approximate; improve the mesh if the run diverges");
+}
+
+static bool report_shares(const Simulation *sim, int ranks)
+{
+    SCOPED_POOL pool = {0};
+    int32_t *owner = NULL;
+    double imbalance = 0;
+    int64_t most_bytes = 0, most_ghosts = 0, all_ghosts = 0, most_peers = 0;
+    ALLOCATE(&pool, owner, sim->mesh.facts.tiles);
+    TRY(partition_tiles(&sim->mesh, ranks, owner, &imbalance));
+    for (int rank = 0; rank < ranks; rank++) {
+        SCOPED_POOL scratch = {0};
+        Share share;
+        TRY(share_build(&scratch, &sim->mesh, owner, rank, &share));
+        share.sent_count = share.ghost_count; /* near enough, without asking the peers */
+        SolverSetup setup = simulation_solver_setup(sim, &share);
+        most_bytes = larger(most_bytes, solver_memory_needed(&setup));
+        most_ghosts = larger(most_ghosts, share.ghost_count);
+        most_peers = larger(most_peers, share.peer_count);
+        all_ghosts += share.ghost_count;
+    }
+    say("memory needed      %.1f MB on %s (%.0f bytes a cell)", (double)most_bytes / 1e6, ranks > 1 ? "each rank" : "one GPU or CPU",
+        (double)most_bytes * ranks / (double)sim->mesh.facts.cells);
+    if (ranks > 1) {
+        say("load imbalance     %.2f%% on %d ranks", 100 * imbalance, ranks);
+        say("halo cells         %lld a rank on average, at most %lld, from at most %lld other ranks", (long long)(all_ghosts / ranks),
+            (long long)most_ghosts, (long long)most_peers);
+    }
+    return true;
+}
+
+static bool check_case(Simulation *sim)
+{
+    TRY(simulation_read_case(sim) && device_choose(BACKEND_CPU, &sim->device) && simulation_prepare_mesh(sim, NULL));
+    report_mesh(sim);
+    TRY(ON_ROOT(report_shares(sim, sim->options->ranks ? sim->options->ranks : world.size)));
+    Place place;
+    TRY(simulation_load_solver(sim) && simulation_set_initial_state(sim) && describe_limiting_cell(sim, &place));
+    const Clock *clock = solver_clock(sim->solver);
+    say("first time step    %.6g, at CFL %.3g", clock->dt, clock->dt * clock->rate);
+    say("limited near       %s", place.text);
+    say("steps to the end   about %.0f", fmin((double)sim->setup.time.steps, ceil(sim->setup.time.end / clock->dt)));
+    say("%s is ready to run", sim->setup.ini.path);
+    return true;
+}
+
+static bool mesh_case(Simulation *sim)
+{
+    const char *output = sim->options->output;
+    TRY(ranks_agree(!output || path_has_extension(output, ".h5") || FAIL(STATUS_INPUT, "--output %s: a prepared mesh is known by its name, so end it in .h5", output)));
+    const char *folder = output ? path_folder(&sim->pool, output) : ".";
+    TRY(folder && simulation_read_case(sim) && ON_ROOT(folder_create(folder)) && simulation_prepare_mesh(sim, output));
+    report_mesh(sim);
+    return true;
+}
+
+static bool with_simulation(const Options *options, bool (*work)(Simulation *sim))
+{
+    Simulation sim = {.options = options};
+    bool succeeded = work(&sim);
+    simulation_close(&sim, succeeded);
+    return succeeded;
+}
+
+bool command_check(const Options *options)
+{
+    return with_simulation(options, check_case);
+}
+
+bool command_mesh(const Options *options)
+{
+    return with_simulation(options, mesh_case);
+}

@@ -1,0 +1,20 @@
+#include "host/base/h5.h"
+#include "host/options.h"
+#include "host/ranks/exchange.h"
+#include "host/ranks/ranks.h"
+#include "host/run/stop.h"
+
+int main(int argc, char **argv)
+{
+    SCOPED_POOL pool = {0};
+    Options options;
+    bool parsed = options_parse(&pool, argc, argv, &options);
+    /* Before MPI starts, which can take long enough for a signal to arrive. */
+    if (parsed && options.command == command_run)
+        stop_watch(options.max_seconds);
+    bool started = ranks_start();
+    h5_start();
+    bool succeeded = started && ranks_agree(parsed) && options.command(&options);
+    succeeded &= exchange_close_nccl(!succeeded && !last_error()->shared);
+    return ranks_finish(succeeded);
+}

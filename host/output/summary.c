@@ -1,0 +1,77 @@
+/* summary.json. */
+#include "host/base/files.h"
+#include "host/base/text.h"
+#include "host/output/output.h"
+#include "host/version.h"
+
+#include <omp.h>
+
+static void put_text(FILE *stream, const char *key, const char *value)
+{
+    fprintf(stream, "  \"%s\": ", key);
+    text_write_json(stream, value);
+    fputs(",\n", stream);
+}
+
+static void put_number(FILE *stream, const char *key, double value)
+{
+    fprintf(stream, isfinite(value) ? "  \"%s\": %.17g,\n" : "  \"%s\": null,\n", key, value);
+}
+
+static void put_case(FILE *stream, const Ini *ini)
+{
+    fputs("  \"case\": {", stream);
+    for (int s = 0; s < ini->count; s++) {
+        const Section *section = &ini->sections[s];
+        fputs(s ? ",\n    " : "\n    ", stream);
+        text_write_json(stream, section->name);
+        fputs(": {", stream);
+        for (int e = 0; e < section->count; e++) {
+            fputs(e ? ", " : "", stream);
+            text_write_json(stream, section->entries[e].key);
+            fputs(": ", stream);
+            text_write_json(stream, section->entries[e].value);
+        }
+        fputc('}', stream);
+    }
+    fputs("\n  }\n", stream);
+}
+
+static bool write_file(const Run *run, const char *status, const char *message, uint64_t checksum)
+{
+    SCOPED_POOL pool = {0};
+    const Simulation *sim = &run->sim;
+    const char *path = output_path(&pool, run, SUMMARY_FILE), *aside = path ? path_aside(&pool, path) : NULL;
+    TRY(aside);
+    FILE *stream = fopen(aside, "we");
+    if (!stream)
+        return file_failed("write", aside);
+    fputs("{\n", stream);
+    put_text(stream, "status", status);
+    if (message)
+        put_text(stream, "message", message);
+    put_text(stream, "version", PONENTE_VERSION);
+    put_number(stream, "cells", (double)sim->mesh.facts.cells);
+    put_number(stream, "steps", (double)clock_of(run)->step);
+    put_number(stream, "time", clock_of(run)->time);
+    put_text(stream, "backend", sim->device.is_gpu ? "cuda" : "cpu");
+    put_text(stream, "device", sim->device.name);
+    put_text(stream, "precision", sim->options->single_precision ? "single" : "double");
+    put_number(stream, "ranks", world.size);
+    put_number(stream, "threads", sim->device.is_gpu ? 1 : omp_get_max_threads());
+    put_number(stream, "loop_seconds", run->loop_seconds);
+    put_number(stream, "ns_per_cell_stage", run_ns_per_cell_stage(run));
+    put_number(stream, "guarded_cells", (double)run->record.guarded_cells);
+    fprintf(stream, "  \"state_checksum\": \"%016llx\",\n", (unsigned long long)checksum);
+    put_text(stream, "case_file", sim->setup.ini.path);
+    put_text(stream, "prepared_mesh", sim->mesh.path);
+    put_case(stream, &sim->setup.ini);
+    fputs("}\n", stream);
+    return file_close(stream, aside) && file_publish(aside, path);
+}
+
+bool summary_write(Run *run, const char *status, const char *message)
+{
+    uint64_t checksum = 0;
+    return simulation_checksum(&run->sim, &checksum) && ON_ROOT(write_file(run, status, message, checksum));
+}

@@ -1,0 +1,46 @@
+/* The ranks of a job, and how they agree. Without a launcher there is one, and MPI is never started. */
+#pragma once
+
+#include "host/base/pool.h"
+
+#include <mpi.h>
+
+typedef struct {
+    int rank, size;
+    int node_rank, node_size;
+} World;
+
+extern World world;
+
+static inline bool is_root(void)
+{
+    return world.rank == 0;
+}
+
+bool ranks_start(void);
+
+/* Prints the recorded error once, if `succeeded` is false, and returns the exit status. An error that the ranks have not
+ * shared aborts the job, since the others may be waiting for this one. */
+int ranks_finish(bool succeeded);
+
+bool mpi_succeeded(int code, const char *call);
+#define MPI_TRY(call) TRY(mpi_succeeded(call, #call))
+
+/* All that follow are collective. */
+
+/* False on every rank if `succeeded` is false on any; all then hold the error of the lowest such rank. */
+bool ranks_agree(bool succeeded);
+
+/* Does `call` on the root alone, and agrees on the outcome. */
+#define ON_ROOT(call) ranks_agree(!is_root() || (call))
+
+bool ranks_broadcast(void *data, int64_t bytes);
+bool ranks_sum(int64_t *values, int count); /* wraps around, as unsigned numbers do */
+bool ranks_max(double *values, int count);
+
+/* The root gets everyone's items in rank order; the others get none. */
+bool ranks_gather(Pool *pool, const void *items, int64_t count, size_t size, void *all, int64_t *total);
+
+/* Progress on standard output, and warnings on standard error, from the root alone. Both add the newline. */
+void say(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void warn(const char *format, ...) __attribute__((format(printf, 1, 2)));

@@ -1,0 +1,47 @@
+/* Which tiles a rank has, and which cells it trades with the others. */
+#pragma once
+
+#include "host/mesh/mesh_file.h"
+
+/* Gives each tile of the mesh one of `parts` owners. `imbalance` is the largest part's work over the mean, less 1. */
+bool partition_tiles(const MeshFile *mesh, int parts, int32_t *owner, double *imbalance);
+
+enum { MAX_BATCH_TILES = 64, MAX_BATCH_CELLS = MAX_BATCH_TILES * TILE_CELLS };
+
+/* Tiles that follow each other both in the rank and in the mesh: the unit of all reading and writing. */
+typedef struct {
+    int32_t first, count;
+    int64_t mesh_first;
+    int64_t first_cell, cells; /* as numbered in the mesh */
+} Batch;
+
+typedef struct {
+    int rank;
+    int32_t sent, received;
+} Peer;
+
+typedef struct {
+    int32_t tile_count;
+    int64_t *mesh_tile;
+    ListRows *start;
+    bool *touches_other_rank;
+    Batch *batches;
+    int32_t batch_count;
+    int32_t *halo_slots; /* for each halo row of the rank's tiles */
+
+    /* Cells of other ranks, by rank and then by address; they take the slots after the rank's own. */
+    int32_t ghost_count;
+    int64_t *ghost_address;
+    Peer *peers;
+    int peer_count;
+
+    int32_t sent_count; /* by peer */
+    int32_t *sent_slots;
+} Share;
+
+#define FOR_BATCHES(batch, share) \
+    for (const Batch *batch = (share)->batches; batch < (share)->batches + (share)->batch_count; batch++) /* NOLINT(bugprone-macro-parentheses) */
+
+/* All but what the rank must send, which share_connect() (collective) learns from its peers. */
+bool share_build(Pool *pool, const MeshFile *mesh, const int32_t *owner, int rank, Share *share);
+bool share_connect(Pool *pool, Share *share);

@@ -1,0 +1,175 @@
+/* The time loop. The solver runs ahead by itself to the next event; the host follows, writing history. */
+#include "host/base/text.h"
+#include "host/output/output.h"
+#include "host/run/stop.h"
+
+static int64_t next_multiple(int64_t step, int64_t period)
+{
+    return period ? (step / period + 1) * period : INT64_MAX;
+}
+
+static bool is_multiple(int64_t step, int64_t period)
+{
+    return period && step % period == 0;
+}
+
+/* In intervals. An end of 1.2 is the twelfth snapshot of 0.1, though the two differ in the last bit. */
+static const double SAME_TIME = 1e-9;
+
+static double next_event_time(const Run *run)
+{
+    const Case *setup = &run->sim.setup;
+    double now = clock_of(run)->time, interval = setup->output.snapshot_time;
+    double next = fmin(setup->time.end, run->record.reversed ? INFINITY : setup->time.reverse_at);
+    double snapshot = interval > 0 ? (floor(now / interval + SAME_TIME) + 1) * interval : INFINITY;
+    return snapshot < next - SAME_TIME * interval ? snapshot : next;
+}
+
+static int64_t next_event_step(const Run *run)
+{
+    const Case *setup = &run->sim.setup;
+    int64_t step = clock_of(run)->step;
+    return smaller(setup->time.steps, smaller(next_multiple(step, setup->output.snapshot_steps), next_multiple(step, setup->checkpoint.steps)));
+}
+
+static bool snapshot_is_due(const Run *run)
+{
+    const Clock *clock = clock_of(run);
+    double interval = run->sim.setup.output.snapshot_time;
+    if (run->snapshot_count && run->snapshots[run->snapshot_count - 1].step == clock->step)
+        return false;
+    return is_multiple(clock->step, run->sim.setup.output.snapshot_steps) ||
+           (interval > 0 && fabs(clock->time / interval - round(clock->time / interval)) <= SAME_TIME);
+}
+
+static bool collect(Run *run)
+{
+    Report report;
+    TRY(solver_collect(run->sim.solver, &report));
+    const Clock *clock = clock_of(run);
+    if (!report.measured || clock->halt == HALT_NEGATIVE || clock->step == run->measured_step)
+        return true;
+    run->measured_step = clock->step;
+    return monitors_update(run, &report);
+}
+
+bool run_measure(Run *run)
+{
+    return solver_queue(run->sim.solver, 0, true) && collect(run);
+}
+
+static bool row_is_due(const Run *run)
+{
+    int64_t step = clock_of(run)->step;
+    return step > run->record.history_step && is_multiple(step, run->sim.setup.output.history_steps);
+}
+
+static bool write_regular_row(Run *run)
+{
+    run->record.history_step = clock_of(run)->step;
+    return history_append(run);
+}
+
+/* Each rank has its own signals and its own wall clock, so they vote. */
+static bool poll_wall_clock(Run *run, bool *checkpoint_due)
+{
+    double minutes = run->sim.setup.checkpoint.minutes;
+    double winding_up = 2 * run->checkpoint_seconds + (solver_queue_depth(run->sim.solver) + 2) * run->batch_seconds;
+    double votes[] = {stop_reason(winding_up), minutes > 0 && wall_seconds() - run->checkpoint_at >= 60 * minutes};
+    TRY(ranks_max(votes, COUNT_OF(votes)));
+    run->stop_reason = run->stop_reason ? run->stop_reason : (int)votes[0];
+    *checkpoint_due |= votes[1] != 0;
+    return true;
+}
+
+/* Keeps the solver's queue full until it halts or the host wants it, and then lets the queue run dry. */
+static bool advance(Run *run, bool *checkpoint_due)
+{
+    Solver *solver = run->sim.solver;
+    const Clock *clock = clock_of(run);
+    int64_t planned = clock->step, period = run->sim.setup.output.history_steps;
+    for (int queued = 0;; queued--) {
+        double began = wall_seconds();
+        bool wanted = clock->halt || run->stop_reason || *checkpoint_due;
+        for (; !wanted && queued < solver_queue_depth(solver) && planned < clock->stop_step; queued++) {
+            int64_t end = smaller(planned + solver_batch_steps(solver), smaller(next_multiple(planned, period), clock->stop_step));
+            TRY(solver_queue(solver, (int)(end - planned), is_multiple(end, period)));
+            planned = end;
+        }
+        if (!queued)
+            return true;
+        TRY(collect(run));
+        if (run->measured_step == clock->step && row_is_due(run))
+            TRY(write_regular_row(run));
+        run->batch_seconds = fmax(wall_seconds() - began, 0.9 * run->batch_seconds);
+        progress_show(run);
+        TRY(poll_wall_clock(run, checkpoint_due));
+    }
+}
+
+static bool reverse_velocity(Run *run)
+{
+    SCOPED_POOL pool = {0};
+    Solver *solver = run->sim.solver;
+    Conserved *cells = NULL;
+    ALLOCATE(&pool, cells, MAX_BATCH_CELLS);
+    FOR_BATCHES (batch, &run->sim.share) {
+        TRY(solver_get_cells(solver, batch->first, batch->count, cells));
+        for (int64_t i = 0; i < batch->cells; i++)
+            cells[i].momentum = vec_scale(-1, cells[i].momentum);
+        TRY(solver_put_cells(solver, batch->first, batch->count, cells));
+    }
+    run->record.reversed = true;
+    say("reversed the velocity at t = %g", clock_of(run)->time);
+    return solver_start(solver, clock_of(run));
+}
+
+static bool handle_events(Run *run, bool checkpoint_due)
+{
+    const Clock *clock = clock_of(run);
+    if (row_is_due(run))
+        TRY(run_measure(run) && write_regular_row(run));
+    if (snapshot_is_due(run))
+        TRY(run_measure(run) && snapshot_write(run));
+    if (!run->record.reversed && clock->time >= run->sim.setup.time.reverse_at)
+        TRY(reverse_velocity(run));
+    if (checkpoint_due || (clock->step > 0 && is_multiple(clock->step, run->sim.setup.checkpoint.steps)))
+        TRY(checkpoint_write(run));
+    return true;
+}
+
+static bool recover(Run *run)
+{
+    const Clock *clock = clock_of(run);
+    if (clock->halt == HALT_NEGATIVE) {
+        int64_t before = run->record.guarded_cells;
+        TRY(guard_redo_step(&run->sim, &run->record.guarded_cells));
+        /* Every use is counted in the progress lines and the summary; the first ones also get a line. */
+        if (before < 100)
+            say("step %lld was redone with a first-order flux around %lld cells, to keep them positive", (long long)clock->step,
+                (long long)(run->record.guarded_cells - before));
+    }
+    if (clock->halt != HALT_COLLAPSED)
+        return true;
+    Place place;
+    return describe_limiting_cell(&run->sim, &place) &&
+           ranks_agree(FAIL(STATUS_DIVERGED, "diverged at step %lld, t = %.6g: the stable time step has shrunk a million times at %s",
+                            (long long)clock->step, clock->time, place.text));
+}
+
+bool run_march(Run *run)
+{
+    /* The first row shows the size of the first step. */
+    TRY(solver_set_stop(run->sim.solver, next_event_step(run), next_event_time(run)) && handle_events(run, false));
+    run->first_step = clock_of(run)->step;
+    run->first_time = clock_of(run)->time;
+    run->loop_began = run->checkpoint_at = run->progress_at = wall_seconds();
+    while (!run_is_complete(run) && !run->stop_reason) {
+        bool checkpoint_due = false;
+        TRY(solver_set_stop(run->sim.solver, next_event_step(run), next_event_time(run)));
+        TRY(advance(run, &checkpoint_due) && recover(run));
+        run->loop_seconds = wall_seconds() - run->loop_began;
+        TRY(handle_events(run, checkpoint_due));
+    }
+    return true;
+}

@@ -1,0 +1,75 @@
+/* Time, the time step and the failure flag. They live beside the solution, so that a step needs nothing from the host. */
+#pragma once
+
+#include "kernels/everywhere.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { STAGES = 4 };
+
+typedef enum {
+    HALT_NONE,
+    HALT_ARRIVED,  /* at stop_step or stop_time */
+    HALT_NEGATIVE, /* a stage gave a non-physical state; the step was not taken */
+    HALT_COLLAPSED /* the time step has shrunk to nothing */
+} Halt;
+
+/* What a step finds out. Ranks combine it by maximum, which drops a NaN: hence the separate flags. */
+typedef struct {
+    double rate; /* the largest CFL number that a unit time step would have */
+    double failed[STAGES];
+} Findings;
+
+enum { FINDINGS_COUNT = sizeof(Findings) / sizeof(double) };
+
+typedef struct {
+    int64_t step, stop_step;
+    double time, stop_time;
+    double cfl, fixed_dt;
+    double dt, last_dt; /* of the coming step, and of the one before */
+    double rate, lowest_rate;
+    Findings findings;
+    int32_t halt; /* while set, the stepping kernels do nothing */
+    int32_t failed_stage;
+    int32_t arrives; /* the coming step ends at stop_time */
+} Clock;
+
+/* Sets the size of the coming step, or halts. */
+EVERYWHERE void clock_plan(Clock *clock)
+{
+    double dt = clock->fixed_dt > 0 ? clock->fixed_dt : clock->cfl / clock->rate;
+    double remaining = clock->stop_time - clock->time;
+    /* The margin keeps rounding in the sum of the steps from leaving a sliver of a last one. */
+    clock->arrives = remaining <= dt * (1 + 1e-6);
+    clock->dt = clock->arrives ? remaining : dt;
+    if (clock->step >= clock->stop_step || remaining <= 0)
+        clock->halt = HALT_ARRIVED;
+    else
+        clock->halt = clock->rate < 1e6 * clock->lowest_rate ? HALT_NONE : HALT_COLLAPSED;
+}
+
+/* Takes the findings of a step, or with `advance` false those of a dry run that only measured the rate. */
+EVERYWHERE void clock_close_step(Clock *clock, bool advance)
+{
+    if (clock->halt)
+        return;
+    for (int stage = STAGES - 1; stage >= 0; stage--) {
+        if (clock->findings.failed[stage] != 0) {
+            clock->halt = HALT_NEGATIVE;
+            clock->failed_stage = stage;
+        }
+        clock->findings.failed[stage] = 0;
+    }
+    if (clock->halt)
+        return;
+    if (advance) {
+        clock->step++;
+        clock->time = clock->arrives ? clock->stop_time : clock->time + clock->dt;
+        clock->last_dt = clock->dt;
+    }
+    clock->rate = clock->findings.rate;
+    if (clock->lowest_rate == 0 || clock->rate < clock->lowest_rate)
+        clock->lowest_rate = clock->rate;
+    clock_plan(clock);
+}

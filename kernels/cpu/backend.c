@@ -1,0 +1,145 @@
+/* The CPU back end: OpenMP threads share the tiles, and everything runs at once when it is queued. */
+#include "kernels/backend.h"
+
+#include "host/base/pool.h"
+#include "kernels/cpu/kernels.h"
+
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+typedef struct {
+    CpuKernels *in_double, *in_single;
+} KernelSet;
+
+typedef struct {
+    size_t mapped;
+    bool halo_in_flight;
+} Cpu;
+
+static bool cpu_open(Solver *solver, size_t bytes, size_t mailbox_bytes)
+{
+    Cpu *cpu = solver->device = calloc(1, sizeof *cpu);
+    solver->mailboxes = calloc(1, mailbox_bytes);
+    void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (!cpu || !solver->mailboxes || memory == MAP_FAILED)
+        return FAIL(STATUS_SYSTEM, "out of memory: the solver needs %.2f GB on this rank. Ask for more memory, or use more nodes",
+                    (double)bytes / 1e9);
+    solver->memory = memory;
+    cpu->mapped = bytes;
+    madvise(memory, bytes, MADV_HUGEPAGE); /* only advice: without huge pages the run is slower, not wrong */
+    return true;
+}
+
+static void cpu_close(Solver *solver)
+{
+    if (solver->memory)
+        munmap(solver->memory, ((Cpu *)solver->device)->mapped);
+    free(solver->mailboxes);
+    free(solver->device);
+}
+
+static bool cpu_copy(Solver *solver, void *to, const void *from, size_t bytes)
+{
+    (void)solver;
+    if (bytes)
+        memcpy(to, from, bytes);
+    return true;
+}
+
+static bool cpu_clear(Solver *solver, void *array, size_t bytes)
+{
+    (void)solver;
+    memset(array, 0, bytes);
+    return true;
+}
+
+static bool cpu_sweep(Solver *solver, Sweep sweep)
+{
+    const Clock *clock = solver->fields.clock;
+    if (sweep.stepping && clock->halt)
+        return true;
+    const KernelSet *set = solver->backend->kernels;
+    CpuKernels *kernels = solver->scalar_size == sizeof(float) ? set->in_single : set->in_double;
+    /* Below a few tiles a thread, waking the threads costs more than they save. */
+#pragma omp parallel if (sweep.count >= 4)
+    {
+        int64_t thread = omp_get_thread_num(), threads = omp_get_num_threads();
+        kernels(&solver->fields, &solver->model, sweep, sweep.first + (int32_t)(sweep.count * thread / threads),
+                sweep.first + (int32_t)(sweep.count * (thread + 1) / threads));
+    }
+    return true;
+}
+
+static bool cpu_await_halo(Solver *solver)
+{
+    Cpu *cpu = solver->device;
+    bool in_flight = cpu->halo_in_flight;
+    cpu->halo_in_flight = false;
+    return !in_flight || solver->exchange->finish(solver->exchange);
+}
+
+static bool cpu_send_halo(Solver *solver, void *records, int width)
+{
+    size_t bytes = (size_t)width * solver->scalar_size;
+    const Fields *fields = &solver->fields;
+#pragma omp parallel for if (solver->sent_count > 4096)
+    for (int64_t i = 0; i < solver->sent_count; i++)
+        memcpy(scalar_at(solver, fields->outgoing, i * width), scalar_at(solver, records, (int64_t)fields->sent_slots[i] * width), bytes);
+    ((Cpu *)solver->device)->halo_in_flight = true;
+    return solver->exchange->start(solver->exchange, fields->outgoing, scalar_at(solver, records, own_slots(solver) * width), bytes, NULL);
+}
+
+static bool cpu_close_step(Solver *solver, bool advance)
+{
+    Findings *findings = &solver->fields.clock->findings;
+    findings->rate = 0;
+    for (int32_t tile = 0; tile < solver->tile_count; tile++)
+        findings->rate = fmax(findings->rate, solver->fields.tile_rate[tile]);
+    if (solver->exchange)
+        TRY(solver->exchange->maximum(solver->exchange, (double *)findings, FINDINGS_COUNT, NULL));
+    clock_close_step(solver->fields.clock, advance);
+    return true;
+}
+
+static bool cpu_healthy_step(Solver *solver)
+{
+    return step_queue(solver, false);
+}
+
+static bool cpu_post(Solver *solver, int index)
+{
+    Mailbox *mailbox = &solver->mailboxes[index];
+    mailbox->clock = *solver->fields.clock;
+    return !mailbox->measured || cpu_copy(solver, mailbox->tile_sums, solver->fields.tile_sums, (size_t)solver->tile_count * sizeof(TileSums));
+}
+
+static bool cpu_await_post(Solver *solver, int index)
+{
+    (void)solver;
+    (void)index;
+    return true;
+}
+
+#define CPU_BACKEND(instructions) \
+    static const KernelSet instructions##_kernels = {cpu_kernels_##instructions##_64, cpu_kernels_##instructions##_32}; \
+    static const Backend instructions##_backend = {.queue_depth = 1, .batch_steps = 1, .adds_in_sequence = true, \
+        .kernels = &instructions##_kernels, .open = cpu_open, .close = cpu_close, .upload = cpu_copy, .download = cpu_copy, \
+        .clear = cpu_clear, .sweep = cpu_sweep, .send_halo = cpu_send_halo, .await_halo = cpu_await_halo, \
+        .close_step = cpu_close_step, .healthy_step = cpu_healthy_step, .post = cpu_post, .await_post = cpu_await_post}
+
+const Backend *backend_cpu(const char *instructions)
+{
+#ifdef __x86_64__
+    CPU_BACKEND(avx512);
+    CPU_BACKEND(avx2);
+    if (strcmp(instructions, "avx512") == 0 && __builtin_cpu_supports("avx512f") &&
+        __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl"))
+        return &avx512_backend;
+    if (strcmp(instructions, "avx2") == 0 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+        return &avx2_backend;
+#endif
+    CPU_BACKEND(portable);
+    return strcmp(instructions, "portable") == 0 ? &portable_backend : NULL;
+}

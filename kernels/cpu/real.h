@@ -1,0 +1,74 @@
+/* `real` on the CPU: one vector register, holding LANES faces or cells. The compiler's flags choose the instructions. */
+#pragma once
+
+#define POINTWISE static inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 16")
+#define FOR_LANES(lane) UNROLL for (int lane = 0; lane < LANES; lane++) /* NOLINT(bugprone-macro-parentheses) */
+
+#if defined(__AVX512F__)
+#define VECTOR_BYTES 64
+#elif defined(__AVX2__)
+#define VECTOR_BYTES 32
+#else
+#define VECTOR_BYTES 16
+#endif
+
+enum { LANES = VECTOR_BYTES / sizeof(scalar), ROW_WIDTH = 8 };
+typedef scalar real __attribute__((vector_size(VECTOR_BYTES)));
+
+typedef struct {
+    real a, b, c, d;
+} Quad;
+
+typedef struct {
+    const scalar *at[LANES];
+} Rows;
+
+/* Eight consecutive values of one record, in as few registers as hold them. */
+#define PIECE_BYTES (VECTOR_BYTES < SCALAR_BITS ? VECTOR_BYTES : SCALAR_BITS)
+enum { PIECE_WIDTH = PIECE_BYTES / sizeof(scalar), ROW_PIECES = ROW_WIDTH / PIECE_WIDTH };
+typedef scalar Piece __attribute__((vector_size(PIECE_BYTES)));
+typedef struct {
+    Piece piece[ROW_PIECES];
+} Row;
+
+POINTWISE real splat(scalar value)
+{
+    return value - (real){0};
+}
+
+POINTWISE real load_lanes(const scalar *first)
+{
+    return *(const real *)first;
+}
+
+POINTWISE void store_lanes(scalar *first, real value)
+{
+    *(real *)first = value;
+}
+
+/* Each of these supplies the arithmetic, and the transposes between records and lanes: load_quad() and rows_of(). */
+#if VECTOR_BYTES > 16
+#include "kernels/cpu/simd_x86.h"
+#else
+#include "kernels/cpu/simd_portable.h"
+#endif
+
+/* Writes eight values into each of LANES consecutive records. */
+POINTWISE void store_records(scalar *first_record, int width, Quad low, Quad high)
+{
+    Row rows[LANES];
+    rows_of(low, high, rows);
+    FOR_LANES (lane)
+        UNROLL
+        for (int i = 0; i < ROW_PIECES; i++)
+            ((Piece *)(first_record + (ptrdiff_t)lane * width))[i] = rows[lane].piece[i];
+}
+
+POINTWISE Rows consecutive_rows(const scalar *first_record, int width)
+{
+    Rows rows;
+    FOR_LANES (lane)
+        rows.at[lane] = first_record + (ptrdiff_t)lane * width;
+    return rows;
+}

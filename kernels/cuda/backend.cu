@@ -1,0 +1,278 @@
+/* The CUDA back end: one stream for kernels, one for everything that involves other ranks, and a graph of the step. */
+#include "host/base/text.h"
+#include "kernels/backend.h"
+#include "kernels/cuda/launch.cuh"
+
+#include <cub/device/device_reduce.cuh>
+#include <nvtx3/nvToolsExt.h>
+#include <sched.h>
+#include <stdlib.h>
+
+typedef struct {
+    cudaStream_t compute, network;
+    cudaEvent_t forked, joined, idle, posted[MAX_QUEUED];
+    bool network_busy;
+    cudaGraphExec_t step;
+    void *reduction_scratch;
+    size_t reduction_bytes;
+} Gpu;
+
+static Gpu *gpu_of(const Solver *solver)
+{
+    return (Gpu *)solver->device;
+}
+
+/* A named span on an Nsight timeline. */
+struct Range {
+    explicit Range(const char *name)
+    {
+        nvtxRangePushA(name);
+    }
+    ~Range()
+    {
+        nvtxRangePop();
+    }
+};
+
+/* Polls, because after a network failure a blocking wait might never return. */
+static bool wait_for(Solver *solver, cudaEvent_t event)
+{
+    Range range("wait for the device");
+    double start = wall_seconds();
+    cudaError_t result = cudaSuccess;
+    while ((result = cudaEventQuery(event)) == cudaErrorNotReady) {
+        TRY(!solver->exchange || solver->exchange->healthy(solver->exchange, wall_seconds() - start));
+        sched_yield();
+    }
+    return cuda_succeeded(result, "a kernel or a copy");
+}
+
+static bool wait_until_idle(Solver *solver)
+{
+    Gpu *gpu = gpu_of(solver);
+    CUDA_TRY(cudaEventRecord(gpu->idle, gpu->compute));
+    return wait_for(solver, gpu->idle);
+}
+
+static bool copy_and_wait(Solver *solver, void *to, const void *from, size_t bytes, cudaMemcpyKind kind)
+{
+    if (bytes == 0)
+        return true;
+    /* A copy of pageable memory may block, so nothing that could hang may be ahead of it. */
+    TRY(wait_until_idle(solver));
+    CUDA_TRY(cudaMemcpyAsync(to, from, bytes, kind, gpu_of(solver)->compute));
+    return wait_until_idle(solver);
+}
+
+static bool gpu_upload(Solver *solver, void *to, const void *from, size_t bytes)
+{
+    return copy_and_wait(solver, to, from, bytes, cudaMemcpyHostToDevice);
+}
+
+static bool gpu_download(Solver *solver, void *to, const void *from, size_t bytes)
+{
+    return copy_and_wait(solver, to, from, bytes, cudaMemcpyDeviceToHost);
+}
+
+static bool gpu_clear(Solver *solver, void *array, size_t bytes)
+{
+    CUDA_TRY(cudaMemsetAsync(array, 0, bytes, gpu_of(solver)->compute));
+    return true;
+}
+
+/* With no scratch yet, CUB only says how much it needs. */
+static bool reduce_rate(Solver *solver, double *result)
+{
+    Gpu *gpu = gpu_of(solver);
+    CUDA_TRY(cub::DeviceReduce::Max(gpu->reduction_scratch, gpu->reduction_bytes, solver->fields.tile_rate, result, solver->tile_count + 1, gpu->compute));
+    return true;
+}
+
+static bool create_streams(Gpu *gpu)
+{
+    /* Halos go first, or they would queue behind the very blocks that they should overlap. */
+    int lowest = 0, highest = 0;
+    CUDA_TRY(cudaDeviceGetStreamPriorityRange(&lowest, &highest));
+    CUDA_TRY(cudaStreamCreateWithPriority(&gpu->compute, cudaStreamNonBlocking, lowest));
+    CUDA_TRY(cudaStreamCreateWithPriority(&gpu->network, cudaStreamNonBlocking, highest));
+    CUDA_TRY(cudaEventCreateWithFlags(&gpu->forked, cudaEventDisableTiming));
+    CUDA_TRY(cudaEventCreateWithFlags(&gpu->joined, cudaEventDisableTiming));
+    CUDA_TRY(cudaEventCreateWithFlags(&gpu->idle, cudaEventDisableTiming));
+    for (cudaEvent_t &event : gpu->posted)
+        CUDA_TRY(cudaEventCreateWithFlags(&event, cudaEventDisableTiming));
+    return true;
+}
+
+static bool gpu_open(Solver *solver, size_t bytes, size_t mailbox_bytes)
+{
+    Gpu *gpu = (Gpu *)(solver->device = calloc(1, sizeof(Gpu)));
+    if (!gpu)
+        return FAIL(STATUS_SYSTEM, "out of memory. Ask for more memory");
+    TRY(create_streams(gpu));
+    TRY(solver->scalar_size == sizeof(float) ? cuda_prepare_32(&solver->model) : cuda_prepare_64(&solver->model));
+    size_t available = 0, total = 0;
+    CUDA_TRY(cudaMemGetInfo(&available, &total));
+    cudaError_t allocated = cudaMalloc(&solver->memory, bytes);
+    if (allocated == cudaErrorMemoryAllocation)
+        return FAIL(STATUS_SYSTEM, "out of GPU memory: this rank needs %.2f GB, and %.2f GB of %.2f GB are free. Use more GPUs, or --precision single",
+                    (double)bytes / 1e9, (double)available / 1e9, (double)total / 1e9);
+    CUDA_TRY(allocated);
+    CUDA_TRY(cudaMallocHost((void **)&solver->mailboxes, mailbox_bytes));
+    TRY(reduce_rate(solver, NULL));
+    CUDA_TRY(cudaMalloc(&gpu->reduction_scratch, gpu->reduction_bytes));
+    return gpu_clear(solver, solver->memory, bytes);
+}
+
+static void warn_unless(cudaError_t result)
+{
+    if (result != cudaSuccess)
+        fprintf(stderr, "warning: CUDA failed while shutting down: %s\n", cudaGetErrorString(result));
+}
+
+static void gpu_close(Solver *solver)
+{
+    Gpu *gpu = gpu_of(solver);
+    if (!gpu)
+        return;
+    if (gpu->step)
+        warn_unless(cudaGraphExecDestroy(gpu->step));
+    warn_unless(cudaFree(solver->memory));
+    warn_unless(cudaFree(gpu->reduction_scratch));
+    warn_unless(cudaFreeHost(solver->mailboxes));
+    for (cudaEvent_t event : {gpu->forked, gpu->joined, gpu->idle, gpu->posted[0], gpu->posted[1]})
+        if (event)
+            warn_unless(cudaEventDestroy(event));
+    for (cudaStream_t stream : {gpu->compute, gpu->network})
+        if (stream)
+            warn_unless(cudaStreamDestroy(stream));
+    free(gpu);
+}
+
+static bool gpu_sweep(Solver *solver, Sweep sweep)
+{
+    static const char *const names[] = {"primitives", "gradients", "fluxes", "measure"};
+    Range range(names[sweep.kernel]);
+    auto launcher = solver->scalar_size == sizeof(float) ? cuda_sweep_32 : cuda_sweep_64;
+    return launcher(&solver->fields, &solver->model, sweep, gpu_of(solver)->compute);
+}
+
+/* Makes the network stream wait for the kernels queued so far. */
+static bool fork_network(Gpu *gpu)
+{
+    CUDA_TRY(cudaEventRecord(gpu->forked, gpu->compute));
+    CUDA_TRY(cudaStreamWaitEvent(gpu->network, gpu->forked, 0));
+    gpu->network_busy = true;
+    return true;
+}
+
+static bool gpu_await_halo(Solver *solver)
+{
+    Gpu *gpu = gpu_of(solver);
+    if (!gpu->network_busy)
+        return true;
+    gpu->network_busy = false;
+    CUDA_TRY(cudaEventRecord(gpu->joined, gpu->network));
+    CUDA_TRY(cudaStreamWaitEvent(gpu->compute, gpu->joined, 0));
+    return true;
+}
+
+/* Moves 32-bit words, so it serves both precisions. */
+static __global__ void pack_kernel(uint32_t *outgoing, const uint32_t *records, const int32_t *slots, int record_words, int64_t words)
+{
+    int64_t word = (int64_t)blockIdx.x * blockDim.x + threadIdx.x;
+    if (word < words)
+        outgoing[word] = records[(int64_t)slots[word / record_words] * record_words + word % record_words];
+}
+
+static bool gpu_send_halo(Solver *solver, void *records, int width)
+{
+    Range range("halo");
+    Gpu *gpu = gpu_of(solver);
+    size_t bytes = (size_t)width * solver->scalar_size;
+    int record_words = (int)(bytes / sizeof(uint32_t)), threads = 256;
+    int64_t words = (int64_t)solver->sent_count * record_words;
+    TRY(fork_network(gpu));
+    if (words)
+        TRY(launch(pack_kernel, (words + threads - 1) / threads, threads, 0, gpu->network, (uint32_t *)solver->fields.outgoing,
+                   (const uint32_t *)records, (const int32_t *)solver->fields.sent_slots, record_words, words));
+    return solver->exchange->start(solver->exchange, solver->fields.outgoing, scalar_at(solver, records, own_slots(solver) * width), bytes, gpu->network);
+}
+
+static __global__ void clock_kernel(Clock *clock, bool advance)
+{
+    clock_close_step(clock, advance);
+}
+
+static bool gpu_close_step(Solver *solver, bool advance)
+{
+    Range range("time step");
+    Gpu *gpu = gpu_of(solver);
+    Findings *findings = &solver->fields.clock->findings;
+    TRY(reduce_rate(solver, &findings->rate));
+    if (solver->exchange)
+        TRY(fork_network(gpu) && solver->exchange->maximum(solver->exchange, (double *)findings, FINDINGS_COUNT, gpu->network) && gpu_await_halo(solver));
+    return launch(clock_kernel, 1, 1, 0, gpu->compute, solver->fields.clock, advance);
+}
+
+/* One graph serves every step: all that changes between steps is read from the clock in device memory. */
+static bool capture_step(Solver *solver)
+{
+    Gpu *gpu = gpu_of(solver);
+    cudaGraph_t graph = NULL;
+    /* Relaxed, since NCCL's own thread takes part. */
+    CUDA_TRY(cudaStreamBeginCapture(gpu->compute, cudaStreamCaptureModeRelaxed));
+    bool queued = step_queue(solver, false);
+    cudaError_t captured = cudaStreamEndCapture(gpu->compute, &graph);
+    TRY(queued);
+    CUDA_TRY(captured);
+    CUDA_TRY(cudaGraphInstantiateWithFlags(&gpu->step, graph, cudaGraphInstantiateFlagUseNodePriority));
+    CUDA_TRY(cudaGraphDestroy(graph));
+    return true;
+}
+
+static bool gpu_healthy_step(Solver *solver)
+{
+    Range range("step");
+    Gpu *gpu = gpu_of(solver);
+    if (!solver->graphs)
+        return step_queue(solver, false);
+    TRY(gpu->step || capture_step(solver));
+    CUDA_TRY(cudaGraphLaunch(gpu->step, gpu->compute));
+    return true;
+}
+
+static bool gpu_post(Solver *solver, int index)
+{
+    Gpu *gpu = gpu_of(solver);
+    Mailbox *mailbox = &solver->mailboxes[index];
+    CUDA_TRY(cudaMemcpyAsync(&mailbox->clock, solver->fields.clock, sizeof(Clock), cudaMemcpyDeviceToHost, gpu->compute));
+    if (mailbox->measured)
+        CUDA_TRY(cudaMemcpyAsync(mailbox->tile_sums, solver->fields.tile_sums, (size_t)solver->tile_count * sizeof(TileSums), cudaMemcpyDeviceToHost, gpu->compute));
+    CUDA_TRY(cudaEventRecord(gpu->posted[index], gpu->compute));
+    return true;
+}
+
+static bool gpu_await_post(Solver *solver, int index)
+{
+    return wait_for(solver, gpu_of(solver)->posted[index]);
+}
+
+const Backend *backend_cuda(void)
+{
+    static Backend backend;
+    backend.queue_depth = MAX_QUEUED;
+    backend.batch_steps = 10;
+    backend.open = gpu_open;
+    backend.close = gpu_close;
+    backend.upload = gpu_upload;
+    backend.download = gpu_download;
+    backend.clear = gpu_clear;
+    backend.sweep = gpu_sweep;
+    backend.send_halo = gpu_send_halo;
+    backend.await_halo = gpu_await_halo;
+    backend.close_step = gpu_close_step;
+    backend.healthy_step = gpu_healthy_step;
+    backend.post = gpu_post;
+    backend.await_post = gpu_await_post;
+    return &backend;
+}

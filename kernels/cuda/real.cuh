@@ -1,0 +1,93 @@
+/* `real` on the GPU: one number, since each thread has one face or cell. */
+#pragma once
+
+#include <cuda_runtime.h>
+
+#define POINTWISE static __device__ __forceinline__
+
+typedef scalar real;
+typedef bool mask;
+typedef const scalar *Rows; /* in shared or global memory */
+
+typedef struct {
+    real a, b, c, d;
+} Quad;
+
+POINTWISE real splat(scalar value)
+{
+    return value;
+}
+
+POINTWISE mask less(real a, real b)
+{
+    return a < b;
+}
+
+POINTWISE mask both(mask a, mask b)
+{
+    return a && b;
+}
+
+POINTWISE bool any_lane(mask m)
+{
+    return m;
+}
+
+POINTWISE real choose(mask m, real a, real b)
+{
+    return m ? a : b;
+}
+
+POINTWISE real least(real a, real b)
+{
+    return fmin(a, b);
+}
+
+POINTWISE real greatest(real a, real b)
+{
+    return fmax(a, b);
+}
+
+POINTWISE real magnitude(real a)
+{
+    return fabs(a);
+}
+
+POINTWISE real root(real a)
+{
+    return sqrt(a);
+}
+
+/* Bases are positive and near 1, so this is as accurate as pow(), which needs far more registers. */
+POINTWISE real power(real base, scalar exponent)
+{
+    return exp(exponent * log(base));
+}
+
+POINTWISE real fused(real a, real b, real c)
+{
+    return fma(a, b, c);
+}
+
+POINTWISE real load_lanes(const scalar *first)
+{
+    return *first;
+}
+
+POINTWISE void store_lanes(scalar *first, real value)
+{
+    *first = value;
+}
+
+POINTWISE Quad load_quad(Rows record, int at)
+{
+    Quad quad = {record[at], record[at + 1], record[at + 2], record[at + 3]};
+    return quad;
+}
+
+POINTWISE void store_records(scalar *record, int, Quad low, Quad high)
+{
+    const real values[] = {low.a, low.b, low.c, low.d, high.a, high.b, high.c, high.d};
+    for (int i = 0; i < 8; i++)
+        record[i] = values[i];
+}

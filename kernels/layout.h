@@ -1,0 +1,109 @@
+/* The solver's arrays, which are the same on every back end. */
+#pragma once
+
+#include "kernels/scalar.h"
+#include "kernels/solver.h"
+
+/* Records: the values of one cell or face side by side, since they are fetched by index. */
+enum { AT_DENSITY, AT_U, AT_V, AT_W, AT_PRESSURE, AT_SOUND, AT_VISCOSITY, PRIMITIVE_WIDTH = 8 };
+enum { AT_SENSOR = 15, GRADIENT_WIDTH = 16 };  /* x, y, z of density, u, v, w, pressure; then the sensor */
+enum { AT_GIVEN = 4, BOUNDARY_WIDTH = 12 };    /* area, distance; then the given primitive record */
+enum { AT_FACE_PRESSURE, AT_SHEAR, AT_HEAT_FLUX = 4, AT_FACE_DENSITY, AT_FACE_VISCOSITY, SURFACE_WIDTH = 8 };
+
+/* Planes: one value for all the cells of a tile, or all the faces of a block, since they are swept in order. */
+enum { CONSERVED_PLANES = 5, MATRIX_PLANES = 9 };
+enum { PLANE_INVERSE_VOLUME, PLANE_SURFACE, PLANE_CONDUCTANCE, SIZE_PLANES };
+enum { FACE_BLOCK = 16 };
+
+EVERYWHERE int64_t cell_plane_index(int64_t tile, int planes, int cell)
+{
+    return tile * planes * TILE_CELLS + cell;
+}
+
+/* Of a face's x part; y and z are FACE_BLOCK and twice that further on. */
+EVERYWHERE uint64_t face_plane_index(uint64_t face)
+{
+    return face / FACE_BLOCK * 3 * FACE_BLOCK + face % FACE_BLOCK;
+}
+
+/* A short tile is padded with cells that never change, and its last face block with copies of its last face. */
+typedef struct {
+    int64_t first_face, first_halo, first_boundary;
+    int32_t cells, faces, halo, boundary, boundary_colours;
+} TileHeader;
+
+typedef struct {
+    uint16_t cell;
+    uint8_t colour, kind;
+} BoundaryFace;
+
+typedef struct {
+    double of[SUM_COUNT];
+} TileSums;
+
+/* How a cell first failed in this step: 0, or 1 + stage, plus FAILED_DENSITY if the density did. */
+enum { FAILED_DENSITY = 8 };
+
+typedef struct {
+    TileHeader *tiles;
+    int32_t *tile_order; /* those that touch another rank first */
+    FaceCells *face_cells;
+    uint8_t *face_colour;
+    scalar *face_area, *face_offset;
+    int32_t *halo_slot;
+    BoundaryFace *boundary_faces;
+    scalar *boundary;
+    scalar *cell_size, *gradient_matrix;
+
+    scalar *conserved_even, *conserved_odd; /* by the step's number; the other survives a failed step */
+    scalar *primitive_even, *primitive_odd; /* by the stage's number */
+    scalar *gradient;
+    scalar *guard; /* non-zero in cells whose faces take the first-order flux */
+    uint8_t *failed;
+
+    Clock *clock;
+    double *tile_rate;
+    TileSums *tile_sums;
+    scalar *surface;
+
+    int32_t *sent_slots;
+    scalar *outgoing;
+} Fields;
+
+typedef enum { KERNEL_PRIMITIVES, KERNEL_GRADIENTS, KERNEL_FLUXES, KERNEL_MEASURE } Kernel;
+
+/* One kernel over a range of tile_order. */
+typedef struct {
+    Kernel kernel;
+    int32_t first, count;
+    int32_t stage;
+    double fraction; /* of the time step, that this stage advances */
+    bool last;       /* also store the conserved variables, the rate and the residual */
+    bool guarded;
+    bool stepping; /* part of a step, so skipped once the clock has halted */
+} Sweep;
+
+/* The terms of the flux that a model needs, which kernels are compiled for. */
+typedef enum { DIFFUSE_NOTHING, DIFFUSE_PRESSURE, DIFFUSE_ALL } Diffusion;
+
+static inline Diffusion diffusion_of(const Model *model)
+{
+    if (model->mode == MODE_C || model->floor > 0)
+        return DIFFUSE_ALL;
+    return model->mode == MODE_B ? DIFFUSE_PRESSURE : DIFFUSE_NOTHING;
+}
+
+EVERYWHERE bool needs_gradients(Diffusion diffusion, bool viscous)
+{
+    return diffusion != DIFFUSE_NOTHING || viscous;
+}
+
+EVERYWHERE scalar *conserved_at(const Fields *fields, int64_t step)
+{
+    return step & 1 ? fields->conserved_odd : fields->conserved_even;
+}
+
+EVERYWHERE scalar *primitive_at(const Fields *fields, int stage)
+{
+    return stage & 1 ? fields->primitive_odd : fields->primitive_even;
+}

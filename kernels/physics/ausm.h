@@ -1,0 +1,116 @@
+/* The diffusive part of Liou's AUSM+-up flux, as Modesti and Pirozzoli (2017) add it to the central one. */
+#pragma once
+
+#include "kernels/physics/gradient.h"
+
+#define AUSM_BETA 0.125f
+#define AUSM_KP 0.25f
+#define AUSM_KU 0.75f
+
+/* The one of a and b nearer to zero, or zero if their signs differ. */
+POINTWISE real minmod(real a, real b)
+{
+    return greatest(least(a, b), least(greatest(a, b), splat(0)));
+}
+
+POINTWISE real limited(real value, scalar towards, real slope, real jump)
+{
+    return value + towards * minmod(2 * slope - jump, jump);
+}
+
+/* A cell's state at a face. `towards` is 1/2 from the owner and -1/2 from the neighbour. Sound speed is not changed. */
+POINTWISE Primitive reconstruct(Primitive q, scalar towards, Change slope, Change jump)
+{
+    q.density = limited(q.density, towards, slope.density, jump.density);
+    q.velocity = vec3(limited(q.velocity.x, towards, slope.velocity.x, jump.velocity.x),
+                      limited(q.velocity.y, towards, slope.velocity.y, jump.velocity.y),
+                      limited(q.velocity.z, towards, slope.velocity.z, jump.velocity.z));
+    q.pressure = limited(q.pressure, towards, slope.pressure, jump.pressure);
+    return q;
+}
+
+/* The split polynomials enter only as differences of their two branches. Both reach their supersonic forms at |M| = 1,
+ * so clamping M replaces the branch. */
+POINTWISE real subsonic_part(real mach)
+{
+    return greatest(splat(-1), least(mach, splat(1)));
+}
+
+/* M4+ - M4- */
+POINTWISE real mach_split(real mach)
+{
+    real m2 = square(subsonic_part(mach));
+    return greatest(magnitude(mach), 0.5f * (m2 + 1) + 2 * AUSM_BETA * square(m2 - 1));
+}
+
+/* P5+ - P5-; their sum is 1. */
+POINTWISE real pressure_split(real mach, real alpha)
+{
+    real m = subsonic_part(mach), m2 = square(m);
+    return m * (1.5f - 0.5f * m2 + 2 * alpha * square(m2 - 1));
+}
+
+typedef struct {
+    Primitive left, right;
+    real size, sound;
+    real mach_left, mach_right, mean_mach_squared;
+    real scaling; /* fa */
+} AusmFace;
+
+POINTWISE AusmFace ausm_face(const Physics *physics, Primitive left, Primitive right, Vec3 area)
+{
+    AusmFace face;
+    face.left = left;
+    face.right = right;
+    face.size = root(dot(area, area));
+    face.sound = mean(left.sound, right.sound);
+    real to_mach = 1 / (face.size * face.sound);
+    face.mach_left = dot(left.velocity, area) * to_mach;
+    face.mach_right = dot(right.velocity, area) * to_mach;
+    face.mean_mach_squared = mean(square(face.mach_left), square(face.mach_right));
+    real cutoff = root(least(splat(1), greatest(face.mean_mach_squared, splat(physics->reference_mach_squared))));
+    face.scaling = cutoff * (2 - cutoff);
+    return face;
+}
+
+POINTWISE real ausm_pressure(const Physics *physics, AusmFace face)
+{
+    real alpha = 0.1875f * (5 * square(face.scaling) - 4);
+    real split_left = pressure_split(face.mach_left, alpha), split_right = pressure_split(face.mach_right, alpha);
+    real upwinding = absolute_pressure(physics, face.right) * split_right - absolute_pressure(physics, face.left) * split_left;
+    real overlap = 0.25f * (1 + split_left) * (1 - split_right); /* P5+(M_L) P5-(M_R) */
+    real damping = overlap * (face.left.density + face.right.density) * face.scaling * square(face.sound) *
+                   (face.mach_right - face.mach_left);
+    return -0.5f * (upwinding + AUSM_KU * damping);
+}
+
+/* rho (1, u, H), from the reconstructed pressure and not the cell's sound speed. */
+POINTWISE Amounts convected(const Physics *physics, Primitive q)
+{
+    Amounts carried = conserved_of(physics, q);
+    carried.energy += q.pressure + physics->gamma * physics->enthalpy_factor * physics->base_pressure;
+    return carried;
+}
+
+POINTWISE Amounts ausm_convection(const Physics *physics, AusmFace face)
+{
+    real half_jump = 0.5f * (mach_split(face.mach_right) - mach_split(face.mach_left));
+    real pressure_term = -2 * AUSM_KP * greatest(1 - face.mean_mach_squared, splat(0)) * (face.right.pressure - face.left.pressure) /
+                         (face.scaling * (face.left.density + face.right.density) * square(face.sound));
+    real mach = magnitude(mean(face.mach_left, face.mach_right) - half_jump + pressure_term);
+    real factor = -0.5f * face.sound * face.size;
+    Amounts flux = amounts(splat(0), zero3(), splat(0));
+    flux = add_weighted(flux, factor * (half_jump - mach), convected(physics, face.left));
+    return add_weighted(flux, factor * (half_jump + mach), convected(physics, face.right));
+}
+
+POINTWISE real pressure_weight(const Physics *physics, Diffusion diffusion, real sensor)
+{
+    return diffusion == DIFFUSE_PRESSURE ? sensor : greatest(splat(physics->floor), physics->diffuses_pressure * sensor);
+}
+
+POINTWISE real convection_weight(const Physics *physics, real sensor)
+{
+    return greatest(splat(physics->floor),
+                    choose(less(splat(physics->threshold), sensor), splat(physics->diffuses_convection), splat(0)));
+}

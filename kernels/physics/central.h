@@ -1,0 +1,34 @@
+/* Convective fluxes through a face with area vector S. */
+#pragma once
+
+#include "kernels/physics/gas.h"
+
+POINTWISE Amounts carried_by(real mass, Vec3 velocity, real enthalpy, real pressure, Vec3 area)
+{
+    return amounts(mass, plus(times(mass, velocity), times(pressure, area)), mass * enthalpy);
+}
+
+/* Plain means, not distance-weighted ones: only these conserve kinetic energy. */
+POINTWISE Amounts central_flux(const Physics *physics, Primitive owner, Primitive neighbour, Vec3 area)
+{
+    Vec3 velocity = mean3(owner.velocity, neighbour.velocity);
+    return carried_by(mean(owner.density, neighbour.density) * dot(velocity, area), velocity,
+                      mean(total_enthalpy(physics, owner), total_enthalpy(physics, neighbour)),
+                      mean(owner.pressure, neighbour.pressure), area);
+}
+
+POINTWISE Amounts euler_flux(const Physics *physics, Primitive q, Vec3 area)
+{
+    return carried_by(q.density * dot(q.velocity, area), q.velocity, total_enthalpy(physics, q), q.pressure, area);
+}
+
+/* First order, for the positivity guard. */
+POINTWISE Amounts rusanov_flux(const Physics *physics, Primitive owner, Primitive neighbour, Vec3 area)
+{
+    real size = root(dot(area, area)), half = splat(0.5f);
+    real speed = greatest(magnitude(dot(owner.velocity, area)) + owner.sound * size,
+                          magnitude(dot(neighbour.velocity, area)) + neighbour.sound * size);
+    Amounts flux = amounts(splat(0), zero3(), splat(0));
+    flux = add_weighted(flux, half, add_weighted(euler_flux(physics, owner, area), speed, conserved_of(physics, owner)));
+    return add_weighted(flux, half, add_weighted(euler_flux(physics, neighbour, area), -speed, conserved_of(physics, neighbour)));
+}

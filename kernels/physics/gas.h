@@ -1,0 +1,154 @@
+/* A calorically perfect gas: its states, and the constants that the kernels need. */
+#pragma once
+
+#include "kernels/physics/real.h"
+
+typedef struct {
+    scalar gamma, gamma_less_one, enthalpy_factor; /* the last is 1 / (gamma - 1) */
+    scalar base_pressure;
+    ViscosityLaw viscosity_law;
+    scalar viscosity, inverse_reference_sound, sutherland_ratio, viscosity_exponent;
+    scalar inverse_prandtl, largest_diffusivity; /* the last in units of the kinematic viscosity */
+    scalar reference_rate_squared, reference_mach_squared;
+    scalar threshold, floor, diffuses_convection, diffuses_pressure;
+} Physics;
+
+static inline Physics physics_of(const Model *model)
+{
+    const Gas *gas = &model->gas;
+    Physics physics;
+    physics.gamma = (scalar)gas->gamma;
+    physics.gamma_less_one = (scalar)(gas->gamma - 1);
+    physics.enthalpy_factor = (scalar)(1 / (gas->gamma - 1));
+    physics.base_pressure = (scalar)model->base_pressure;
+    physics.viscosity_law = gas->viscosity_law;
+    physics.viscosity = (scalar)gas->viscosity;
+    physics.inverse_reference_sound = (scalar)(1 / sqrt(gas->gamma * gas->gas_constant * gas->reference_temperature));
+    physics.sutherland_ratio = (scalar)(gas->sutherland_temperature / gas->reference_temperature);
+    physics.viscosity_exponent = (scalar)gas->viscosity_exponent;
+    physics.inverse_prandtl = (scalar)(1 / gas->prandtl);
+    physics.largest_diffusivity = (scalar)fmax(4.0 / 3, gas->gamma / gas->prandtl);
+    physics.reference_rate_squared = (scalar)(model->reference_rate * model->reference_rate);
+    physics.reference_mach_squared = (scalar)(model->reference_mach * model->reference_mach);
+    physics.threshold = (scalar)model->threshold;
+    physics.floor = (scalar)model->floor;
+    physics.diffuses_convection = model->mode == MODE_C ? 1 : 0;
+    physics.diffuses_pressure = model->mode != MODE_A ? 1 : 0;
+    return physics;
+}
+
+/* Pressure is relative to base_pressure, here and in Amounts.energy. */
+typedef struct {
+    real density;
+    Vec3 velocity;
+    real pressure, sound, viscosity;
+} Primitive;
+
+/* The conserved quantities: per volume as a state, per time as a flux. */
+typedef struct {
+    real mass;
+    Vec3 momentum;
+    real energy;
+} Amounts;
+
+POINTWISE Amounts amounts(real mass, Vec3 momentum, real energy)
+{
+    Amounts a = {mass, momentum, energy};
+    return a;
+}
+
+POINTWISE Amounts add_weighted(Amounts a, real weight, Amounts b)
+{
+    return amounts(a.mass + weight * b.mass, plus(a.momentum, times(weight, b.momentum)), a.energy + weight * b.energy);
+}
+
+POINTWISE real absolute_pressure(const Physics *physics, Primitive q)
+{
+    return q.pressure + physics->base_pressure;
+}
+
+POINTWISE real enthalpy(const Physics *physics, Primitive q)
+{
+    return physics->enthalpy_factor * square(q.sound);
+}
+
+POINTWISE real total_enthalpy(const Physics *physics, Primitive q)
+{
+    return enthalpy(physics, q) + 0.5f * dot(q.velocity, q.velocity);
+}
+
+POINTWISE real viscosity_at(const Physics *physics, real sound)
+{
+    real ratio = sound * physics->inverse_reference_sound; /* the root of T / T_ref */
+    if (physics->viscosity_law == VISCOSITY_SUTHERLAND)
+        return physics->viscosity * (1 + physics->sutherland_ratio) * ratio * square(ratio) /
+               fused(ratio, ratio, splat(physics->sutherland_ratio));
+    if (physics->viscosity_law == VISCOSITY_POWER)
+        return physics->viscosity * power(ratio, 2 * physics->viscosity_exponent);
+    return splat(physics->viscosity);
+}
+
+/* Every sum here is an explicit fused multiply-add. That leaves the compiler no choice, so that a restart, which comes
+ * through another kernel, finds the same bits. */
+POINTWISE Primitive primitive_of(const Physics *physics, Amounts state, bool viscous)
+{
+    Primitive q;
+    real volume = 1 / state.mass;
+    q.density = state.mass;
+    q.velocity = times(volume, state.momentum);
+    real twice_kinetic = fused(state.momentum.x, q.velocity.x,
+                               fused(state.momentum.y, q.velocity.y, state.momentum.z * q.velocity.z));
+    real internal = fused(splat(-0.5f), twice_kinetic, state.energy);
+    q.pressure = physics->gamma_less_one * internal;
+    real absolute = fused(splat(physics->gamma_less_one), internal, splat(physics->base_pressure));
+    q.sound = root(physics->gamma * absolute * volume);
+    q.viscosity = viscous ? viscosity_at(physics, q.sound) : splat(0);
+    return q;
+}
+
+POINTWISE Amounts conserved_of(const Physics *physics, Primitive q)
+{
+    return amounts(q.density, times(q.density, q.velocity),
+                   physics->enthalpy_factor * q.pressure + 0.5f * q.density * dot(q.velocity, q.velocity));
+}
+
+POINTWISE mask is_positive(real value)
+{
+    return both(less(splat(0), value), less(value, splat((scalar)INFINITY)));
+}
+
+/* A negative pressure makes the sound speed a NaN, which fails the test. */
+POINTWISE mask is_physical(Primitive q)
+{
+    return both(is_positive(q.density), is_positive(q.sound));
+}
+
+POINTWISE Primitive load_primitive(Rows rows, int at)
+{
+    Quad low = load_quad(rows, at), high = load_quad(rows, at + AT_PRESSURE);
+    Primitive q = {low.a, {low.b, low.c, low.d}, high.a, high.b, high.c};
+    return q;
+}
+
+POINTWISE void store_primitive(scalar *first_record, int width, Primitive q)
+{
+    Quad low = {q.density, q.velocity.x, q.velocity.y, q.velocity.z};
+    Quad high = {q.pressure, q.sound, q.viscosity, splat(0)};
+    store_records(first_record, width, low, high);
+}
+
+POINTWISE Amounts load_conserved(const scalar *planes)
+{
+    size_t plane = TILE_CELLS;
+    return amounts(load_lanes(planes), load_planes3(planes + plane, plane), load_lanes(planes + 4 * plane));
+}
+
+POINTWISE void store_conserved(scalar *planes, Amounts state)
+{
+    size_t plane = TILE_CELLS;
+    store_lanes(planes, state.mass);
+    store_lanes(planes + plane, state.momentum.x);
+    store_lanes(planes + 2 * plane, state.momentum.y);
+    store_lanes(planes + 3 * plane, state.momentum.z);
+    store_lanes(planes + 4 * plane, state.energy);
+}

@@ -1,0 +1,62 @@
+/* States on boundaries that the flow crosses. `normal` is a unit vector out of the domain. */
+#pragma once
+
+#include "kernels/physics/gas.h"
+
+POINTWISE Primitive choose_state(mask condition, Primitive a, Primitive b)
+{
+    Primitive q = {choose(condition, a.density, b.density), choose3(condition, a.velocity, b.velocity),
+                   choose(condition, a.pressure, b.pressure), choose(condition, a.sound, b.sound), a.viscosity};
+    return q;
+}
+
+/* The state of the same entropy at another sound speed. The lower limit keeps a violent start short of a vacuum. */
+POINTWISE Primitive at_sound_speed(const Physics *physics, Primitive q, real sound)
+{
+    real ratio = greatest(sound / q.sound, splat(0.125f)), compression = power(ratio, 2 * physics->enthalpy_factor);
+    q.density *= compression;
+    q.pressure += absolute_pressure(physics, q) * (compression * square(ratio) - 1);
+    q.sound *= ratio;
+    return q;
+}
+
+/* The outgoing Riemann invariant comes from inside, the incoming one from outside, and the rest from upstream. */
+POINTWISE Primitive farfield_state(const Physics *physics, Primitive inner, Primitive outer, Vec3 normal)
+{
+    real u_inner = dot(inner.velocity, normal), u_outer = dot(outer.velocity, normal);
+    real speed = mean(u_inner, u_outer) + physics->enthalpy_factor * (inner.sound - outer.sound);
+    real sound = mean(inner.sound, outer.sound) + 0.25f * physics->gamma_less_one * (u_inner - u_outer);
+    Primitive q = at_sound_speed(physics, choose_state(less(splat(0), speed), inner, outer), sound);
+    q.velocity = with_normal_part(q.velocity, normal, speed);
+    q = choose_state(less(inner.sound, u_inner), inner, q);
+    return choose_state(less(u_outer, -outer.sound), outer, q);
+}
+
+/* Subsonic inflow holds the density and the velocity, hence the mass flow. The outgoing invariant sets the pressure. */
+POINTWISE Primitive inflow_state(const Physics *physics, Primitive inner, Primitive given, Vec3 normal)
+{
+    real speed = dot(given.velocity, normal);
+    real sound = inner.sound + 0.5f * physics->gamma_less_one * (dot(inner.velocity, normal) - speed);
+    Primitive q = given;
+    q.pressure = at_sound_speed(physics, inner, sound).pressure;
+    q.sound = root(physics->gamma * absolute_pressure(physics, q) / q.density);
+    return choose_state(less(speed, -given.sound), given, q);
+}
+
+POINTWISE Primitive pressure_outflow_state(const Physics *physics, Primitive inner, Primitive given, Vec3 normal)
+{
+    real u_inner = dot(inner.velocity, normal), to_speed = splat(2 * physics->enthalpy_factor);
+    real sound = inner.sound * power(absolute_pressure(physics, given) / absolute_pressure(physics, inner),
+                                     0.5f * physics->gamma_less_one / physics->gamma);
+    /* A back pressure too low to be reached chokes the outlet at the sonic state. */
+    sound = greatest(sound, (u_inner + to_speed * inner.sound) / (1 + to_speed));
+    real speed = u_inner + to_speed * (inner.sound - sound);
+    Primitive leaving = at_sound_speed(physics, inner, sound);
+    leaving.velocity = with_normal_part(inner.velocity, normal, speed);
+
+    /* Backflow comes from gas at rest at the given state. Its pressure falls as it speeds up, which holds it back. */
+    real inward = greatest(speed, -0.5f * given.sound);
+    Primitive entering = at_sound_speed(physics, given, root(square(given.sound) - 0.5f * physics->gamma_less_one * square(least(inward, splat(0)))));
+    entering.velocity = times(inward, normal);
+    return choose_state(less(inner.sound, u_inner), inner, choose_state(less(speed, splat(0)), entering, leaving));
+}

@@ -1,0 +1,80 @@
+/* The number type that physics is written in: one value on a GPU thread, a vector of lanes on the CPU.
+ *
+ * Each back end supplies `real`, `mask`, POINTWISE, the functions used below, and `Rows`: the address of one record
+ * for each lane. Literals carry an f, which loses nothing here and keeps single-precision kernels free of doubles.
+ */
+#pragma once
+
+#include "kernels/layout.h"
+
+#ifdef __CUDACC__
+#include "kernels/cuda/real.cuh"
+#else
+#include "kernels/cpu/real.h"
+#endif
+
+POINTWISE real mean(real a, real b)
+{
+    return 0.5f * (a + b);
+}
+
+POINTWISE real square(real a)
+{
+    return a * a;
+}
+
+typedef struct {
+    real x, y, z;
+} Vec3;
+
+POINTWISE Vec3 vec3(real x, real y, real z)
+{
+    Vec3 v = {x, y, z};
+    return v;
+}
+
+POINTWISE Vec3 zero3(void)
+{
+    return vec3(splat(0), splat(0), splat(0));
+}
+
+POINTWISE Vec3 plus(Vec3 a, Vec3 b)
+{
+    return vec3(a.x + b.x, a.y + b.y, a.z + b.z);
+}
+
+POINTWISE Vec3 minus(Vec3 a, Vec3 b)
+{
+    return vec3(a.x - b.x, a.y - b.y, a.z - b.z);
+}
+
+POINTWISE Vec3 times(real factor, Vec3 a)
+{
+    return vec3(factor * a.x, factor * a.y, factor * a.z);
+}
+
+POINTWISE Vec3 mean3(Vec3 a, Vec3 b)
+{
+    return vec3(mean(a.x, b.x), mean(a.y, b.y), mean(a.z, b.z));
+}
+
+POINTWISE real dot(Vec3 a, Vec3 b)
+{
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+POINTWISE Vec3 choose3(mask condition, Vec3 a, Vec3 b)
+{
+    return vec3(choose(condition, a.x, b.x), choose(condition, a.y, b.y), choose(condition, a.z, b.z));
+}
+
+/* `a` with its part along the unit vector `normal` replaced. */
+POINTWISE Vec3 with_normal_part(Vec3 a, Vec3 normal, real part)
+{
+    return plus(a, times(part - dot(a, normal), normal));
+}
+
+POINTWISE Vec3 load_planes3(const scalar *x, size_t stride)
+{
+    return vec3(load_lanes(x), load_lanes(x + stride), load_lanes(x + 2 * stride));
+}

@@ -1,0 +1,64 @@
+/* The order of work in a step, halos included, for every back end. */
+#include "kernels/backend.h"
+
+/* U(l) = U(0) + fraction(l) dt R(U(l - 1)) */
+static const double FRACTIONS[STAGES] = {1.0 / 4, 1.0 / 3, 1.0 / 2, 1};
+
+static bool sweep_range(Solver *solver, Sweep sweep, int32_t first, int32_t end)
+{
+    sweep.first = first;
+    sweep.count = end - first;
+    return sweep.count == 0 || solver->backend->sweep(solver, sweep);
+}
+
+/* Tiles that touch another rank run first, so that their results travel while the rest run. */
+static bool sweep_and_share(Solver *solver, Sweep sweep, void *result, int width)
+{
+    const Backend *backend = solver->backend;
+    if (!solver->exchange)
+        return sweep_range(solver, sweep, 0, solver->tile_count);
+    int32_t early = solver->overlap ? solver->border_count : solver->tile_count;
+    return backend->await_halo(solver) && sweep_range(solver, sweep, 0, early) &&
+           backend->send_halo(solver, result, width) && sweep_range(solver, sweep, early, solver->tile_count);
+}
+
+static bool queue_stage(Solver *solver, Sweep sweep)
+{
+    if (needs_gradients(diffusion_of(&solver->model), is_viscous(&solver->model))) {
+        sweep.kernel = KERNEL_GRADIENTS;
+        TRY(sweep_and_share(solver, sweep, solver->fields.gradient, GRADIENT_WIDTH));
+    }
+    sweep.kernel = KERNEL_FLUXES;
+    return sweep_and_share(solver, sweep, primitive_at(&solver->fields, sweep.stage + 1), PRIMITIVE_WIDTH);
+}
+
+bool step_queue(Solver *solver, bool guarded)
+{
+    for (int stage = 0; stage < STAGES; stage++)
+        TRY(queue_stage(solver, (Sweep){.stage = stage,
+                                        .fraction = FRACTIONS[stage],
+                                        .last = stage == STAGES - 1,
+                                        .guarded = guarded,
+                                        .stepping = true}));
+    return solver->backend->await_halo(solver) && solver->backend->close_step(solver, true);
+}
+
+bool step_queue_primitives(Solver *solver)
+{
+    return sweep_and_share(solver, (Sweep){.kernel = KERNEL_PRIMITIVES}, solver->fields.primitive_even,
+                           PRIMITIVE_WIDTH) &&
+           solver->backend->await_halo(solver);
+}
+
+/* A stage of no length finds the rate and the residual of the present state, and changes nothing. */
+bool step_queue_dry_run(Solver *solver)
+{
+    return queue_stage(solver, (Sweep){.fraction = 0, .last = true}) && solver->backend->await_halo(solver) &&
+           solver->backend->close_step(solver, false);
+}
+
+bool step_queue_measurement(Solver *solver)
+{
+    return sweep_range(solver, (Sweep){.kernel = KERNEL_GRADIENTS}, 0, solver->tile_count) &&
+           sweep_range(solver, (Sweep){.kernel = KERNEL_MEASURE}, 0, solver->tile_count);
+}

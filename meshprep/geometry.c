@@ -1,0 +1,112 @@
+/* Areas, centroids and volumes of general polyhedra. */
+#include "meshprep/mesh.h"
+
+Vec nodes_mean(const Mesh *mesh, const int64_t *nodes, int count)
+{
+    Vec origin = mesh->points[nodes[0]], sum = {0, 0, 0};
+    for (int i = 1; i < count; i++)
+        sum = vec_add(sum, vec_sub(mesh->points[nodes[i]], origin));
+    return vec_add(origin, vec_scale(1.0 / count, sum));
+}
+
+/* A fan of triangles about the mean node. Its area vector depends on the edges alone, so cells close exactly. */
+FaceGeometry polygon_geometry(const Mesh *mesh, const int64_t *nodes, int count)
+{
+    Vec hub = nodes_mean(mesh, nodes, count);
+    if (mesh->facts.dimension == 2) {
+        Vec edge = vec_sub(mesh->points[nodes[1]], mesh->points[nodes[0]]);
+        return (FaceGeometry){vec_cross(edge, vec_axis(mesh->facts.flat_axis)), hub};
+    }
+    Vec area = {0, 0, 0}, moment = {0, 0, 0};
+    Vec previous = vec_sub(mesh->points[nodes[count - 1]], hub);
+    Vec moments[3] = {{0, 0, 0}, {0, 0, 0}, {0, 0, 0}};
+    for (int i = 0; i < count; i++) {
+        Vec next = vec_sub(mesh->points[nodes[i]], hub);
+        Vec triangle = vec_scale(0.5, vec_cross(previous, next)), centre = vec_add(previous, next);
+        area = vec_add(area, triangle);
+        for (int axis = 0; axis < 3; axis++)
+            moments[axis] = vec_add(moments[axis], vec_scale(vec_part(triangle, axis), centre));
+        previous = next;
+    }
+    /* Triangles weigh by their signed area along the normal, which is right for concave faces too. */
+    for (int axis = 0; axis < 3; axis++)
+        moment = vec_add(moment, vec_scale(vec_part(area, axis), moments[axis]));
+    double square = vec_dot(area, area);
+    return (FaceGeometry){area, square > 0 ? vec_add(hub, vec_scale(1 / (3 * square), moment)) : hub};
+}
+
+static Vec shift_across(const Mesh *mesh, int64_t face)
+{
+    return mesh->face_period[face] ? mesh->patch_shift[mesh->face_period[face] - 1] : (Vec){0, 0, 0};
+}
+
+Vec face_offset(const Mesh *mesh, int64_t face)
+{
+    Vec between = vec_sub(mesh->cell_centre[mesh->face_neighbour[face]], mesh->cell_centre[mesh->face_owner[face]]);
+    return vec_sub(between, shift_across(mesh, face));
+}
+
+/* What a cell collects from the pyramids between its faces and a point inside it. */
+typedef struct {
+    Vec apex, moment;
+    double surface;
+    int faces;
+} CellSums;
+
+static void add_pyramid(Mesh *mesh, CellSums *sums, int64_t cell, Vec area, Vec base_centre)
+{
+    double dimension = mesh->facts.dimension;
+    Vec height = vec_sub(base_centre, sums[cell].apex);
+    double volume = vec_dot(area, height) / dimension;
+    mesh->cell_volume[cell] += volume;
+    sums[cell].moment = vec_add(sums[cell].moment, vec_scale(volume * dimension / (dimension + 1), height));
+    sums[cell].surface += vec_norm(area);
+    sums[cell].faces++;
+}
+
+static bool finish_cell(Mesh *mesh, int64_t cell, const CellSums *sums)
+{
+    double volume = mesh->cell_volume[cell], dimension = mesh->facts.dimension;
+    if (!(volume > 1e-13 * pow(sums->surface, dimension / (dimension - 1))) || !isfinite(volume))
+        return FAIL(STATUS_INPUT, "the cell at " VEC_FORMAT " has no volume (%g). Mesh that region again",
+                    VEC_PARTS(sums->apex), volume);
+    if (sums->faces > MAX_CELL_FACES)
+        return FAIL(STATUS_INPUT, "the cell at " VEC_FORMAT " has %d faces, and the limit is %d. Split it",
+                    VEC_PARTS(sums->apex), sums->faces, MAX_CELL_FACES);
+    mesh->cell_centre[cell] = vec_add(sums->apex, vec_scale(1 / volume, sums->moment));
+    mesh->facts.volume += volume;
+    return true;
+}
+
+bool geometry_compute(Mesh *mesh)
+{
+    SCOPED_POOL scratch = {0};
+    int64_t cells = mesh->facts.cells, faces = mesh->face_nodes.count;
+    CellSums *sums = NULL;
+    ALLOCATE(&scratch, sums, cells);
+    ALLOCATE(&mesh->pool, mesh->face_area, faces);
+    ALLOCATE(&mesh->pool, mesh->face_centre, faces);
+    ALLOCATE(&mesh->pool, mesh->cell_centre, cells);
+    ALLOCATE(&mesh->pool, mesh->cell_volume, cells);
+    for (int64_t cell = 0; cell < cells; cell++)
+        sums[cell].apex = nodes_mean(mesh, list_items(&mesh->cell_nodes, cell), list_length(&mesh->cell_nodes, cell));
+
+    for (int64_t f = 0; f < faces; f++) {
+        if (mesh->face_neighbour[f] == FACE_MERGED)
+            continue;
+        FaceGeometry face = polygon_geometry(mesh, list_items(&mesh->face_nodes, f), list_length(&mesh->face_nodes, f));
+        if (!(vec_dot(face.area, face.area) > 0))
+            return FAIL(STATUS_INPUT,
+                        "the face at " VEC_FORMAT " has no area. Merge coincident points, or mesh that region again",
+                        VEC_PARTS(face.centre));
+        mesh->face_area[f] = face.area;
+        mesh->face_centre[f] = face.centre;
+        add_pyramid(mesh, sums, mesh->face_owner[f], face.area, face.centre);
+        if (mesh->face_neighbour[f] >= 0)
+            add_pyramid(mesh, sums, mesh->face_neighbour[f], vec_scale(-1, face.area),
+                        vec_add(face.centre, shift_across(mesh, f)));
+    }
+    for (int64_t cell = 0; cell < cells; cell++)
+        TRY(finish_cell(mesh, cell, &sums[cell]));
+    return true;
+}

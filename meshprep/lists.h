@@ -1,0 +1,45 @@
+/* Lists of different lengths in two arrays: list i is items[start[i]] up to items[start[i + 1]]. */
+#pragma once
+
+#include "host/base/pool.h"
+
+typedef struct {
+    int64_t count;
+    int64_t *start, *items;
+} Lists;
+
+static inline int list_length(const Lists *lists, int64_t i)
+{
+    return (int)(lists->start[i + 1] - lists->start[i]);
+}
+
+static inline int64_t *list_items(const Lists *lists, int64_t i)
+{
+    return lists->items + lists->start[i];
+}
+
+/* Lists are built in two passes over the same items: count, then fill. Meanwhile `start` is shifted, as a cursor. */
+static inline bool lists_begin_count(Pool *pool, Lists *lists, int64_t count)
+{
+    lists->count = count;
+    ALLOCATE(pool, lists->start, count + 2);
+    return true;
+}
+
+static inline void lists_count(Lists *lists, int64_t i)
+{
+    lists->start[i + 2]++;
+}
+
+static inline bool lists_begin_fill(Pool *pool, Lists *lists)
+{
+    for (int64_t i = 0; i < lists->count; i++)
+        lists->start[i + 2] += lists->start[i + 1];
+    ALLOCATE(pool, lists->items, lists->start[lists->count + 1]);
+    return true;
+}
+
+static inline void lists_fill(Lists *lists, int64_t i, int64_t item)
+{
+    lists->items[lists->start[i + 1]++] = item;
+}
