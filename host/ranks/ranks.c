@@ -154,12 +154,17 @@ bool ranks_gather(Pool *pool, const void *items, int64_t count, size_t size, voi
     return true;
 }
 
+bool is_terminal(FILE *stream)
+{
+    return !mpi_running && isatty(fileno(stream));
+}
+
 static void print_line(FILE *stream, const char *prefix, const char *format, va_list arguments)
 {
     if (!is_root())
         return;
     /* A progress bar may be on this line. */
-    fprintf(stream, "%s%s", isatty(fileno(stream)) ? "\r\033[K" : "", prefix);
+    fprintf(stream, "%s%s", is_terminal(stream) ? "\r\033[K" : "", prefix);
     vfprintf(stream, format, arguments);
     fputc('\n', stream);
     fflush(stream);

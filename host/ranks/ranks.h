@@ -4,6 +4,7 @@
 #include "host/base/pool.h"
 
 #include <mpi.h>
+#include <stdio.h>
 
 typedef struct {
     int rank, size;
@@ -40,6 +41,9 @@ bool ranks_max(double *values, int count);
 
 /* The root gets everyone's items in rank order; the others get none. */
 bool ranks_gather(Pool *pool, const void *items, int64_t count, size_t size, void *all, int64_t *total);
+
+/* False under a launcher, which hands its ranks a terminal even when the output goes to a log. */
+bool is_terminal(FILE *stream);
 
 /* Progress on standard output, and warnings on standard error, from the root alone. Both add the newline. */
 void say(const char *format, ...) __attribute__((format(printf, 1, 2)));

@@ -25,7 +25,7 @@ void progress_show(Run *run)
     enum { BAR = 16 };
     static int on_terminal = -1;
     if (on_terminal < 0)
-        on_terminal = isatty(STDOUT_FILENO);
+        on_terminal = is_terminal(stdout);
     double now = wall_seconds(), elapsed = now - run->loop_began;
     if (!is_root() || now - run->progress_at < (on_terminal ? 0.2 : fmin(60, fmax(2, elapsed / 5))) || cell_stages(run) == 0)
         return;

@@ -1,0 +1,71 @@
+"""Small cases that several test files share."""
+
+from meshes import PLANAR, Box, axes_of
+from support import boundaries, periodic, write_case
+
+# Each has at least two tiles.
+SMALL = {
+    "quad": 18,
+    "triangle": 12,
+    "mixed2d": 14,
+    "hex": 7,
+    "tet": 4,
+    "prism": (6, 5, 5),
+    "pyramid": 4,
+    "mixed": (4, 4, 4),
+}
+
+WAVES = {
+    "initial": {
+        "density": "1 + 0.1 * sin(2 * pi * (x + y))",
+        "u": "0.3 + 0.2 * sin(2 * pi * x) * cos(2 * pi * z)",
+        "v": "0.1 + 0.15 * cos(2 * pi * (x - y))",
+        "w": "0.1 * sin(2 * pi * (y + z))",
+        "pressure": "1 + 0.15 * cos(2 * pi * x) * sin(2 * pi * y)",
+    },
+    "freestream": {"u": 0.3, "v": 0.1},
+    "time": {"steps": 20},
+    "output": {"history_steps": 5},
+}
+
+VISCOUS = {"gas": {"viscosity_law": "sutherland", "viscosity": 2e-3, "sutherland_temperature": 0.4}}
+
+
+def open_channel(kind):
+    sides = {
+        **boundaries("inflow", "left", u="0.3 + 0.1 * y"),
+        **boundaries("outflow", "right", pressure=0.98),
+        **boundaries("wall", "bottom", temperature=1.1, u=0.1),
+        **boundaries("farfield", "top"),
+    }
+    return sides if kind in PLANAR else {**sides, **boundaries("symmetry", "back"), **boundaries("slip", "front")}
+
+
+def waves(folder, kind, *layers, counts=None, sides=None):
+    mesh = Box(kind, counts or SMALL[kind], jitter=0.15).write(folder / "box.msh")
+    return write_case(folder, mesh.name, WAVES, periodic(*axes_of(kind)) if sides is None else sides, *layers)
+
+
+def periodic_case(folder):
+    return waves(folder, "mixed", {"scheme": {"mode": "A"}}, counts=(6, 6, 6))
+
+
+def walled_case(folder):
+    sides = {**periodic("x", "z"), **boundaries("wall", "bottom"), **boundaries("wall", "top", temperature=1, u=0.2)}
+    return waves(folder, "hex", VISCOUS, {"scheme": {"mode": "B"}}, counts=(14, 10, 10), sides=sides)
+
+
+def shocked_case(folder):
+    mesh = Box("mixed2d", (40, 24), jitter=0.15).write(folder / "box.msh")
+    flow = {"freestream": {"u": 2.5, "v": -0.5}, "time": {"steps": 20}, "output": {"history_steps": 5}}
+    sides = {**boundaries("inflow", "left", "top"), **boundaries("outflow", "right"), **boundaries("slip", "bottom")}
+    return write_case(folder, mesh.name, flow, sides)
+
+
+def guarded_case(folder):
+    mesh = Box("quad", (40, 36), jitter=0.1).write(folder / "box.msh")
+    blast = {"initial": {"pressure": "(x - 0.5)^2 + (y - 0.5)^2 < 0.06 ? 1000 : 0.01"}}
+    return write_case(folder, mesh.name, blast, {"time": {"steps": 20}, "output": {"history_steps": 5}}, periodic("x", "y"))
+
+
+KINDS_OF_RUN = {"periodic": periodic_case, "walled": walled_case, "shocked": shocked_case, "guarded": guarded_case}

@@ -1,0 +1,75 @@
+# Test programs, and the targets that run them. Nothing here is installed.
+
+CHECKS = $(BUILD)/tests
+STANDIN_FLAGS = -std=gnu++17 -O2 -g1 -isystem tests/standin/include $(WARNINGS)
+# -fsanitize=thread is only for its hooks on loads and stores: see tests/standin/threads.cpp.
+AS_CUDA = $(CXX) -x c++ $(STANDIN_FLAGS) -D__CUDACC__ -include cuda_runtime.h -Wno-missing-field-initializers \
+          -fsanitize=thread --param tsan-instrument-func-entry-exit=0 -fno-threadsafe-statics
+STANDIN_HEADERS := $(shell find tests/standin/include -type f)
+
+STANDIN_RUNTIME = $(patsubst tests/%.cpp,$(CHECKS)/%.o,$(wildcard tests/standin/*.cpp))
+STANDIN_OBJECTS = $(foreach p,$(PRECISIONS),$(CHECKS)/cuda/kernels-$p.o) $(CHECKS)/cuda/backend.o \
+                  $(patsubst %.c,$(CHECKS)/%.o,$(GPU_HOST_SOURCES)) $(STANDIN_RUNTIME) $(COMMON_OBJECTS)
+
+$(CHECKS)/standin/%.o: tests/standin/%.cpp $(STANDIN_HEADERS) $(SETTINGS)
+	$(call compile,$(CC) -x c++ $(STANDIN_FLAGS))
+
+$(CHECKS)/host/%.o: host/%.c $(STANDIN_HEADERS) $(SETTINGS)
+	$(call compile,$(CC) -Itests/standin/include $(C_FLAGS) -DWITH_CUDA -DWITH_NCCL,for the stand-in)
+
+$(foreach p,$(PRECISIONS),$(CHECKS)/cuda/kernels-$p.o): $(CHECKS)/cuda/kernels-%.o: kernels/cuda/kernels.cu $(STANDIN_HEADERS) $(SETTINGS)
+	$(call compile,$(AS_CUDA) -I. -DSCALAR_BITS=$*,$* for the stand-in)
+
+$(CHECKS)/cuda/backend.o: kernels/cuda/backend.cu $(STANDIN_HEADERS) $(SETTINGS)
+	$(call compile,$(AS_CUDA) -I.,for the stand-in)
+
+$(CHECKS)/ponente-standin: $(STANDIN_OBJECTS)
+	$(call link,$(SOLVER_LIBS) -lstdc++)
+
+$(CHECKS)/misuse.o: tests/standin/misuse.cu $(STANDIN_HEADERS) $(SETTINGS)
+	$(call compile,$(AS_CUDA))
+
+$(CHECKS)/misuse: $(CHECKS)/misuse.o $(STANDIN_RUNTIME)
+	$(call link,-lstdc++ -lm)
+
+$(CHECKS)/flux_values.o: tests/unit/flux_values.c $(SETTINGS)
+	$(call compile,$(CC) $(C_FLAGS) -DSCALAR_BITS=64)
+
+$(CHECKS)/flux_values: $(CHECKS)/flux_values.o
+	$(call link,-lm)
+
+$(CHECKS)/exact_total: $(call objects,tests/unit/exact_total.c kernels/exact_sum.c)
+	$(call link,-lm)
+
+# A mutant is the stand-in build with one line of one file changed, which a test must then notice.
+# Arguments: name, file to change, sed script, source to compile, its compiler, the object that it replaces.
+define mutant
+MUTANTS += $(CHECKS)/mutant-$1
+$(CHECKS)/$1/$2: $2 tests/tests.mk
+	@mkdir -p $$(@D)
+	@sed '$3' $$< > $$@
+	@! cmp -s $$< $$@ || { echo "the mutation $1 no longer matches $2"; false; }
+$(CHECKS)/$1/mutant.o: $(if $(filter $2,$4),$(CHECKS)/$1/)$4 $(CHECKS)/$1/$2 $6
+	$$(call compile,$5 -iquote $(CHECKS)/$1 -I.,for mutant $1)
+$(CHECKS)/mutant-$1: $(CHECKS)/$1/mutant.o $(filter-out $6,$(STANDIN_OBJECTS))
+	$$(call link,$$(SOLVER_LIBS) -lstdc++)
+endef
+$(eval $(call mutant,no-barrier,kernels/cuda/tile.cuh,/between colours/d,kernels/cuda/kernels.cu,$$(AS_CUDA) -DSCALAR_BITS=64,$(CHECKS)/cuda/kernels-64.o))
+$(eval $(call mutant,no-upload,kernels/transfer.c,s/ && push(&matrices)//,kernels/transfer.c,$$(CC) $$(C_FLAGS),$(call objects,kernels/transfer.c)))
+$(eval $(call mutant,no-halo-join,kernels/cuda/backend.cu,/WaitEvent.gpu->compute/d,kernels/cuda/backend.cu,$$(AS_CUDA),$(CHECKS)/cuda/backend.o))
+$(eval $(call mutant,no-halo-fork,kernels/cuda/backend.cu,/WaitEvent.gpu->network/d,kernels/cuda/backend.cu,$$(AS_CUDA),$(CHECKS)/cuda/backend.o))
+
+.PHONY: test-programs
+test-programs: all $(MUTANTS) $(addprefix $(CHECKS)/,ponente-standin misuse flux_values exact_total)
+
+PYTEST = PONENTE_BUILD=$(BUILD) $(PYTHON) -m pytest -c tests/pytest.ini
+
+test:
+	@.setup/install test $(BUILD)/venv
+	@$(MAKE) test-programs
+	$(PYTEST) -n 2 --junit-xml=$(BUILD)/tests/results.xml tests $(PYTEST_FLAGS)
+
+test-slurm:
+	@.setup/install slurm $(BUILD)/venv
+	@$(MAKE) all
+	$(PYTEST) tests/slurm_check.py $(PYTEST_FLAGS)
