@@ -96,7 +96,7 @@ demo:
 	$(BUILD)/bin/ponente run cases/forward-step/forward-step.ini --output $(BUILD)/demo --overwrite
 	$(PYTHON) cases/picture.py $(BUILD)/demo/final.vtkhdf $(BUILD)/demo/forward-step.png
 
--include tests/tests.mk
+-include tests/tests.mk .ci/lint.mk
 
 clean:
 	rm -rf $(BUILD)

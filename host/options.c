@@ -48,8 +48,8 @@ static bool command_version(const Options *options)
 
 /* Those before RESTART take a value. */
 enum { SET, OUTPUT, BACKEND, PRECISION, MAX_TIME, RANKS, RESTART, OVERWRITE, NO_GRAPHS, NO_OVERLAP, FLAG_COUNT };
-static const char *const FLAGS[FLAG_COUNT] = {"--set", "--output", "--backend", "--precision", "--max-time", "--ranks",
-                                              "--restart", "--overwrite", "--no-graphs", "--no-overlap"};
+static const char *const FLAGS[FLAG_COUNT] = {"--set",   "--output",  "--backend",   "--precision", "--max-time",
+                                              "--ranks", "--restart", "--overwrite", "--no-graphs", "--no-overlap"};
 
 static const struct {
     const char *name;
@@ -65,7 +65,8 @@ static const struct {
 static bool parse_word(const char *flag, const char *value, const char *const *words, int count, int *choice)
 {
     *choice = text_find(value, words, count);
-    return *choice >= 0 || FAIL(STATUS_INPUT, "%s cannot be \"%s\"; %s", flag, value, text_suggest(value, words, count, "it takes").text);
+    return *choice >= 0 || FAIL(STATUS_INPUT, "%s cannot be \"%s\"; %s", flag, value,
+                                text_suggest(value, words, count, "it takes").text);
 }
 
 /* [D-]HH:MM:SS or MM:SS, as in Slurm. A bare number is refused: Slurm would read minutes, and most people seconds. */
@@ -114,7 +115,8 @@ static bool apply_value(Options *options, int flag, const char *value)
         return parse_duration(value, &options->max_seconds);
     default:
         options->ranks = (int)smaller(larger(strtol(value, &end, 10), 0), 1 << 20);
-        return (!*end && options->ranks > 0 && options->ranks < 1 << 20) || FAIL(STATUS_INPUT, "--ranks cannot be \"%s\". Give a count, such as 64", value);
+        return (!*end && options->ranks > 0 && options->ranks < 1 << 20) ||
+               FAIL(STATUS_INPUT, "--ranks cannot be \"%s\". Give a count, such as 64", value);
     }
 }
 
@@ -129,7 +131,8 @@ static bool parse_flag(Options *options, unsigned allowed, int argc, char **argv
         if (allowed & 1U << flag)
             valid[valid_count++] = FLAGS[flag];
     if (text_find(name, valid, valid_count) < 0)
-        return FAIL(STATUS_INPUT, "`%s` has no option %s; %s", argv[1], name, text_suggest(name, valid, valid_count, "it takes").text);
+        return FAIL(STATUS_INPUT, "`%s` has no option %s; %s", argv[1], name,
+                    text_suggest(name, valid, valid_count, "it takes").text);
     int flag = text_find(name, FLAGS, FLAG_COUNT);
     if (flag >= RESTART) {
         bool *const switches[] = {&options->restart, &options->overwrite, &options->no_graphs, &options->no_overlap};
@@ -137,7 +140,8 @@ static bool parse_flag(Options *options, unsigned allowed, int argc, char **argv
         return !value || FAIL(STATUS_INPUT, "%s takes no value", name);
     }
     value = value ? value + 1 : *at + 1 < argc && strncmp(argv[*at + 1], "--", 2) != 0 ? argv[++*at] : "";
-    return value[0] ? apply_value(options, flag, value) : FAIL(STATUS_INPUT, "%s needs a value. See ponente --help", name);
+    return value[0] ? apply_value(options, flag, value)
+                    : FAIL(STATUS_INPUT, "%s needs a value. See ponente --help", name);
 }
 
 static bool find_command(const char *word, int *command)
@@ -152,7 +156,8 @@ bool options_parse(Pool *pool, int argc, char **argv, Options *options)
 {
     *options = (Options){.max_seconds = INFINITY};
     for (int at = 1; at < argc; at++) {
-        if (strcmp(argv[at], "--help") == 0 || strcmp(argv[at], "-h") == 0 || (at == 1 && strcmp(argv[at], "help") == 0))
+        if (strcmp(argv[at], "--help") == 0 || strcmp(argv[at], "-h") == 0 ||
+            (at == 1 && strcmp(argv[at], "help") == 0))
             options->command = command_help;
         else if (strcmp(argv[at], "--version") == 0)
             options->command = command_version;
@@ -177,5 +182,6 @@ bool options_parse(Pool *pool, int argc, char **argv, Options *options)
     }
     if (takes_case && !options->case_path)
         return FAIL(STATUS_INPUT, "`%s` needs a case file, as in: ponente %s wing.ini", argv[1], argv[1]);
-    return !(options->restart && options->overwrite) || FAIL(STATUS_INPUT, "--restart keeps results and --overwrite removes them. Give only one");
+    return !(options->restart && options->overwrite) ||
+           FAIL(STATUS_INPUT, "--restart keeps results and --overwrite removes them. Give only one");
 }

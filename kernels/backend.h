@@ -1,7 +1,7 @@
 /* What a back end provides, and the state that the shared solver code keeps. Private to kernels/. */
 #pragma once
 
-#include "kernels/layout.h"
+#include "kernels/fields.h"
 
 #ifdef __cplusplus
 extern "C" {

@@ -1,4 +1,5 @@
-/* Time, the time step and the failure flag. They live beside the solution, so that a step needs nothing from the host. */
+/* Time, the time step and the failure flag. They live beside the solution, so that a step needs nothing from the host.
+ */
 #pragma once
 
 #include "kernels/everywhere.h"

@@ -1,13 +1,12 @@
-/* The solver's arrays, which are the same on every back end. */
+/* How the solver's data are laid out, which is the same on every back end and in either precision. */
 #pragma once
 
-#include "kernels/scalar.h"
 #include "kernels/solver.h"
 
 /* Records: the values of one cell or face side by side, since they are fetched by index. */
 enum { AT_DENSITY, AT_U, AT_V, AT_W, AT_PRESSURE, AT_SOUND, AT_VISCOSITY, PRIMITIVE_WIDTH = 8 };
-enum { AT_SENSOR = 15, GRADIENT_WIDTH = 16 };  /* x, y, z of density, u, v, w, pressure; then the sensor */
-enum { AT_GIVEN = 4, BOUNDARY_WIDTH = 12 };    /* area, distance; then the given primitive record */
+enum { AT_SENSOR = 15, GRADIENT_WIDTH = 16 }; /* x, y, z of density, u, v, w, pressure; then the sensor */
+enum { AT_GIVEN = 4, BOUNDARY_WIDTH = 12 };   /* area, distance; then the given primitive record */
 enum { AT_FACE_PRESSURE, AT_SHEAR, AT_HEAT_FLUX = 4, AT_FACE_DENSITY, AT_FACE_VISCOSITY, SURFACE_WIDTH = 8 };
 
 /* Planes: one value for all the cells of a tile, or all the faces of a block, since they are swept in order. */
@@ -44,32 +43,6 @@ typedef struct {
 /* How a cell first failed in this step: 0, or 1 + stage, plus FAILED_DENSITY if the density did. */
 enum { FAILED_DENSITY = 8 };
 
-typedef struct {
-    TileHeader *tiles;
-    int32_t *tile_order; /* those that touch another rank first */
-    FaceCells *face_cells;
-    uint8_t *face_colour;
-    scalar *face_area, *face_offset;
-    int32_t *halo_slot;
-    BoundaryFace *boundary_faces;
-    scalar *boundary;
-    scalar *cell_size, *gradient_matrix;
-
-    scalar *conserved_even, *conserved_odd; /* by the step's number; the other survives a failed step */
-    scalar *primitive_even, *primitive_odd; /* by the stage's number */
-    scalar *gradient;
-    scalar *guard; /* non-zero in cells whose faces take the first-order flux */
-    uint8_t *failed;
-
-    Clock *clock;
-    double *tile_rate;
-    TileSums *tile_sums;
-    scalar *surface;
-
-    int32_t *sent_slots;
-    scalar *outgoing;
-} Fields;
-
 typedef enum { KERNEL_PRIMITIVES, KERNEL_GRADIENTS, KERNEL_FLUXES, KERNEL_MEASURE } Kernel;
 
 /* One kernel over a range of tile_order. */
@@ -96,14 +69,4 @@ static inline Diffusion diffusion_of(const Model *model)
 EVERYWHERE bool needs_gradients(Diffusion diffusion, bool viscous)
 {
     return diffusion != DIFFUSE_NOTHING || viscous;
-}
-
-EVERYWHERE scalar *conserved_at(const Fields *fields, int64_t step)
-{
-    return step & 1 ? fields->conserved_odd : fields->conserved_even;
-}
-
-EVERYWHERE scalar *primitive_at(const Fields *fields, int stage)
-{
-    return stage & 1 ? fields->primitive_odd : fields->primitive_even;
 }

@@ -130,8 +130,8 @@ typedef struct {
 } CellView;
 
 typedef struct {
-    double pressure; /* above base_pressure */
-    Vec shear;    /* the viscous force along the boundary, per area */
+    double pressure;  /* above base_pressure */
+    Vec shear;        /* the viscous force along the boundary, per area */
     double heat_flux; /* into the boundary */
     double density, viscosity;
 } FaceView;

@@ -16,7 +16,8 @@ static bool stage(Pool *pool, Solver *solver, void *array, int64_t first, int64_
     return staging->host != NULL;
 }
 
-static bool stage_cells(Pool *pool, Solver *solver, void *array, int width, int32_t first, int32_t count, Staging *staging)
+static bool stage_cells(Pool *pool, Solver *solver, void *array, int width, int32_t first, int32_t count,
+                        Staging *staging)
 {
     return stage(pool, solver, array, cell_plane_index(first, width, 0), cell_plane_index(count, width, 0), staging);
 }
@@ -138,7 +139,8 @@ static bool load_boundary(Solver *solver, int32_t first_tile, const Tiles *tiles
     for (int32_t t = 0; t < tiles->count; t++) {
         for (int64_t row = tiles->start[t].of[LIST_BOUNDARY]; row < tiles->start[t + 1].of[LIST_BOUNDARY]; row++) {
             State given = conditions[row].given;
-            faces[row] = (BoundaryFace){tiles->boundary_cell[row], tiles->boundary_colour[row], (uint8_t)conditions[row].kind};
+            faces[row] =
+                (BoundaryFace){tiles->boundary_cell[row], tiles->boundary_colour[row], (uint8_t)conditions[row].kind};
             headers[t].boundary_colours = (int32_t)larger(headers[t].boundary_colours, faces[row].colour + 1);
             const double record[BOUNDARY_WIDTH] = {VEC_PARTS(tiles->boundary_area[row]),
                                                    tiles->boundary_distance[row],
@@ -161,7 +163,8 @@ bool solver_load_tiles(Solver *solver, int32_t first, const Tiles *tiles, const 
     return load_cells(solver, first, tiles) && load_faces(solver, first, tiles) &&
            load_boundary(solver, first, tiles, conditions) &&
            solver->backend->upload(solver, solver->fields.halo_slot + headers->first_halo, halo_slots, halo_bytes) &&
-           solver->backend->upload(solver, solver->fields.tiles + first, headers, (size_t)tiles->count * sizeof *headers);
+           solver->backend->upload(solver, solver->fields.tiles + first, headers,
+                                   (size_t)tiles->count * sizeof *headers);
 }
 
 Conserved conserved_from_state(const Model *model, State state)
@@ -231,7 +234,8 @@ bool solver_view_faces(Solver *solver, int32_t first_tile, int32_t tile_count, F
     Staging s;
     TRY(stage(&pool, solver, solver->fields.surface, SURFACE_WIDTH * first, SURFACE_WIDTH * count, &s) && pull(&s));
     for (int64_t face = 0, at = 0; face < count; face++, at += SURFACE_WIDTH)
-        faces[face] = (FaceView){get(&s, at + AT_FACE_PRESSURE), get_vec(&s, at + AT_SHEAR, 1), get(&s, at + AT_HEAT_FLUX),
-                                 get(&s, at + AT_FACE_DENSITY), get(&s, at + AT_FACE_VISCOSITY)};
+        faces[face] =
+            (FaceView){get(&s, at + AT_FACE_PRESSURE), get_vec(&s, at + AT_SHEAR, 1), get(&s, at + AT_HEAT_FLUX),
+                       get(&s, at + AT_FACE_DENSITY), get(&s, at + AT_FACE_VISCOSITY)};
     return true;
 }

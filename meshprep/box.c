@@ -19,7 +19,8 @@ static bool allocate_lists(Mesh *mesh, Lists *lists, int64_t count, int length)
 }
 
 /* Going round a unit square, and then round the one above it. */
-static const int CORNERS[8][3] = {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}, {0, 0, 1}, {1, 0, 1}, {1, 1, 1}, {0, 1, 1}};
+static const int CORNERS[8][3] = {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0},
+                                  {0, 0, 1}, {1, 0, 1}, {1, 1, 1}, {0, 1, 1}};
 
 static bool add_sides(Mesh *mesh, int64_t n)
 {
@@ -57,7 +58,8 @@ bool make_box(Mesh *mesh, int64_t n)
     memset(mesh->cell_shape, SHAPE_HEXAHEDRON, (size_t)cells);
     for (int64_t cell = 0; cell < cells; cell++)
         for (int corner = 0; corner < 8; corner++)
-            list_items(&mesh->cell_nodes, cell)[corner] = point_at(
-                n, (int64_t[]){cell % n + CORNERS[corner][0], cell / n % n + CORNERS[corner][1], cell / (n * n) + CORNERS[corner][2]});
+            list_items(&mesh->cell_nodes, cell)[corner] =
+                point_at(n, (int64_t[]){cell % n + CORNERS[corner][0], cell / n % n + CORNERS[corner][1],
+                                        cell / (n * n) + CORNERS[corner][2]});
     return add_sides(mesh, n);
 }

@@ -35,7 +35,8 @@ static bool prepare(Mesh *mesh, int argc, char **argv)
     MeshSettings settings;
     TRY(parse_settings(&mesh->pool, argc, argv, &settings));
     mesh->facts.fingerprint = strtoull(argv[4], NULL, 16);
-    return ((read_mesh(mesh, &settings) && mesh_build(mesh, &settings)) || FAIL_WITHIN("%s", settings.source)) && mesh_write(mesh, argv[2]);
+    return ((read_mesh(mesh, &settings) && mesh_build(mesh, &settings)) || FAIL_WITHIN("%s", settings.source)) &&
+           mesh_write(mesh, argv[2]);
 }
 
 int main(int argc, char **argv)

@@ -110,12 +110,13 @@ static bool snap_twin(Mesh *mesh, int64_t face, int64_t twin, Vec shift, double 
 
 static bool unmatched(const Mesh *mesh, const Side *side, const Side *partner, Vec place, Vec shift)
 {
-    return FAIL(STATUS_INPUT,
-                "the periodic boundaries \"%s\" (%lld faces) and \"%s\" (%lld faces) do not match: the face at " VEC_FORMAT
-                " has no twin after a shift of " VEC_FORMAT ". One side must be a translated copy of the other (in Gmsh, "
-                "use Periodic Curve or Periodic Surface); rotational periodicity is not supported",
-                mesh->patches[side->patch].name, (long long)side->count, mesh->patches[partner->patch].name,
-                (long long)partner->count, VEC_PARTS(place), VEC_PARTS(shift));
+    return FAIL(
+        STATUS_INPUT,
+        "the periodic boundaries \"%s\" (%lld faces) and \"%s\" (%lld faces) do not match: the face at " VEC_FORMAT
+        " has no twin after a shift of " VEC_FORMAT ". One side must be a translated copy of the other (in Gmsh, "
+        "use Periodic Curve or Periodic Surface); rotational periodicity is not supported",
+        mesh->patches[side->patch].name, (long long)side->count, mesh->patches[partner->patch].name,
+        (long long)partner->count, VEC_PARTS(place), VEC_PARTS(shift));
 }
 
 bool periodic_join(Mesh *mesh, const char *side_name, const char *partner_name)

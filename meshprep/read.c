@@ -15,5 +15,6 @@ bool read_mesh(Mesh *mesh, const MeshSettings *settings)
     for (int i = 0; i < COUNT_OF(READERS); i++)
         if (path_has_extension(settings->source, READERS[i].extension))
             return READERS[i].read(mesh, settings);
-    return FAIL(STATUS_INPUT, "not a kind of mesh that Ponente reads. Give a Gmsh .msh or .geo file, or a prepared .h5");
+    return FAIL(STATUS_INPUT,
+                "not a kind of mesh that Ponente reads. Give a Gmsh .msh or .geo file, or a prepared .h5");
 }

@@ -31,12 +31,12 @@ static bool gmsh_call_failed(void)
     return gmsh_failed(code ? NULL : detail);
 }
 
-#define GMSH(function, ...) \
-    do { \
-        int gmsh_code = 0; \
+#define GMSH(function, ...)                \
+    do {                                   \
+        int gmsh_code = 0;                 \
         function(__VA_ARGS__, &gmsh_code); \
-        if (gmsh_code) \
-            return gmsh_call_failed(); \
+        if (gmsh_code)                     \
+            return gmsh_call_failed();     \
     } while (0)
 
 /* Gmsh survives many errors and only logs them. The first is the cause; later ones follow from it. */
@@ -126,8 +126,9 @@ static bool shape_of(int dimension, int corners, uint8_t *shape)
         {[3] = SHAPE_TRIANGLE, [4] = SHAPE_QUADRILATERAL},
         {[4] = SHAPE_TETRAHEDRON, [5] = SHAPE_PYRAMID, [6] = SHAPE_PRISM, [8] = SHAPE_HEXAHEDRON}};
     *shape = corners < 9 ? shapes[dimension - 2][corners] : 0;
-    return *shape || FAIL(STATUS_INPUT, "it has %d-D elements of %d corners, which Ponente cannot use. Mesh without them",
-                          dimension, corners);
+    return *shape ||
+           FAIL(STATUS_INPUT, "it has %d-D elements of %d corners, which Ponente cannot use. Mesh without them",
+                dimension, corners);
 }
 
 /* Appends the corners of one entity's elements of one type: as cells, or with a patch as boundary markers. */

@@ -28,7 +28,8 @@ static bool is_own(const Builder *b, int64_t cell)
     return b->mesh->position_of[cell] / TILE_CELLS == b->tile;
 }
 
-/* Lists the cells of other tiles in the order in which they lie in memory, and counts the faces shared with each tile. */
+/* Lists the cells of other tiles in the order in which they lie in memory, and counts the faces shared with each tile.
+ */
 static int64_t list_halo(Builder *b)
 {
     const Mesh *mesh = b->mesh;
@@ -58,7 +59,8 @@ static int index_in_tile(const Builder *b, int64_t cell, int64_t halo_count)
     if (is_own(b, cell))
         return (int)(position % TILE_CELLS);
     const int64_t *halo = b->out->halo_address + b->at.of[LIST_HALO];
-    return TILE_CELLS + (int)((const int64_t *)bsearch(&position, halo, (size_t)halo_count, sizeof *halo, compare_int64) - halo);
+    return TILE_CELLS +
+           (int)((const int64_t *)bsearch(&position, halo, (size_t)halo_count, sizeof *halo, compare_int64) - halo);
 }
 
 /* The lowest colour that neither cell has yet. Halo cells receive no sums, so they constrain nothing. */
@@ -131,7 +133,8 @@ static void emit_face(Builder *b, const ListedFace *f)
     const Mesh *mesh = b->mesh;
     Vec area = mesh->face_area[f->face], offset = face_offset(mesh, f->face);
     double magnitude = vec_norm(area), measured = vec_dot(offset, area) / magnitude;
-    double volume = fmin(mesh->cell_volume[mesh->face_owner[f->face]], mesh->cell_volume[mesh->face_neighbour[f->face]]);
+    double volume =
+        fmin(mesh->cell_volume[mesh->face_owner[f->face]], mesh->cell_volume[mesh->face_neighbour[f->face]]);
     double distance = positive_distance(measured, volume / magnitude);
     offset = vec_add(offset, vec_scale((distance - measured) / magnitude, area));
 
@@ -188,7 +191,8 @@ static void emit_cells(Builder *b)
         int64_t cell = mesh->cell_at[first + i], row = b->at.of[LIST_CELLS]++;
         b->out->cell_size[row].volume = mesh->cell_volume[cell];
         b->out->cell_centre[row] = mesh->cell_centre[cell];
-        invert_moments(b->moments[i], mesh->cell_volume[cell], mesh->facts.flat_axis, b->out->cell_gradient_matrix[row]);
+        invert_moments(b->moments[i], mesh->cell_volume[cell], mesh->facts.flat_axis,
+                       b->out->cell_gradient_matrix[row]);
     }
 }
 
@@ -216,7 +220,8 @@ bool tile_lists_build(Pool *pool, const Mesh *mesh, int64_t first, int32_t count
     *tiles = (Tiles){.count = count};
     ALLOCATE(pool, tiles->start, count + 1);
     for (int name = 0; name < COLUMN_COUNT; name++)
-        TRY(column_allocate(pool, tiles, name, column_of(name).list == LIST_CELLS ? (int64_t)count * TILE_CELLS : faces));
+        TRY(column_allocate(pool, tiles, name,
+                            column_of(name).list == LIST_CELLS ? (int64_t)count * TILE_CELLS : faces));
     Builder builder = {.mesh = mesh, .out = tiles};
     ALLOCATE(pool, builder.listed, faces);
     ALLOCATE(pool, builder.boundary_faces, faces);

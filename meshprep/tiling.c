@@ -11,7 +11,8 @@ typedef struct {
     int64_t cell;
 } Item;
 
-/* Nearly along `axis`. The slight tilt cuts a plane of equal centres along a straight line, and not by rounding noise. */
+/* Nearly along `axis`. The slight tilt cuts a plane of equal centres along a straight line, and not by rounding noise.
+ */
 static Vec cutting_direction(Vec size, int axis)
 {
     static const double weights[] = {1, 1e-4, 1e-7};

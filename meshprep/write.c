@@ -91,7 +91,8 @@ static bool append_batch(Writer *w, int64_t first, int32_t count)
         for (int list = 0; list < LIST_COUNT; list++)
             w->start[first + t].of[list] = w->start[first].of[list] + tiles.start[t].of[list];
     for (int name = 0; name < COLUMN_COUNT; name++)
-        TRY(h5_table_append(w->file, column_of(name).table, rows->of[column_of(name).list], column_values(&tiles, name)));
+        TRY(h5_table_append(w->file, column_of(name).table, rows->of[column_of(name).list],
+                            column_values(&tiles, name)));
     uint64_t *identity = &w->mesh->facts.identity;
     for (int64_t i = 0; i < rows->of[LIST_CELLS]; i++) {
         *identity = hash_bytes(*identity, &tiles.cell_centre[i], sizeof(Vec));

@@ -70,7 +70,9 @@ class Box:
         else:
             self.points.append(np.mean([self.points[n] for n in nodes], axis=0))
             for side, face in enumerate(faces):
-                self.cells += [[*base, len(self.points) - 1] for base in (halves(face) if side in split_sides else [face])]
+                self.cells += [
+                    [*base, len(self.points) - 1] for base in (halves(face) if side in split_sides else [face])
+                ]
         for side in self.outer_sides(index):
             self.markers += [(side, part) for part in (halves(faces[side]) if side in split_sides else [faces[side]])]
 
@@ -84,7 +86,10 @@ class Box:
             ((d - 1, side + 1, nodes) for side, nodes in self.markers), ((d, 9, nodes) for nodes in self.cells)
         )
         blocks = {
-            "PhysicalNames": [*(f'{d - 1} {i + 1} "{name}"' for i, name in enumerate(names[: 2 * d])), f'{d} 9 "fluid"'],
+            "PhysicalNames": [
+                *(f'{d - 1} {i + 1} "{name}"' for i, name in enumerate(names[: 2 * d])),
+                f'{d} 9 "fluid"',
+            ],
             "Nodes": [f"{tag(i)} {x:.17g} {y:.17g} {z:.17g}" for i, (x, y, z) in enumerate(self.points)],
             "Elements": [
                 f"{i + 1} {GMSH_TYPES[dimension, len(nodes)]} 2 {group} {group} {' '.join(str(tag(n)) for n in nodes)}"

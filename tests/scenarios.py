@@ -47,7 +47,7 @@ def waves(folder, kind, *layers, counts=None, sides=None):
 
 
 def periodic_case(folder):
-    return waves(folder, "mixed", {"scheme": {"mode": "A"}}, counts=(6, 6, 6))
+    return waves(folder, "mixed", {"scheme": {"mode": "A"}}, counts=(7, 7, 7))
 
 
 def walled_case(folder):
@@ -65,7 +65,9 @@ def shocked_case(folder):
 def guarded_case(folder):
     mesh = Box("quad", (40, 36), jitter=0.1).write(folder / "box.msh")
     blast = {"initial": {"pressure": "(x - 0.5)^2 + (y - 0.5)^2 < 0.06 ? 1000 : 0.01"}}
-    return write_case(folder, mesh.name, blast, {"time": {"steps": 20}, "output": {"history_steps": 5}}, periodic("x", "y"))
+    return write_case(
+        folder, mesh.name, blast, {"time": {"steps": 20}, "output": {"history_steps": 5}}, periodic("x", "y")
+    )
 
 
 KINDS_OF_RUN = {"periodic": periodic_case, "walled": walled_case, "shocked": shocked_case, "guarded": guarded_case}

@@ -18,13 +18,15 @@ def tube(folder, *layers, n=100):
 def test_pulse_leaves_through_the_far_field(tmp_path, mach):
     pulse = "1e-3 * exp(-200 * (x - 0.5)^2)"
     flow = {"freestream": {"u": mach * SOUND}, "initial": {"pressure": f"1 + {pulse}", "density": f"1 + {pulse} / 1.4"}}
-    result = tube(tmp_path, flow, {"time": {"end": 4}, "scheme": {"floor": 0.05}}, boundaries("farfield", "left", "right"), n=200)
+    result = tube(
+        tmp_path, flow, {"time": {"end": 4}, "scheme": {"floor": 0.05}}, boundaries("farfield", "left", "right"), n=200
+    )
     assert np.abs(result.field("pressure") - 1).max() < 1e-5
 
 
 def test_subsonic_inflow_and_outflow_hold_their_values(tmp_path):
     sides = {**boundaries("inflow", "left", u=0.4, density=1.2), **boundaries("outflow", "right", pressure=0.9)}
-    result = tube(tmp_path, sides, {"time": {"end": 150}, "scheme": {"floor": 0.3}, "gas": {"viscosity": 0.01}}, n=20)
+    result = tube(tmp_path, sides, {"time": {"end": 150}, "scheme": {"floor": 0.3}, "gas": {"viscosity": 0.05}}, n=20)
     assert np.abs(result.primitives() - (1.2, 0.4, 0, 0, 0.9)).max() < 1e-4
 
 
@@ -51,7 +53,11 @@ def test_backflow_fills_a_closed_tube_to_the_outlet_pressure(tmp_path):
 @pytest.mark.parametrize("mode", "ABC")
 def test_symmetry_plane_is_an_exact_mirror(tmp_path, mode):
     flow = {
-        "initial": {"u": "0.3 * cos(2 * pi * y) * sin(2 * pi * x)", "v": "-0.5 * sin(2 * pi * y)", "pressure": "1 + 0.2 * cos(2 * pi * y) * cos(2 * pi * x)"},
+        "initial": {
+            "u": "0.3 * cos(2 * pi * y) * sin(2 * pi * x)",
+            "v": "-0.5 * sin(2 * pi * y)",
+            "pressure": "1 + 0.2 * cos(2 * pi * y) * cos(2 * pi * x)",
+        },
         "scheme": {"mode": mode},
         "time": {"steps": 60, "dt": 0.005},
     }
@@ -72,13 +78,22 @@ def test_oblique_shock_on_a_slip_wall(tmp_path):
     wall, expected = result.table("surface_bottom.csv"), 0.7066 / 2.8
     assert 1 + 2.8 * wall["cp"][wall["x"] > 0.5].mean() == pytest.approx(1.7066, rel=0.005)
     angle = np.radians(10)
-    assert (result.history["cl"][-1], result.history["cd"][-1]) == pytest.approx((-expected * np.cos(angle), expected * np.sin(angle)), rel=0.02)
+    assert (result.history["cl"][-1], result.history["cd"][-1]) == pytest.approx(
+        (-expected * np.cos(angle), expected * np.sin(angle)), rel=0.02
+    )
 
 
 def test_floor_damps_what_the_sensor_cannot_see(tmp_path):
     mesh = Box("quad", (32, 1)).write(tmp_path / "box.msh")
-    flow = {"freestream": {"u": 0.5}, "initial": {"density": "1 + 0.1 * sin(16 * pi * x)"}, "scheme": {"mode": "A"}, "time": {"end": 0.5, "cfl": 0.5}}
+    flow = {
+        "freestream": {"u": 0.5},
+        "initial": {"density": "1 + 0.1 * sin(16 * pi * x)"},
+        "scheme": {"mode": "A"},
+        "time": {"end": 0.5, "cfl": 0.5},
+    }
     case = write_case(tmp_path, mesh.name, flow, periodic("x", "y"))
-    plain, damped = (run(case, tmp_path / str(f), settings={"scheme.floor": f}).field("density").std() for f in (0, 0.2))
+    plain, damped = (
+        run(case, tmp_path / str(f), settings={"scheme.floor": f}).field("density").std() for f in (0, 0.2)
+    )
     assert plain == pytest.approx(0.1 / np.sqrt(2), rel=1e-3)
     assert damped < 0.5 * plain

@@ -39,8 +39,13 @@ def test_random_field_has_its_spectrum_and_ignores_cell_order(case, tmp_path):
     field = on_grid(run(case("isotropic-turbulence"), tmp_path / "gmsh", settings=settings), 32)
     shuffled = Box("hex", 32, [2 * np.pi] * 3).shuffle().write(tmp_path / "shuffled.msh")
     other_mesh = {**settings, "mesh.file": shuffled, "mesh.parameters.n": ""}
-    assert np.abs(on_grid(run(case("isotropic-turbulence"), tmp_path / "shuffled", settings=other_mesh), 32) - field).max() < 1e-10
-    other_seed = on_grid(run(case("isotropic-turbulence"), tmp_path / "seed", settings={**settings, "initial.seed": 2}), 32)
+    assert (
+        np.abs(on_grid(run(case("isotropic-turbulence"), tmp_path / "shuffled", settings=other_mesh), 32) - field).max()
+        < 1e-10
+    )
+    other_seed = on_grid(
+        run(case("isotropic-turbulence"), tmp_path / "seed", settings={**settings, "initial.seed": 2}), 32
+    )
     assert abs(np.corrcoef(other_seed.ravel(), field.ravel())[0, 1]) < 0.15
 
     modes = np.fft.fftn(field, axes=(0, 1, 2)) / 32**3
@@ -63,7 +68,10 @@ def test_taylor_green_reversal(case, tmp_path, settings, energy_limit, return_li
     start, history = result.field("velocity", "snapshots/step_000000000.vtkhdf"), result.history
     missed = result.norm(result.field("velocity") + start) / result.norm(start)
     drift = np.abs(history["kinetic_energy"] / history["kinetic_energy"][0] - 1).max()
-    record(f"Taylor-Green, {result.summary['cells']} cells", f"returns within {missed:.2e}; K stays within {drift:.2e} and ends within {abs(kept_energy(result) - 1):.2e}")
+    record(
+        f"Taylor-Green, {result.summary['cells']} cells",
+        f"returns within {missed:.2e}; K stays within {drift:.2e} and ends within {abs(kept_energy(result) - 1):.2e}",
+    )
     assert missed < return_limit
     assert kept_energy(result) == pytest.approx(1, abs=energy_limit)
     assert history["enstrophy"][0] == pytest.approx(3 / 8, rel=0.02)
@@ -79,8 +87,14 @@ def steepest_rise(surface, low, high):
 
 def test_forward_step(case, tmp_path):
     result = run(case("forward-step"), tmp_path / "out")
-    shocks = [steepest_rise(result.table(f"surface_{name}.csv"), low, high) for name, low, high in (("bottom", 0, 0.6), ("top", 0, 1.5), ("step", 1, 2))]
-    record("forward step", f"K {result.history['kinetic_energy'][-1]:.4f}, shocks {shocks}, {result.summary['steps']} steps")
+    shocks = [
+        steepest_rise(result.table(f"surface_{name}.csv"), low, high)
+        for name, low, high in (("bottom", 0, 0.6), ("top", 0, 1.5), ("step", 1, 2))
+    ]
+    record(
+        "forward step",
+        f"K {result.history['kinetic_energy'][-1]:.4f}, shocks {shocks}, {result.summary['steps']} steps",
+    )
     assert result.history["kinetic_energy"][-1] == pytest.approx(2.60, abs=0.03)
     assert shocks == pytest.approx([0.32, 0.62, 1.31], abs=2 / 80)
     assert result.summary["guarded_cells"] == 0

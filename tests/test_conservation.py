@@ -29,18 +29,29 @@ def assert_conserved(result):
 
 @pytest.mark.parametrize("mode", "ABC")
 def test_periodic_box_keeps_mass_momentum_and_energy(tmp_path, mode):
-    case = waves(tmp_path, "mixed", VISCOUS, {"scheme": {"mode": mode}, "time": {"steps": 300}, "output": {"snapshot_steps": 300}})
+    case = waves(
+        tmp_path,
+        "mixed",
+        VISCOUS,
+        {"scheme": {"mode": mode}, "time": {"steps": 300}, "output": {"snapshot_steps": 300}},
+    )
     result = run(case, tmp_path / "out")
     assert_conserved(result)
     before, after = (result.primitives(file) for file in ("snapshots/step_000000000.vtkhdf", "final.vtkhdf"))
     assert np.abs(after - before).max() > 0.05
-    assert result.volumes * after[:, 0] @ after[:, 1:4] == pytest.approx(result.volumes * before[:, 0] @ before[:, 1:4], abs=1e-13)
+    assert result.volumes * after[:, 0] @ after[:, 1:4] == pytest.approx(
+        result.volumes * before[:, 0] @ before[:, 1:4], abs=1e-13
+    )
     energy = after[:, 4] / 0.4 + after[:, 0] * (after[:, 1:4] ** 2).sum(axis=1) / 2
     assert result.history["total_energy"][-1] == pytest.approx(result.volumes @ energy, rel=1e-13)
 
 
 def test_closed_box_keeps_mass_and_energy(tmp_path):
-    sides = {**boundaries("wall", "left", "top"), **boundaries("slip", "right", "back"), **boundaries("symmetry", "bottom", "front")}
+    sides = {
+        **boundaries("wall", "left", "top"),
+        **boundaries("slip", "right", "back"),
+        **boundaries("symmetry", "bottom", "front"),
+    }
     assert_conserved(run(waves(tmp_path, "mixed", VISCOUS, {"time": {"steps": 200}}, sides=sides), tmp_path / "out"))
 
 
@@ -54,7 +65,9 @@ def test_guard_conserves_and_is_counted(tmp_path):
 @pytest.mark.parametrize("kind", KINDS_OF_RUN)
 def test_threads_do_not_change_the_bits(tmp_path, kind):
     case = KINDS_OF_RUN[kind](tmp_path)
-    results = [run(case, tmp_path / str(n), env={"OMP_NUM_THREADS": str(n), "OMP_WAIT_POLICY": "passive"}) for n in (1, 2, 3)]
+    results = [
+        run(case, tmp_path / str(n), env={"OMP_NUM_THREADS": str(n), "OMP_WAIT_POLICY": "passive"}) for n in (1, 2, 3)
+    ]
     assert [result.summary["threads"] for result in results] == [1, 2, 3]
     assert len({(result.checksum, result.text("history.csv")) for result in results}) == 1
 
@@ -68,11 +81,19 @@ def test_checksum_sees_the_last_bit(tmp_path):
 @pytest.mark.parametrize("instructions", ["avx512", "avx2"])
 @pytest.mark.parametrize(("precision", "tolerance"), [("double", 1e-12), ("single", 2e-5)])
 def test_instruction_sets_agree(tmp_path, instructions, precision, tolerance):
-    case = waves(tmp_path, "mixed", VISCOUS, {"gas": {"viscosity_law": "power"}, "scheme": {"threshold": 0, "floor": 1}}, sides=open_channel("mixed"))
+    case = waves(
+        tmp_path,
+        "mixed",
+        VISCOUS,
+        {"gas": {"viscosity_law": "power"}, "scheme": {"threshold": 0, "floor": 1}},
+        sides=open_channel("mixed"),
+    )
     vector = run(case, tmp_path / "vector", f"--precision={precision}", env={"PONENTE_CPU": instructions}, status=None)
     if "PONENTE_CPU" in vector.done.stderr:
         pytest.skip(f"this processor has no {instructions}")
     assert vector.summary["device"] == instructions
     for portable_precision in {precision, "double"}:
-        portable = run(case, tmp_path / portable_precision, f"--precision={portable_precision}", env={"PONENTE_CPU": "portable"})
+        portable = run(
+            case, tmp_path / portable_precision, f"--precision={portable_precision}", env={"PONENTE_CPU": "portable"}
+        )
         assert np.abs(vector.primitives() - portable.primitives()).max() < tolerance

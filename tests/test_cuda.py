@@ -29,7 +29,9 @@ def assert_agree(case, runner, *flags, tolerance=1e-11):
     assert on_cuda.summary["backend"] == "cuda"
     assert on_cuda.summary["steps"] == 20
     assert on_cuda.summary["guarded_cells"] == on_cpu.summary["guarded_cells"]
-    difference = (np.abs(on_cuda.primitives() - on_cpu.primitives()) / np.maximum(1, np.abs(on_cpu.primitives()).max(axis=0))).max()
+    difference = (
+        np.abs(on_cuda.primitives() - on_cpu.primitives()) / np.maximum(1, np.abs(on_cpu.primitives()).max(axis=0))
+    ).max()
     record(f"CUDA against CPU, limit {tolerance}", difference)
     assert difference < tolerance
     for table in on_cpu.folder.glob("*.csv"):
@@ -40,7 +42,10 @@ def assert_agree(case, runner, *flags, tolerance=1e-11):
 @pytest.mark.parametrize("viscous", [False, True])
 @pytest.mark.parametrize("mode", "ABC")
 def test_each_mode(tmp_path, cuda, mode, viscous):
-    assert_agree(waves(tmp_path, "mixed", VISCOUS if viscous else {}, {"scheme": {"mode": mode}}, sides=open_channel("mixed")), cuda)
+    assert_agree(
+        waves(tmp_path, "mixed", VISCOUS if viscous else {}, {"scheme": {"mode": mode}}, sides=open_channel("mixed")),
+        cuda,
+    )
 
 
 @pytest.mark.parametrize("kind", PLANAR + SOLID[:-1])
@@ -53,9 +58,22 @@ def test_each_cell_type(tmp_path, cuda, kind):
     [
         (periodic("x", "y"), {"scheme": {"mode": "B", "floor": 0.1}}),
         (boundaries("wall", "left", "right", "bottom", "top"), {"gas": {"viscosity": 0.01, "viscosity_law": "power"}}),
-        (boundaries("farfield", "left", "right", "bottom", "top"), {"freestream": {"u": 2}, "initial": {"u": "2 + y / 9"}}),
-        ({**boundaries("inflow", "left", u=1.5), **boundaries("outflow", "right"), **periodic("y")}, {"gas": {"viscosity": 0.01}}),
-        ({**boundaries("outflow", "left", pressure=1.3), **boundaries("outflow", "right", pressure=0.05), **periodic("y")}, {}),
+        (
+            boundaries("farfield", "left", "right", "bottom", "top"),
+            {"freestream": {"u": 2}, "initial": {"u": "2 + y / 9"}},
+        ),
+        (
+            {**boundaries("inflow", "left", u=1.5), **boundaries("outflow", "right"), **periodic("y")},
+            {"gas": {"viscosity": 0.01}},
+        ),
+        (
+            {
+                **boundaries("outflow", "left", pressure=1.3),
+                **boundaries("outflow", "right", pressure=0.05),
+                **periodic("y"),
+            },
+            {},
+        ),
     ],
     ids=["periodic", "adiabatic", "supersonic farfield", "supersonic inflow", "backflow and choking"],
 )
@@ -68,23 +86,40 @@ def test_guard(tmp_path, cuda):
 
 
 def test_single_precision(tmp_path, cuda):
-    assert_agree(waves(tmp_path, "hex", VISCOUS, {"scheme": {"mode": "B"}}, sides=open_channel("hex")), cuda, "--precision=single", tolerance=2e-5)
+    assert_agree(
+        waves(tmp_path, "hex", VISCOUS, {"scheme": {"mode": "B"}}, sides=open_channel("hex")),
+        cuda,
+        "--precision=single",
+        tolerance=2e-5,
+    )
 
 
 def test_events_in_time_with_batches_in_flight(tmp_path, cuda):
-    events = {"time": {"reverse_at": 0.05}, "output": {"snapshot_time": 0.04, "history_steps": 7}, "checkpoint": {"steps": 9}}
+    events = {
+        "time": {"reverse_at": 0.05},
+        "output": {"snapshot_time": 0.04, "history_steps": 7},
+        "checkpoint": {"steps": 9},
+    }
     assert_agree(waves(tmp_path, "quad", events), cuda)
-    assert sorted(p.name for p in tmp_path.glob("cuda/snapshots/*")) == sorted(p.name for p in tmp_path.glob("cpu/snapshots/*"))
+    assert sorted(p.name for p in tmp_path.glob("cuda/snapshots/*")) == sorted(
+        p.name for p in tmp_path.glob("cpu/snapshots/*")
+    )
 
 
 def test_graphs_and_thread_order_do_not_change_the_bits(tmp_path, cuda):
     case = waves(tmp_path, "quad", VISCOUS, sides=open_channel("quad"))
-    assert cuda(case, tmp_path / "a").checksum == cuda(case, tmp_path / "b", "--no-graphs", env={"STANDIN_SEED": "2"}).checksum
+    assert (
+        cuda(case, tmp_path / "a").checksum
+        == cuda(case, tmp_path / "b", "--no-graphs", env={"STANDIN_SEED": "2"}).checksum
+    )
 
 
 def test_divergence_is_reported_as_on_the_cpu(tmp_path, cuda):
     case = waves(tmp_path, "quad", {"time": {"cfl": 12}})
-    assert cuda(case, tmp_path / "out", status=3).done.stderr == run(case, tmp_path / "out", "--overwrite", status=3).done.stderr
+    assert (
+        cuda(case, tmp_path / "out", status=3).done.stderr
+        == run(case, tmp_path / "out", "--overwrite", status=3).done.stderr
+    )
 
 
 def test_missing_barrier_is_caught(tmp_path):
@@ -137,15 +172,32 @@ def test_no_kernel_spills():
     assert set(spills) == {("0", "0")}
 
 
+def test_the_two_precisions_share_no_code_at_link_time():
+    """A weak symbol in both would be merged, and one precision would then run the other's code."""
+    single, double = (
+        set(
+            re.findall(
+                r" [WV] (.*)", subprocess.check_output(["nm", "-C", BUILD / f"tests/cuda/kernels-{bits}.o"], text=True)
+            )
+        )
+        for bits in (32, 64)
+    )
+    assert not [name for name in single & double if re.search(r"Fields|Physics|Primitive|Vec3|Flux", name)]
+
+
 def test_a_job_with_gpus_does_not_fall_back_to_the_cpu(tmp_path):
     case, none = waves(tmp_path, "quad"), {"STANDIN_GPUS": "0"}
     options = {"program": STANDIN, "backend": "auto"}
     for given in ({"CUDA_VISIBLE_DEVICES": "0"}, {"CUDA_VISIBLE_DEVICES": "GPU-1f0"}, {"SLURM_JOB_GPUS": "1"}):
         assert "should have a GPU" in run(case, tmp_path / "out", env=none | given, status=1, **options).done.stderr
-    assert "back end: cpu" in run(case, tmp_path / "out", env=none | {"CUDA_VISIBLE_DEVICES": ""}, **options).done.stdout
+    assert (
+        "back end: cpu" in run(case, tmp_path / "out", env=none | {"CUDA_VISIBLE_DEVICES": ""}, **options).done.stdout
+    )
     assert "back end: cuda" in run(case, tmp_path / "out", "--overwrite", **options).done.stdout
 
 
 def test_running_out_of_gpu_memory_gives_advice(tmp_path):
-    done = run(waves(tmp_path, "quad"), tmp_path / "out", program=STANDIN, env={"STANDIN_MEMORY_KB": "50"}, status=1).done
+    done = run(
+        waves(tmp_path, "quad"), tmp_path / "out", program=STANDIN, env={"STANDIN_MEMORY_KB": "50"}, status=1
+    ).done
     assert "Use more GPUs" in done.stderr

@@ -47,7 +47,9 @@ def case(tmp_path):
         CASE.replace("0.01", "1.d-2" + " " * 500).replace("0.5", "2**-1").encode(),
         CASE.replace("u = M", "mach = M").encode(),
         CASE.replace("density = 1.4", "temperature = 1 / 1.4").encode(),
-        CASE.replace("[boundary.left]", "[boundary.left]\ntype = periodic\n[boundary.right]").replace("= right", "= left").encode(),
+        CASE.replace("[boundary.left]", "[boundary.left]\ntype = periodic\n[boundary.right]")
+        .replace("= right", "= left")
+        .encode(),
     ],
     ids=range(9),
 )
@@ -128,7 +130,9 @@ def test_help_and_version():
 def test_check_reports_what_the_run_then_does(case):
     report = ponente("check", case, "--ranks=2").stdout
     assert f"first time step    {run(case, case.parent / 'out').history['dt'][0]:.6g}" in report
-    assert all(word in report for word in ("non-orthogonality", "skewness", "aspect ratio", "memory needed", "halo cells"))
+    assert all(
+        word in report for word in ("non-orthogonality", "skewness", "aspect ratio", "memory needed", "halo cells")
+    )
 
 
 def test_results_are_replaced_only_on_request_and_only_ours(case):

@@ -54,7 +54,10 @@ def test_prepared_mesh_runs_without_its_source_or_gmsh(tmp_path):
     ponente("mesh", case, "--output", tmp_path / "box.h5")
     source.unlink()
     alone = shutil.copy(PONENTE, tmp_path)
-    assert run(case, tmp_path / "second", settings={"mesh.file": "box.h5"}, program=alone, backend="cpu").checksum == expected
+    assert (
+        run(case, tmp_path / "second", settings={"mesh.file": "box.h5"}, program=alone, backend="cpu").checksum
+        == expected
+    )
 
 
 def test_scale_sparse_tags_odd_names_and_another_plane(tmp_path):
@@ -63,7 +66,9 @@ def test_scale_sparse_tags_odd_names_and_another_plane(tmp_path):
     names = ("in let", "sortie é", "../a;b", "Top")
     mesh = box.write(tmp_path / "my mesh #1.msh", names=names, tag=lambda node: 7 * node + 1000)
     sides = boundaries("slip", "in let", "sortie é", "../a;b", "top")
-    result = run(write_case(tmp_path, f'"{mesh.name}"', sides, {"mesh": {"scale": 3}, "time": {"steps": 1}}), tmp_path / "out")
+    result = run(
+        write_case(tmp_path, f'"{mesh.name}"', sides, {"mesh": {"scale": 3}, "time": {"steps": 1}}), tmp_path / "out"
+    )
     assert result.volumes.sum() == pytest.approx(9)
     assert len(result.table("surface_..%2Fa;b.csv")) == 5
 
@@ -182,7 +187,10 @@ def test_damaged_prepared_mesh_never_gives_a_wrong_result(tmp_path):
 def test_meshes_of_other_projects_keep_a_uniform_flow(tmp_path, name, sides):
     if not (DATA / "meshes" / name).exists():
         pytest.skip("PONENTE_DATA does not hold the PyFR test meshes")
-    sections = {f"boundary.{side}": {"type": "periodic" if other else "farfield", "partner": other} for side, other in sides.items()}
+    sections = {
+        f"boundary.{side}": {"type": "periodic" if other else "farfield", "partner": other}
+        for side, other in sides.items()
+    }
     flow = {"freestream": {"u": 0.3, "v": 0.1}, "time": {"steps": 20}}
     result = run(write_case(tmp_path, DATA / "meshes" / name, flow, sections), tmp_path / "out")
     assert np.abs(result.primitives() - (1, 0.3, 0.1, 0, 1)).max() < 1e-12

@@ -15,12 +15,18 @@ class Prepared:
 
     def __init__(self, path):
         with h5py.File(path) as file:
-            self.table = {f"{g}/{n}": file[g][n][:] for g in ("cells", "faces", "halo", "boundary", "tiles") for n in file[g]}
+            self.table = {
+                f"{g}/{n}": file[g][n][:] for g in ("cells", "faces", "halo", "boundary", "tiles") for n in file[g]
+            }
         start = self.table["tiles/start"]
-        self.face_tile, self.boundary_tile = (np.repeat(np.arange(len(start) - 1), np.diff(start[:, k])) for k in (FACES, BOUNDARY))
+        self.face_tile, self.boundary_tile = (
+            np.repeat(np.arange(len(start) - 1), np.diff(start[:, k])) for k in (FACES, BOUNDARY)
+        )
         index = self.table["faces/cells"].astype(int)
         self.own = index < TILE
-        halo = np.append(self.table["halo/address"], 0)[np.where(self.own, -1, start[self.face_tile, HALO][:, None] + index - TILE)]
+        halo = np.append(self.table["halo/address"], 0)[
+            np.where(self.own, -1, start[self.face_tile, HALO][:, None] + index - TILE)
+        ]
         self.cells = np.where(self.own, self.face_tile[:, None] * TILE + index, halo)
         self.boundary_cells = self.boundary_tile * TILE + self.table["boundary/cell"]
 
@@ -94,12 +100,19 @@ def test_kernels_find_the_sensor_of_a_linear_field(tmp_path, kind):
     mesh = Box(kind, 8, jitter=0.18).write(tmp_path / "box.msh")
     flow = {"initial": {"u": "-0.3 * x + 0.2 * y", "v": "0.5 * x - 0.1 * y", "w": "0.4 * x"}, "time": {"steps": 0}}
     reference = {"reference": {"velocity": 0.6, "length": 2}}
-    result = run(write_case(tmp_path, mesh.name, flow, reference, boundaries("outflow", *sides_of(kind))), tmp_path / "out")
+    result = run(
+        write_case(tmp_path, mesh.name, flow, reference, boundaries("outflow", *sides_of(kind))), tmp_path / "out"
+    )
     inner = np.delete(result.field("sensor"), Prepared(result.summary["prepared_mesh"]).boundary_cells)
     assert inner == pytest.approx(0.4 / np.sqrt(0.4**2 + 0.3**2 + 0.4**2 + 0.3**2), abs=1e-12)
 
 
 def test_tiles_are_compact_in_a_stretched_mesh(tmp_path):
     mesh = Box("hex", 16, size=(1, 1e-3, 30)).shuffle().write(tmp_path / "box.msh")
-    ponente("mesh", write_case(tmp_path, mesh.name, periodic(*"xyz"), {"time": {"steps": 0}}), "--output", tmp_path / "box.h5")
+    ponente(
+        "mesh",
+        write_case(tmp_path, mesh.name, periodic(*"xyz"), {"time": {"steps": 0}}),
+        "--output",
+        tmp_path / "box.h5",
+    )
     assert len(Prepared(tmp_path / "box.h5").cells) == 3.5 * 16**3  # blocks of 8 by 8 by 4

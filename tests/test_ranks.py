@@ -43,7 +43,9 @@ def test_debugging_switches_and_single_precision(tmp_path, program):
     case = waves(tmp_path, "quad", VISCOUS, {"time": {"steps": 6}}, counts=(96, 16))
     alone = run(case, tmp_path / "alone", "--precision=single", program=program)
     for flag in ("--no-graphs", "--no-overlap"):
-        assert run(case, tmp_path / flag, flag, "--precision=single", program=program, ranks=2).checksum == alone.checksum
+        assert (
+            run(case, tmp_path / flag, flag, "--precision=single", program=program, ranks=2).checksum == alone.checksum
+        )
 
 
 def test_metis_partition_of_a_ring(tmp_path):
@@ -79,7 +81,9 @@ def test_a_broken_link_ends_the_job_and_the_run_continues_later(tmp_path, fault)
 
 
 def test_two_ranks_on_one_gpu_get_advice(tmp_path):
-    done = run(waves(tmp_path, "quad"), tmp_path / "out", program=STANDIN, ranks=3, env={"STANDIN_GPUS": "2"}, status=2).done
+    done = run(
+        waves(tmp_path, "quad"), tmp_path / "out", program=STANDIN, ranks=3, env={"STANDIN_GPUS": "2"}, status=2
+    ).done
     assert done.stderr.count("ranks 0 and 2 would share a GPU") == 1
 
 
@@ -96,7 +100,10 @@ def test_divergence_on_several_ranks(tmp_path):
 
 
 def test_tasks_that_mpi_did_not_join_are_refused(tmp_path):
-    assert "--mpi=pmix" in run(waves(tmp_path, "quad"), tmp_path / "out", env={"SLURM_STEP_NUM_TASKS": "4"}, status=1).done.stderr
+    assert (
+        "--mpi=pmix"
+        in run(waves(tmp_path, "quad"), tmp_path / "out", env={"SLURM_STEP_NUM_TASKS": "4"}, status=1).done.stderr
+    )
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
@@ -104,11 +111,16 @@ def test_start_from_a_result_on_another_mesh(tmp_path, ranks):
     coarse = run(waves(tmp_path, "mixed", counts=(6, 6, 6)), tmp_path / "coarse")
     centres, values = coarse.centres, coarse.primitives()
     mesh = Box("hex", 11, size=(1.2, 1, 1), jitter=0.1).write(tmp_path / "fine.msh")
-    case = write_case(tmp_path, mesh.name, periodic(*"xyz"), {"initial": {"from": "coarse"}, "time": {"steps": 0}}, name="fine.ini")
+    case = write_case(
+        tmp_path, mesh.name, periodic(*"xyz"), {"initial": {"from": "coarse"}, "time": {"steps": 0}}, name="fine.ini"
+    )
     fine = run(case, tmp_path / "fine", ranks=ranks)
     nearest = np.linalg.norm(fine.centres[:, None] - centres, axis=2).argmin(axis=1)
     assert fine.primitives() == pytest.approx(values[nearest], abs=1e-14)
-    assert "--set initial.from: cannot start from" in run(case, tmp_path / "bad", settings={"initial.from": "absent"}, ranks=ranks, status=2).done.stderr
+    assert (
+        "--set initial.from: cannot start from"
+        in run(case, tmp_path / "bad", settings={"initial.from": "absent"}, ranks=ranks, status=2).done.stderr
+    )
 
 
 def test_selftest_passes_and_can_fail():
@@ -116,4 +128,9 @@ def test_selftest_passes_and_can_fail():
     assert len(re.findall(r"rank \d on \S+: GPU \(stand-in.*: ok", report)) == 2
     assert "halos went through NCCL" in report
     assert "no GPU was tested" in ponente("selftest", "--backend=cpu", ranks=3).stdout
-    assert ponente("selftest", program=BUILD / "tests/mutant-no-halo-join", ranks=2, status=None, env={"PONENTE_TIMEOUT": "5"}).returncode != 0
+    assert (
+        ponente(
+            "selftest", program=BUILD / "tests/mutant-no-halo-join", ranks=2, status=None, env={"PONENTE_TIMEOUT": "5"}
+        ).returncode
+        != 0
+    )

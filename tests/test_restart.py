@@ -61,7 +61,9 @@ def started(case, folder, settings, ranks=1):
     arguments = command("run", case, "--output", folder, "--restart", "--backend=cpu", *flags, ranks=ranks)
     # Killed ranks leave their shared-memory files behind, so those go where pytest cleans up.
     environment = {**ENVIRONMENT, "OMPI_MCA_btl_vader_backing_directory": str(case.parent)}
-    with subprocess.Popen(arguments, env=environment, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, start_new_session=True) as process:
+    with subprocess.Popen(
+        arguments, env=environment, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, start_new_session=True
+    ) as process:
         try:
             yield process
         finally:
@@ -118,7 +120,11 @@ def test_signal_gives_a_checkpoint_and_status_75(tmp_path, name, ranks):
 @pytest.mark.parametrize("limit", ["--max-time", "Slurm"])
 def test_time_limit_gives_a_checkpoint_and_status_75(tmp_path, limit):
     case = walled_case(tmp_path)
-    flags, env = (["--max-time=00:00:01"], {}) if limit == "--max-time" else ([], {"SLURM_JOB_END_TIME": str(int(time.time()) + 3)})
+    flags, env = (
+        (["--max-time=00:00:01"], {})
+        if limit == "--max-time"
+        else ([], {"SLURM_JOB_END_TIME": str(int(time.time()) + 3)})
+    )
     stopped = run(case, tmp_path / "out", *flags, settings={**ENDLESS, "checkpoint.minutes": 0.002}, env=env, status=75)
     assert limit in stopped.done.stdout
     assert_continues_like_an_unbroken_run(case, stopped)
@@ -171,7 +177,9 @@ def interrupted(tmp_path):
 def test_damaged_checkpoint_falls_back_to_the_one_before(interrupted, damage, ranks):
     case, whole, folder = interrupted
     good = (folder / "checkpoint.h5").read_bytes()
-    damaged = {"empty": b"", "truncated": good[:-100], "flipped": good[:-100] + bytes([good[-100] ^ 1]) + good[-99:]}[damage]
+    damaged = {"empty": b"", "truncated": good[:-100], "flipped": good[:-100] + bytes([good[-100] ^ 1]) + good[-99:]}[
+        damage
+    ]
     (folder / "checkpoint.h5").write_bytes(damaged)
     resumed = run(case, folder, "--restart", ranks=ranks)
     assert resumed.done.stderr.count("checkpoint.h5 is damaged") == 1
@@ -197,7 +205,10 @@ def test_unusable_checkpoints_are_refused_and_nothing_is_touched(interrupted):
     case, _, folder = interrupted
     before = contents_of(folder)
     Box("hex", (14, 10, 10), jitter=0.1, seed=5).write(case.parent / "other.msh")
-    assert "of another mesh" in run(case, folder, "--restart", settings={"mesh.file": "other.msh"}, ranks=2, status=2).done.stderr
+    assert (
+        "of another mesh"
+        in run(case, folder, "--restart", settings={"mesh.file": "other.msh"}, ranks=2, status=2).done.stderr
+    )
     assert contents_of(folder) == before
     with h5py.File(folder / "checkpoint.h5", "r+") as checkpoint:
         checkpoint.attrs.modify("version", 99)
@@ -224,7 +235,9 @@ def test_full_disk(interrupted, ranks, free_bytes):
     case, whole, folder = interrupted
     disk = folder.parent / "disk"
     disk.mkdir()
-    if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=2m", "tmpfs", disk], capture_output=True, check=False).returncode:
+    if subprocess.run(
+        ["mount", "-t", "tmpfs", "-o", "size=2m", "tmpfs", disk], capture_output=True, check=False
+    ).returncode:
         pytest.skip("mounting a small file system needs root")
     try:
         folder = shutil.copytree(folder, disk / "out")
@@ -246,4 +259,6 @@ def test_unwritable_folder(interrupted, ranks):
     folder = interrupted[2]
     folder.chmod(0o555)
     as_anyone = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] if os.geteuid() == 0 else []
-    assert_fails_and_then_continues(interrupted, "Permission denied", lambda: folder.chmod(0o755), prefix=as_anyone, ranks=ranks)
+    assert_fails_and_then_continues(
+        interrupted, "Permission denied", lambda: folder.chmod(0o755), prefix=as_anyone, ranks=ranks
+    )

@@ -30,9 +30,9 @@ void error_prefix(const char *format, ...) __attribute__((format(printf, 1, 2)))
 
 #define FAIL(status, ...) (error_record(status, __VA_ARGS__), false)
 #define FAIL_WITHIN(...) (error_prefix(__VA_ARGS__), false)
-#define TRY(call) \
-    do { \
-        if (!(call)) \
+#define TRY(call)         \
+    do {                  \
+        if (!(call))      \
             return false; \
     } while (0)
 

@@ -64,7 +64,8 @@ Hint text_suggest(const char *word, const char *const *names, int count, const c
         snprintf(hint.text, sizeof hint.text, "(%s: none)", label);
         return hint;
     }
-    size_t used = (size_t)snprintf(hint.text, sizeof hint.text, "did you mean \"%.200s\"? (%.100s", names[nearest], label);
+    size_t used =
+        (size_t)snprintf(hint.text, sizeof hint.text, "did you mean \"%.200s\"? (%.100s", names[nearest], label);
     int listed = 0;
     for (; listed < count && used + strlen(names[listed]) + 12 < sizeof hint.text; listed++)
         used += (size_t)snprintf(hint.text + used, sizeof hint.text - used, "%s %s", listed ? "," : ":", names[listed]);

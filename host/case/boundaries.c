@@ -20,7 +20,8 @@ static const struct {
 } TYPES[] = {
     {"slip", WORDS("type"), BOUNDARY_SLIP, NULL, 0},
     {"symmetry", WORDS("type"), BOUNDARY_SYMMETRY, NULL, 0},
-    {"wall", WORDS("type", "temperature", "u", "v", "w"), BOUNDARY_ADIABATIC_WALL, "temperature", BOUNDARY_ISOTHERMAL_WALL},
+    {"wall", WORDS("type", "temperature", "u", "v", "w"), BOUNDARY_ADIABATIC_WALL, "temperature",
+     BOUNDARY_ISOTHERMAL_WALL},
     {"farfield", WORDS("type", FLOW_KEYS), BOUNDARY_FARFIELD, NULL, 0},
     {"inflow", WORDS("type", FLOW_KEYS), BOUNDARY_INFLOW, NULL, 0},
     {"outflow", WORDS("type", "pressure", "temperature"), BOUNDARY_OUTFLOW, "pressure", BOUNDARY_PRESSURE_OUTFLOW},
@@ -81,7 +82,9 @@ static bool collect_periodic_pairs(Case *setup)
         const BoundarySetting *other = setting_named(setup, b->partner);
         bool mutual = other && other->partner && strcmp(other->partner, b->name) == 0;
         if (other == b || (other && (!other->periodic || (other->partner && !mutual))))
-            return FAIL(STATUS_INPUT, "%s: \"%s\" cannot be the partner of \"%s\", given its own section at %s. Make both periodic, each with the other",
+            return FAIL(STATUS_INPUT,
+                        "%s: \"%s\" cannot be the partner of \"%s\", given its own section at %s. Make both periodic, "
+                        "each with the other",
                         b->place, b->partner, b->name, other->place);
         bool first = strcmp(b->name, b->partner) < 0;
         if (first || !mutual)
@@ -90,7 +93,8 @@ static bool collect_periodic_pairs(Case *setup)
     qsort(mesh->periodic, (size_t)mesh->periodic_count, sizeof *mesh->periodic, compare_pairs);
     for (const BoundarySetting *b = setup->boundaries; b < setup->boundaries + setup->boundary_count; b++)
         if (b->periodic && !is_paired(mesh, b->name))
-            return FAIL(STATUS_INPUT, "%s: the periodic boundary \"%s\" has no partner. Add: partner = NAME", b->place, b->name);
+            return FAIL(STATUS_INPUT, "%s: the periodic boundary \"%s\" has no partner. Add: partner = NAME", b->place,
+                        b->name);
     return true;
 }
 
@@ -110,12 +114,17 @@ static bool match_boundary(const Case *setup, const BoundarySetting *b, const Pa
     const char *mesh = path_name(setup->mesh.source);
     int patch = text_find(b->name, names, count);
     if (patch < 0)
-        return FAIL(STATUS_INPUT, "%s: no boundary \"%s\" in %s; %s", b->place, b->name, mesh, text_suggest(b->name, names, count, "it has").text);
+        return FAIL(STATUS_INPUT, "%s: no boundary \"%s\" in %s; %s", b->place, b->name, mesh,
+                    text_suggest(b->name, names, count, "it has").text);
     if (settings[patch])
-        return FAIL(STATUS_INPUT, "%s: the boundary \"%s\" already has a section, at %s. Keep one of the two", b->place, names[patch], settings[patch]->place);
+        return FAIL(STATUS_INPUT, "%s: the boundary \"%s\" already has a section, at %s. Keep one of the two", b->place,
+                    names[patch], settings[patch]->place);
     int32_t partner = patches[patch].partner;
     if (b->periodic != (partner >= 0) || (b->partner && strcasecmp(b->partner, names[partner]) != 0))
-        return FAIL(STATUS_INPUT, "%s: %s was prepared with other periodic pairs. Prepare it again from this case, with `ponente mesh`", b->place, mesh);
+        return FAIL(
+            STATUS_INPUT,
+            "%s: %s was prepared with other periodic pairs. Prepare it again from this case, with `ponente mesh`",
+            b->place, mesh);
     settings[patch] = b;
     return true;
 }
@@ -133,7 +142,8 @@ bool boundaries_match(const Case *setup, const Patch *patches, int32_t count, co
         if (patches[p].partner >= 0 || patches[p].faces == 0)
             settings[p] = NULL;
         else if (!settings[p])
-            return FAIL(STATUS_INPUT, "%s: the boundary \"%s\" of %s has no condition. Add a section [boundary.%s] with its type",
+            return FAIL(STATUS_INPUT,
+                        "%s: the boundary \"%s\" of %s has no condition. Add a section [boundary.%s] with its type",
                         setup->mesh_place, names[p], path_name(setup->mesh.source), names[p]);
     }
     return true;

@@ -12,7 +12,8 @@ static bool missing(const Case *setup, const char *name, const char *what)
 static bool read_mesh_settings(Case *setup)
 {
     Pool *pool = setup->ini.pool;
-    const Section *section = ini_section(&setup->ini, "mesh"), *parameters = ini_section(&setup->ini, "mesh.parameters");
+    const Section *section = ini_section(&setup->ini, "mesh"),
+                  *parameters = ini_section(&setup->ini, "mesh.parameters");
     const Entry *file = ini_entry(section, "file");
     if (!file)
         return missing(setup, "mesh", "a file, such as: file = wing.msh");
@@ -37,13 +38,19 @@ static bool read_gas(Case *setup)
     const Section *section = ini_section(&setup->ini, "gas");
     Scope *scope = &setup->scope;
     Gas *gas = &setup->model.gas;
-    *gas = (Gas){.gamma = 1.4, .gas_constant = 287.058, .prandtl = 0.72, .sutherland_temperature = 110.4, .viscosity_exponent = 0.76};
+    *gas = (Gas){.gamma = 1.4,
+                 .gas_constant = 287.058,
+                 .prandtl = 0.72,
+                 .sutherland_temperature = 110.4,
+                 .viscosity_exponent = 0.76};
     const Entry *viscosity = ini_entry(section, "viscosity");
     int law = viscosity ? VISCOSITY_CONSTANT : VISCOSITY_NONE;
     TRY(get_choice(section, "viscosity_law", WORDS("none", "constant", "sutherland", "power"), &law));
     gas->viscosity_law = law;
     if (law != VISCOSITY_NONE && !viscosity)
-        return missing(setup, "gas", "a viscosity: the dynamic one, at the free stream's temperature unless reference_temperature is given");
+        return missing(
+            setup, "gas",
+            "a viscosity: the dynamic one, at the free stream's temperature unless reference_temperature is given");
     return get_number(scope, section, "gamma", ABOVE_ONE, &gas->gamma) &&
            get_number(scope, section, "gas_constant", POSITIVE, &gas->gas_constant) &&
            get_number(scope, section, "viscosity", POSITIVE, &gas->viscosity) &&
@@ -61,7 +68,11 @@ static bool read_freestream(Case *setup)
     int thermodynamic = 0, axis = 0;
     for (int key = 0; key < FLOW_KEY_COUNT; key++) {
         double value = 0;
-        TRY(get_number(&setup->scope, section, keys[key], key <= FLOW_TEMPERATURE ? POSITIVE : key == FLOW_MACH ? NOT_NEGATIVE : ANY_NUMBER, &value));
+        TRY(get_number(&setup->scope, section, keys[key],
+                       key <= FLOW_TEMPERATURE ? POSITIVE
+                       : key == FLOW_MACH      ? NOT_NEGATIVE
+                                               : ANY_NUMBER,
+                       &value));
         thermodynamic += key <= FLOW_TEMPERATURE && value > 0;
     }
     if (thermodynamic < 2)
@@ -71,7 +82,8 @@ static bool read_freestream(Case *setup)
     TRY(get_choice(section, "lift_axis", WORDS("y", "z"), &axis));
     setup->lift_axis = 1 + axis;
     Flow flow;
-    TRY(flow_compile(&setup->scope, section, gas, setup->lift_axis, &flow) && flow_apply(&flow, (Vec){0, 0, 0}, &setup->freestream));
+    TRY(flow_compile(&setup->scope, section, gas, setup->lift_axis, &flow) &&
+        flow_apply(&flow, (Vec){0, 0, 0}, &setup->freestream));
     setup->model.base_pressure = setup->freestream.pressure;
     if (gas->reference_temperature == 0)
         gas->reference_temperature = temperature_of(gas, setup->freestream);
@@ -119,12 +131,16 @@ static bool read_time(Case *setup)
     setup->time.end = setup->time.reverse_at = INFINITY;
     setup->time.steps = INT64_MAX;
     setup->time.cfl = 1.2;
-    TRY(get_number(scope, section, "end", NOT_NEGATIVE, &setup->time.end) && get_count(scope, section, "steps", 0, &setup->time.steps) &&
-        get_number(scope, section, "cfl", POSITIVE, &setup->time.cfl) && get_number(scope, section, "dt", POSITIVE, &setup->time.dt) &&
-        get_number(scope, section, "reverse_at", POSITIVE, &setup->time.reverse_at) && get_choice(section, "stepping", WORDS("global"), &stepping));
+    TRY(get_number(scope, section, "end", NOT_NEGATIVE, &setup->time.end) &&
+        get_count(scope, section, "steps", 0, &setup->time.steps) &&
+        get_number(scope, section, "cfl", POSITIVE, &setup->time.cfl) &&
+        get_number(scope, section, "dt", POSITIVE, &setup->time.dt) &&
+        get_number(scope, section, "reverse_at", POSITIVE, &setup->time.reverse_at) &&
+        get_choice(section, "stepping", WORDS("global"), &stepping));
     const Entry *cfl = ini_entry(section, "cfl"), *dt = ini_entry(section, "dt");
     if (cfl && dt && cfl->overridden == dt->overridden)
-        return FAIL(STATUS_INPUT, "%s: dt fixes the time step, and so does cfl at %s. Keep one of the two", dt->place, cfl->place);
+        return FAIL(STATUS_INPUT, "%s: dt fixes the time step, and so does cfl at %s. Keep one of the two", dt->place,
+                    cfl->place);
     if (cfl && cfl->overridden)
         setup->time.dt = 0;
     return true;
@@ -165,9 +181,11 @@ static bool read_output(Case *setup)
 
 bool case_interpret(Case *setup)
 {
-    return keys_check(&setup->ini) && scope_define(&setup->scope, setup->ini.pool, ini_section(&setup->ini, "constants")) &&
+    return keys_check(&setup->ini) &&
+           scope_define(&setup->scope, setup->ini.pool, ini_section(&setup->ini, "constants")) &&
            read_mesh_settings(setup) && read_gas(setup) && read_freestream(setup) && read_reference(setup) &&
-           read_scheme(setup) && read_time(setup) && read_initial(setup) && read_output(setup) && boundaries_read(setup);
+           read_scheme(setup) && read_time(setup) && read_initial(setup) && read_output(setup) &&
+           boundaries_read(setup);
 }
 
 bool case_read(Pool *pool, const char *path, const char *const *overrides, int override_count, Case *setup)

@@ -21,7 +21,8 @@ static bool normalise(const Entry *entry, char *text)
     bool in_name = false;
     for (char *c = text; *c; c++) {
         bool after_number = !in_name && c > text && (isdigit((unsigned char)c[-1]) || c[-1] == '.');
-        if (after_number && tolower((unsigned char)*c) == 'd' && isdigit((unsigned char)c[1 + (c[1] == '-' || c[1] == '+')]))
+        if (after_number && tolower((unsigned char)*c) == 'd' &&
+            isdigit((unsigned char)c[1 + (c[1] == '-' || c[1] == '+')]))
             *c = 'e';
         else
             in_name = text_is_word_character(*c) && (in_name || !isdigit((unsigned char)*c));
@@ -45,18 +46,21 @@ static bool parser_failed(const Scope *scope, const Expression *e, bool position
     snprintf(name, sizeof name, "%.*s", length, token);
     enum { UNASSIGNABLE_TOKEN = 1 };
     if (mupGetErrorCode(e->parser) != UNASSIGNABLE_TOKEN || !isalpha((unsigned char)name[0]))
-        return FAIL(STATUS_INPUT, "%s: cannot evaluate \"%.200s\": %s Write a number or a formula, without units", e->entry->place,
-                    e->entry->value, mupGetErrorMsg(e->parser));
+        return FAIL(STATUS_INPUT, "%s: cannot evaluate \"%.200s\": %s Write a number or a formula, without units",
+                    e->entry->place, e->entry->value, mupGetErrorMsg(e->parser));
     if (!positional && length == 1 && strchr("xyz", name[0]))
-        return FAIL(STATUS_INPUT, "%s: \"%s\" cannot depend on %s. Only [initial] and boundary values may", e->entry->place, e->entry->key, name);
-    return FAIL(STATUS_INPUT, "%s: unknown name \"%s\" in \"%.200s\"; %s. Define it in [constants], above its first use there",
-                e->entry->place, name, e->entry->value, text_suggest(name, scope->names, scope->count, "constants").text);
+        return FAIL(STATUS_INPUT, "%s: \"%s\" cannot depend on %s. Only [initial] and boundary values may",
+                    e->entry->place, e->entry->key, name);
+    return FAIL(
+        STATUS_INPUT, "%s: unknown name \"%s\" in \"%.200s\"; %s. Define it in [constants], above its first use there",
+        e->entry->place, name, e->entry->value, text_suggest(name, scope->names, scope->count, "constants").text);
 }
 
 static bool compile(Scope *scope, const Entry *entry, bool positional, Expression **compiled)
 {
     if (strlen(entry->value) > LONGEST_EXPRESSION)
-        return FAIL(STATUS_INPUT, "%s: the formula is over %d characters. Move parts of it to [constants]", entry->place, LONGEST_EXPRESSION);
+        return FAIL(STATUS_INPUT, "%s: the formula is over %d characters. Move parts of it to [constants]",
+                    entry->place, LONGEST_EXPRESSION);
     char *text = pool_print(scope->pool, "%s", entry->value);
     TRY(text && normalise(entry, text));
     Expression *e = NULL;
@@ -78,7 +82,8 @@ static bool compile(Scope *scope, const Entry *entry, bool positional, Expressio
     if (mupError(e->parser))
         return parser_failed(scope, e, positional);
     if (results != 1)
-        return FAIL(STATUS_INPUT, "%s: \"%.200s\" has a comma. Write decimals with a point, as in 1.4, and one value for each key",
+        return FAIL(STATUS_INPUT,
+                    "%s: \"%.200s\" has a comma. Write decimals with a point, as in 1.4, and one value for each key",
                     entry->place, entry->value);
     return true;
 }
@@ -121,7 +126,9 @@ static bool check_name(const Entry *entry)
         valid &= text_is_word_character(*c);
     for (int i = 0; i < COUNT_OF(reserved); i++)
         valid &= strcmp(entry->key, reserved[i]) != 0;
-    return valid || FAIL(STATUS_INPUT, "%s: \"%s\" cannot name a constant. Use letters, digits and _, start with a letter, and avoid x, y, z, t and pi",
+    return valid || FAIL(STATUS_INPUT,
+                         "%s: \"%s\" cannot name a constant. Use letters, digits and _, start with a letter, and avoid "
+                         "x, y, z, t and pi",
                          entry->place, entry->key);
 }
 

@@ -9,7 +9,8 @@ bool flow_compile(Scope *scope, const Section *section, const Gas *gas, int lift
         TRY(expression_compile(scope, ini_entry(section, keys[key]), &given[key]));
     const Expression *polar = given[FLOW_MACH] ? given[FLOW_MACH] : given[FLOW_ALPHA];
     if (polar && (given[FLOW_U] || given[FLOW_V] || given[FLOW_W]))
-        return FAIL(STATUS_INPUT, "%s: the velocity is given twice. Use either u, v and w, or mach and alpha", expression_entry(polar)->place);
+        return FAIL(STATUS_INPUT, "%s: the velocity is given twice. Use either u, v and w, or mach and alpha",
+                    expression_entry(polar)->place);
     return true;
 }
 
@@ -28,7 +29,8 @@ static bool apply_thermodynamics(const Flow *flow, const double *value, State *s
     else if (!given[FLOW_PRESSURE])
         state->pressure = state->density * ratio;
     else if (fabs(state->density * ratio / state->pressure - 1) > 1e-9)
-        return FAIL(STATUS_INPUT, "%s: density and pressure already give a temperature of %.10g. Keep any two of the three",
+        return FAIL(STATUS_INPUT,
+                    "%s: density and pressure already give a temperature of %.10g. Keep any two of the three",
                     expression_entry(given[FLOW_TEMPERATURE])->place, temperature_of(&flow->gas, *state));
     return true;
 }
@@ -58,7 +60,8 @@ bool flow_apply(const Flow *flow, Vec position, State *state)
         TRY(expression_value(flow->given[key], position, &value[key]));
         const Entry *entry = expression_entry(flow->given[key]);
         if ((key <= FLOW_TEMPERATURE && value[key] <= 0) || (key == FLOW_MACH && value[key] < 0))
-            return FAIL(STATUS_INPUT, "%s: %s is %g at " VEC_FORMAT ", but must be positive. Give absolute values, not gauge ones",
+            return FAIL(STATUS_INPUT,
+                        "%s: %s is %g at " VEC_FORMAT ", but must be positive. Give absolute values, not gauge ones",
                         entry->place, entry->key, value[key], VEC_PARTS(position));
     }
     TRY(apply_thermodynamics(flow, value, state));

@@ -5,7 +5,17 @@
 #include "kernels/model.h"
 
 #define FLOW_KEYS "density", "pressure", "temperature", "u", "v", "w", "mach", "alpha"
-typedef enum { FLOW_DENSITY, FLOW_PRESSURE, FLOW_TEMPERATURE, FLOW_U, FLOW_V, FLOW_W, FLOW_MACH, FLOW_ALPHA, FLOW_KEY_COUNT } FlowKey;
+typedef enum {
+    FLOW_DENSITY,
+    FLOW_PRESSURE,
+    FLOW_TEMPERATURE,
+    FLOW_U,
+    FLOW_V,
+    FLOW_W,
+    FLOW_MACH,
+    FLOW_ALPHA,
+    FLOW_KEY_COUNT
+} FlowKey;
 
 typedef struct {
     Expression *given[FLOW_KEY_COUNT]; /* NULL where the section is silent */

@@ -92,13 +92,15 @@ static bool take_entry(Line *line, const char *name)
 {
     Ini *ini = line->ini;
     if (ini->count == 0)
-        return FAIL(STATUS_INPUT, "%s: \"%s\" comes before any section. Put a line such as [mesh] above it", line->place, name);
+        return FAIL(STATUS_INPUT, "%s: \"%s\" comes before any section. Put a line such as [mesh] above it",
+                    line->place, name);
     Section *section = &ini->sections[ini->count - 1];
     Entry entry = {key_name(ini->pool, section, name), unquote(strpbrk(line->line, "=:") + 1), line->place, false};
     TRY(entry.key);
     const Entry *earlier = ini_entry(section, entry.key);
     if (earlier)
-        return FAIL(STATUS_INPUT, "%s: \"%s\" is already set at %s. Keep one of the two", line->place, entry.key, earlier->place);
+        return FAIL(STATUS_INPUT, "%s: \"%s\" is already set at %s. Keep one of the two", line->place, entry.key,
+                    earlier->place);
     if (!entry.value[0])
         return FAIL(STATUS_INPUT, "%s: \"%s\" has no value. Give one, or remove the line", line->place, entry.key);
     return add_entry(ini, section, entry);
@@ -220,7 +222,8 @@ bool ini_read(Pool *pool, const char *path, Ini *ini)
 {
     char *text = NULL;
     size_t size = 0;
-    return file_read(pool, path, LARGEST_FILE, &text, &size) && decode(pool, path, &text, size) && ini_parse_text(pool, path, text, ini);
+    return file_read(pool, path, LARGEST_FILE, &text, &size) && decode(pool, path, &text, size) &&
+           ini_parse_text(pool, path, text, ini);
 }
 
 bool ini_override(Ini *ini, const char *assignment)

@@ -53,7 +53,8 @@ static bool check_overridden_constants(const Ini *ini)
             for (int e = 0; e < section->count; e++)
                 used |= text_has_word(section->entries[e].value, constant->key);
         if (!used)
-            return FAIL(STATUS_INPUT, "%s: nothing in %s uses a constant \"%s\". Check its spelling and letter case", constant->place, ini->path, constant->key);
+            return FAIL(STATUS_INPUT, "%s: nothing in %s uses a constant \"%s\". Check its spelling and letter case",
+                        constant->place, ini->path, constant->key);
     }
     return true;
 }
@@ -89,7 +90,8 @@ bool get_number(Scope *scope, const Section *section, const char *key, Range ran
                   [NOT_NEGATIVE] = {*value >= 0, "of 0 or more"},
                   [FRACTION] = {*value >= 0 && *value <= 1, "from 0 to 1"},
                   [ABOVE_ONE] = {*value > 1, "above 1"}};
-    return ranges[range].holds || FAIL(STATUS_INPUT, "%s: %s is %g. Give a value %s", entry->place, key, *value, ranges[range].wording);
+    return ranges[range].holds ||
+           FAIL(STATUS_INPUT, "%s: %s is %g. Give a value %s", entry->place, key, *value, ranges[range].wording);
 }
 
 bool get_count(Scope *scope, const Section *section, const char *key, int64_t lowest, int64_t *value)
@@ -100,7 +102,8 @@ bool get_count(Scope *scope, const Section *section, const char *key, int64_t lo
         return true;
     TRY(expression_constant(scope, entry, &number));
     if (number < (double)lowest || number > 1e15 || fabs(number - round(number)) > 1e-6)
-        return FAIL(STATUS_INPUT, "%s: %s is %g. Give a whole number from %lld to 1e15", entry->place, key, number, (long long)lowest);
+        return FAIL(STATUS_INPUT, "%s: %s is %g. Give a whole number from %lld to 1e15", entry->place, key, number,
+                    (long long)lowest);
     *value = llround(number);
     return true;
 }

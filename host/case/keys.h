@@ -1,4 +1,5 @@
-/* Which sections and keys exist, and typed access to their values. A getter leaves the default where a key is absent. */
+/* Which sections and keys exist, and typed access to their values. A getter leaves the default where a key is absent.
+ */
 #pragma once
 
 #include "host/case/expression.h"

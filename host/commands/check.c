@@ -10,14 +10,16 @@ static void report_mesh(const Simulation *sim)
     say("cells              %lld in %d-D, in %lld tiles", (long long)f->cells, f->dimension, (long long)f->tiles);
     say("volume             %.12g", f->volume);
     say("extent             " VEC_FORMAT " to " VEC_FORMAT, VEC_PARTS(f->bounds.low), VEC_PARTS(f->bounds.high));
-    say("non-orthogonality  at most %.1f degrees, at " VEC_FORMAT, f->non_orthogonality.value, VEC_PARTS(f->non_orthogonality.place));
+    say("non-orthogonality  at most %.1f degrees, at " VEC_FORMAT, f->non_orthogonality.value,
+        VEC_PARTS(f->non_orthogonality.place));
     say("skewness           at most %.2f, at " VEC_FORMAT, f->skewness.value, VEC_PARTS(f->skewness.place));
     say("aspect ratio       at most %.3g, at " VEC_FORMAT, f->aspect_ratio.value, VEC_PARTS(f->aspect_ratio.place));
     for (const Patch *patch = mesh->patches; patch < mesh->patches + mesh->patch_count; patch++)
-        say("boundary           %s: %lld faces%s%s", patch->name, (long long)patch->faces, patch->partner < 0 ? "" : ", periodic with ",
-            patch->partner < 0 ? "" : mesh->patches[patch->partner].name);
+        say("boundary           %s: %lld faces%s%s", patch->name, (long long)patch->faces,
+            patch->partner < 0 ? "" : ", periodic with ", patch->partner < 0 ? "" : mesh->patches[patch->partner].name);
     if (f->non_orthogonality.value >= 90)
-        warn("some cells have their centre behind one of their faces. Viscous fluxes there are approximate; improve the mesh if the run diverges");
+        warn("some cells have their centre behind one of their faces. Viscous fluxes there are approximate; improve "
+             "the mesh if the run diverges");
 }
 
 static bool report_shares(const Simulation *sim, int ranks)
@@ -39,12 +41,12 @@ static bool report_shares(const Simulation *sim, int ranks)
         most_peers = larger(most_peers, share.peer_count);
         all_ghosts += share.ghost_count;
     }
-    say("memory needed      %.1f MB on %s (%.0f bytes a cell)", (double)most_bytes / 1e6, ranks > 1 ? "each rank" : "one GPU or CPU",
-        (double)most_bytes * ranks / (double)sim->mesh.facts.cells);
+    say("memory needed      %.1f MB on %s (%.0f bytes a cell)", (double)most_bytes / 1e6,
+        ranks > 1 ? "each rank" : "one GPU or CPU", (double)most_bytes * ranks / (double)sim->mesh.facts.cells);
     if (ranks > 1) {
         say("load imbalance     %.2f%% on %d ranks", 100 * imbalance, ranks);
-        say("halo cells         %lld a rank on average, at most %lld, from at most %lld other ranks", (long long)(all_ghosts / ranks),
-            (long long)most_ghosts, (long long)most_peers);
+        say("halo cells         %lld a rank on average, at most %lld, from at most %lld other ranks",
+            (long long)(all_ghosts / ranks), (long long)most_ghosts, (long long)most_peers);
     }
     return true;
 }
@@ -67,7 +69,8 @@ static bool check_case(Simulation *sim)
 static bool mesh_case(Simulation *sim)
 {
     const char *output = sim->options->output;
-    TRY(ranks_agree(!output || path_has_extension(output, ".h5") || FAIL(STATUS_INPUT, "--output %s: a prepared mesh is known by its name, so end it in .h5", output)));
+    TRY(ranks_agree(!output || path_has_extension(output, ".h5") ||
+                    FAIL(STATUS_INPUT, "--output %s: a prepared mesh is known by its name, so end it in .h5", output)));
     const char *folder = output ? path_folder(&sim->pool, output) : ".";
     TRY(folder && simulation_read_case(sim) && ON_ROOT(folder_create(folder)) && simulation_prepare_mesh(sim, output));
     report_mesh(sim);

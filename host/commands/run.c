@@ -18,12 +18,13 @@ static void announce(const Simulation *sim)
 {
     const char *precision = sim->options->single_precision ? "single" : "double", *plural = world.size > 1 ? "s" : "";
     int threads = omp_get_max_threads();
-    say("%s: %lld cells, Mode %c, %s, %s precision", sim->setup.ini.path, (long long)sim->mesh.facts.cells, 'A' + sim->setup.model.mode,
-        is_viscous(&sim->setup.model) ? "viscous" : "inviscid", precision);
+    say("%s: %lld cells, Mode %c, %s, %s precision", sim->setup.ini.path, (long long)sim->mesh.facts.cells,
+        'A' + sim->setup.model.mode, is_viscous(&sim->setup.model) ? "viscous" : "inviscid", precision);
     if (sim->device.is_gpu)
         say("back end: cuda (%s), %d rank%s", sim->device.name, world.size, plural);
     else
-        say("back end: cpu (%s), %d rank%s of %d thread%s", sim->device.name, world.size, plural, threads, threads > 1 ? "s" : "");
+        say("back end: cpu (%s), %d rank%s of %d thread%s", sim->device.name, world.size, plural, threads,
+            threads > 1 ? "s" : "");
     if (sim->mesh.facts.tiles < world.size)
         warn("the mesh has only %lld tiles, so some ranks have nothing to do", (long long)sim->mesh.facts.tiles);
 }
@@ -35,7 +36,8 @@ static bool begin(Run *run)
     TRY(simulation_read_case(sim) && device_choose(sim->options->backend, &sim->device) && name_folder(run));
     /* A folder that is not there yet waits for the mesh, so that a mistake in that leaves none behind. */
     bool existed = path_exists(run->folder);
-    TRY(ON_ROOT(!existed || folder_lock(run)) && simulation_prepare_mesh(sim, NULL) && ON_ROOT(existed || folder_lock(run)));
+    TRY(ON_ROOT(!existed || folder_lock(run)) && simulation_prepare_mesh(sim, NULL) &&
+        ON_ROOT(existed || folder_lock(run)));
     announce(sim);
     TRY(simulation_load_solver(sim));
     bool found = false;
@@ -44,7 +46,8 @@ static bool begin(Run *run)
         TRY(simulation_set_initial_state(sim) && ON_ROOT(folder_clear(run)));
     /* Until one has been timed, assume a slow file system: 100 MB/s for writing and reading back together. */
     run->checkpoint_seconds = 0.1 + (double)sim->mesh.facts.cells * sizeof(Conserved) / 100e6 / sqrt(world.size);
-    return ON_ROOT(folder_clear_unfinished(run)) && history_open(run) && snapshots_resume(run) && summary_write(run, "running", NULL);
+    return ON_ROOT(folder_clear_unfinished(run)) && history_open(run) && snapshots_resume(run) &&
+           summary_write(run, "running", NULL);
 }
 
 /* It is not a regular row, so a restart drops it again. */
@@ -55,9 +58,11 @@ static bool write_last_row(Run *run)
 
 static bool end_finished(Run *run)
 {
-    TRY(checkpoint_write(run) && write_last_row(run) && fields_write(run, FINAL_FILE) && surfaces_write(run) && summary_write(run, "finished", NULL));
-    say("finished at step %lld, t = %.6g, in %s: %.3g ns per cell and stage. Results are in %s", (long long)clock_of(run)->step,
-        clock_of(run)->time, text_duration(run->loop_seconds).text, run_ns_per_cell_stage(run), run->folder);
+    TRY(checkpoint_write(run) && write_last_row(run) && fields_write(run, FINAL_FILE) && surfaces_write(run) &&
+        summary_write(run, "finished", NULL));
+    say("finished at step %lld, t = %.6g, in %s: %.3g ns per cell and stage. Results are in %s",
+        (long long)clock_of(run)->step, clock_of(run)->time, text_duration(run->loop_seconds).text,
+        run_ns_per_cell_stage(run), run->folder);
     if (run->record.guarded_cells)
         say("the positivity guard was needed by %lld cells in all", (long long)run->record.guarded_cells);
     return true;
@@ -67,8 +72,9 @@ static bool end_stopped(Run *run)
 {
     const char *reason = stop_reason_name(run->stop_reason);
     TRY(checkpoint_write(run) && write_last_row(run) && summary_write(run, "stopped", reason));
-    return ranks_agree(FAIL(STATUS_STOPPED, "stopped by %s at step %lld, t = %.6g, with a checkpoint in %s. Continue with --restart", reason,
-                            (long long)clock_of(run)->step, clock_of(run)->time, run->folder));
+    return ranks_agree(FAIL(STATUS_STOPPED,
+                            "stopped by %s at step %lld, t = %.6g, with a checkpoint in %s. Continue with --restart",
+                            reason, (long long)clock_of(run)->step, clock_of(run)->time, run->folder));
 }
 
 /* No checkpoint: a state on the brink would push out a healthy one. */
@@ -77,11 +83,14 @@ static bool end_diverged(Run *run)
     Error cause = *last_error();
     const Case *setup = &run->sim.setup;
     double cfl = setup->time.dt > 0 ? setup->time.dt * clock_of(run)->rate : setup->time.cfl;
-    const char *advice = cfl > 2 ? "a smaller time step" : setup->model.mode != MODE_C ? "scheme.mode = C if there are shocks, or scheme.floor = 0.1"
-                                                                                         : "scheme.floor = 0.1 or a lower time.cfl";
+    const char *advice = cfl > 2                       ? "a smaller time step"
+                         : setup->model.mode != MODE_C ? "scheme.mode = C if there are shocks, or scheme.floor = 0.1"
+                                                       : "scheme.floor = 0.1 or a lower time.cfl";
     if (!(write_last_row(run) && fields_write(run, DIVERGED_FILE) && summary_write(run, "diverged", cause.message)))
         return FAIL_WITHIN("%s. The last good state was not saved", cause.message);
-    return ranks_agree(FAIL(STATUS_DIVERGED, "%s.\nLast good state: %s/" DIVERGED_FILE ". The CFL number was %.3g; try %s.", cause.message, run->folder, cfl, advice));
+    return ranks_agree(FAIL(STATUS_DIVERGED,
+                            "%s.\nLast good state: %s/" DIVERGED_FILE ". The CFL number was %.3g; try %s.",
+                            cause.message, run->folder, cfl, advice));
 }
 
 static bool run_case(Run *run)
@@ -94,7 +103,8 @@ static bool run_case(Run *run)
 
 bool command_run(const Options *options)
 {
-    Run run = {.sim.options = options, .lock = -1, .record.history_step = -1, .measured_step = -1, .checkpoint_step = -1};
+    Run run = {
+        .sim.options = options, .lock = -1, .record.history_step = -1, .measured_step = -1, .checkpoint_step = -1};
     bool succeeded = run_case(&run);
     stream_cleanup(&run.history); /* every row has been flushed and checked */
     if (run.lock >= 0)

@@ -1,4 +1,5 @@
-/* `ponente selftest`: every rank runs a small case alone, on the CPU and on its device, and then all run it together. */
+/* `ponente selftest`: every rank runs a small case alone, on the CPU and on its device, and then all run it together.
+ */
 #include "host/base/files.h"
 #include "host/run/simulation.h"
 #include "meshprep/mesh.h"
@@ -37,7 +38,8 @@ typedef struct {
 static bool write_box(Pool *pool, Test *test)
 {
     const char *temporary = getenv("TMPDIR");
-    char *path = pool_print(pool, "%s/ponente-selftest-XXXXXX", temporary && path_exists(temporary) ? temporary : "/tmp");
+    char *path =
+        pool_print(pool, "%s/ponente-selftest-XXXXXX", temporary && path_exists(temporary) ? temporary : "/tmp");
     TRY(path);
     int descriptor = mkstemp(path);
     if (descriptor < 0)
@@ -46,7 +48,8 @@ static bool write_box(Pool *pool, Test *test)
     test->mesh_path = path;
     Mesh mesh = {0};
     MeshSettings settings = {.scale = 1, .periodic = &(Pair){"left", "right"}, .periodic_count = 1};
-    bool written = make_box(&mesh, (int64_t)ceil(cbrt(TILE_CELLS * fmax(6, 2 * world.size)))) && mesh_build(&mesh, &settings) && mesh_write(&mesh, path);
+    bool written = make_box(&mesh, (int64_t)ceil(cbrt(TILE_CELLS * fmax(6, 2 * world.size)))) &&
+                   mesh_build(&mesh, &settings) && mesh_write(&mesh, path);
     test->cells = mesh.facts.cells;
     pool_free(&mesh.pool);
     return written;
@@ -77,7 +80,8 @@ static double largest_difference(const Conserved *a, const Conserved *b, int64_t
 {
     double largest = 0;
     for (int64_t i = 0; i < count; i++) {
-        double difference = fabs(a[i].density - b[i].density) + vec_norm(vec_sub(a[i].momentum, b[i].momentum)) + fabs(a[i].energy - b[i].energy);
+        double difference = fabs(a[i].density - b[i].density) + vec_norm(vec_sub(a[i].momentum, b[i].momentum)) +
+                            fabs(a[i].energy - b[i].energy);
         largest = isnan(difference) ? INFINITY : fmax(largest, difference);
     }
     return largest;
@@ -115,14 +119,20 @@ static bool judge(const Test *test, const Verdict *verdicts, int64_t count)
     for (const Verdict *v = verdicts; v < verdicts + count; v++) {
         bool good = v->against_cpu <= TOLERANCE && v->against_alone == 0;
         failed += !good;
-        say("rank %d on %s: %s (%s): differs from the portable CPU kernels by %.1e, and with halos by %.1e: %s", (int)(v - verdicts), v->host,
-            v->device.is_gpu ? "GPU" : "CPU", v->device.name, v->against_cpu, v->against_alone, good ? "ok" : "FAILED");
+        say("rank %d on %s: %s (%s): differs from the portable CPU kernels by %.1e, and with halos by %.1e: %s",
+            (int)(v - verdicts), v->host, v->device.is_gpu ? "GPU" : "CPU", v->device.name, v->against_cpu,
+            v->against_alone, good ? "ok" : "FAILED");
     }
     if (failed)
-        return FAIL(STATUS_SYSTEM, "selftest failed on %d of %d ranks. The first difference must be under %.0e, or that device is faulty. The second "
-                    "must be 0, or the network is faulty or the GPUs are of different kinds", failed, world.size, TOLERANCE);
+        return FAIL(STATUS_SYSTEM,
+                    "selftest failed on %d of %d ranks. The first difference must be under %.0e, or that device is "
+                    "faulty. The second "
+                    "must be 0, or the network is faulty or the GPUs are of different kinds",
+                    failed, world.size, TOLERANCE);
     say("selftest passed%s; %s", test->device.is_gpu ? "" : " on the CPU: no GPU was tested",
-        world.size == 1 ? "with one rank, halos were not tested" : test->device.is_gpu ? "halos went through NCCL" : "halos went through MPI");
+        world.size == 1       ? "with one rank, halos were not tested"
+        : test->device.is_gpu ? "halos went through NCCL"
+                              : "halos went through MPI");
     return true;
 }
 

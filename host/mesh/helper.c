@@ -20,8 +20,10 @@ static bool find_helper(Pool *pool, const char **helper)
     if (readlink("/proc/self/exe", self, sizeof self - 1) < 0)
         return file_failed("read", "/proc/self/exe");
     TRY(*helper = path_beside(pool, self, "../libexec/ponente-meshprep"));
-    return access(*helper, X_OK) == 0 ||
-           FAIL(STATUS_SYSTEM, "the mesh must be prepared, but %s is missing. Build Ponente with Gmsh, or run `ponente mesh` where it was", *helper);
+    return access(*helper, X_OK) == 0 || FAIL(STATUS_SYSTEM,
+                                              "the mesh must be prepared, but %s is missing. Build Ponente with Gmsh, "
+                                              "or run `ponente mesh` where it was",
+                                              *helper);
 }
 
 static int add_pairs(const char **words, int count, const char *kind, const Pair *pairs, int pair_count)
@@ -88,12 +90,18 @@ static bool judge(const char *source, int status, char *errors)
     if (WIFEXITED(status) && WEXITSTATUS(status) == 0)
         return true;
     if (stop_signal())
-        return FAIL(STATUS_STOPPED, "stopped by %s while preparing the mesh; nothing has been computed yet", stop_signal());
+        return FAIL(STATUS_STOPPED, "stopped by %s while preparing the mesh; nothing has been computed yet",
+                    stop_signal());
     if (WIFEXITED(status))
-        return FAIL(WEXITSTATUS(status) == STATUS_INPUT ? STATUS_INPUT : STATUS_SYSTEM, "%s", message[0] ? message : "mesh preparation failed");
+        return FAIL(WEXITSTATUS(status) == STATUS_INPUT ? STATUS_INPUT : STATUS_SYSTEM, "%s",
+                    message[0] ? message : "mesh preparation failed");
     if (WTERMSIG(status) == SIGKILL)
-        return FAIL(STATUS_SYSTEM, "preparing %s was killed, probably for lack of memory. Run `ponente mesh` on a larger node", source);
-    return FAIL(STATUS_INPUT, "%s: reading it crashed (%s), so it is probably damaged. Open it in Gmsh, and export it again", source, strsignal(WTERMSIG(status)));
+        return FAIL(STATUS_SYSTEM,
+                    "preparing %s was killed, probably for lack of memory. Run `ponente mesh` on a larger node",
+                    source);
+    return FAIL(STATUS_INPUT,
+                "%s: reading it crashed (%s), so it is probably damaged. Open it in Gmsh, and export it again", source,
+                strsignal(WTERMSIG(status)));
 }
 
 bool helper_prepare(const MeshSettings *settings, const char *output, uint64_t fingerprint)
@@ -104,8 +112,10 @@ bool helper_prepare(const MeshSettings *settings, const char *output, uint64_t f
     TRY(find_helper(&pool, &words[0]));
     words[1] = settings->source;
     words[2] = output;
-    TRY((words[3] = pool_print(&pool, "%.17g", settings->scale)) && (words[4] = pool_print(&pool, "%llx", (unsigned long long)fingerprint)));
-    add_pairs(words, add_pairs(words, 5, "periodic", settings->periodic, settings->periodic_count), "parameter", settings->parameters, settings->parameter_count);
+    TRY((words[3] = pool_print(&pool, "%.17g", settings->scale)) &&
+        (words[4] = pool_print(&pool, "%llx", (unsigned long long)fingerprint)));
+    add_pairs(words, add_pairs(words, 5, "periodic", settings->periodic, settings->periodic_count), "parameter",
+              settings->parameters, settings->parameter_count);
 
     int ends[2], status = 0;
     if (pipe2(ends, O_CLOEXEC) != 0)

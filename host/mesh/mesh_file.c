@@ -2,7 +2,9 @@
 
 bool mesh_damaged(const MeshFile *mesh)
 {
-    return FAIL(STATUS_INPUT, "%s is not a usable prepared mesh: %s. Delete it, and prepare it again with `ponente mesh`", mesh->path, last_error()->message);
+    return FAIL(STATUS_INPUT,
+                "%s is not a usable prepared mesh: %s. Delete it, and prepare it again with `ponente mesh`", mesh->path,
+                last_error()->message);
 }
 
 static bool read_starts(Pool *pool, MeshFile *mesh)
@@ -12,15 +14,18 @@ static bool read_starts(Pool *pool, MeshFile *mesh)
     hsize_t bytes = 0;
     TRY(h5_table_rows(mesh->file, TILE_STARTS, &rows));
     H5_TRY(H5Fget_filesize(mesh->file, &bytes), mesh->file, "read", "its size");
-    if (facts->tiles < 1 || rows != facts->tiles + 1 || (hsize_t)rows > bytes || facts->flat_axis < -1 || facts->flat_axis > 2)
+    if (facts->tiles < 1 || rows != facts->tiles + 1 || (hsize_t)rows > bytes || facts->flat_axis < -1 ||
+        facts->flat_axis > 2)
         return FAIL(STATUS_INPUT, "its header is inconsistent");
     ALLOCATE(pool, mesh->start, rows);
     TRY(h5_table_read(mesh->file, TILE_STARTS, 0, rows, mesh->start));
-    const int64_t faces = (int64_t)TILE_CELLS * MAX_CELL_FACES, most[LIST_COUNT] = {TILE_CELLS, faces, MAX_TILE_HALO, faces, MAX_TILE_HALO};
+    const int64_t faces = (int64_t)TILE_CELLS * MAX_CELL_FACES,
+                  most[LIST_COUNT] = {TILE_CELLS, faces, MAX_TILE_HALO, faces, MAX_TILE_HALO};
     for (int list = 0; list < LIST_COUNT; list++) {
         bool valid = mesh->start[0].of[list] == 0;
         for (int64_t t = 0; t < facts->tiles && valid; t++)
-            valid = mesh->start[t + 1].of[list] >= mesh->start[t].of[list] + (list == LIST_CELLS) && tile_rows(mesh->start, t, list) <= most[list];
+            valid = mesh->start[t + 1].of[list] >= mesh->start[t].of[list] + (list == LIST_CELLS) &&
+                    tile_rows(mesh->start, t, list) <= most[list];
         if (!valid)
             return FAIL(STATUS_INPUT, "a tile has an impossible size");
     }
@@ -50,7 +55,8 @@ static bool is_tile(const MeshFile *mesh, int64_t tile)
 static bool indices_are_valid(const MeshFile *mesh, const Tiles *tiles, int32_t t)
 {
     const int64_t *first = tiles->start[t].of, *end = tiles->start[t + 1].of;
-    int64_t cells = tile_rows(tiles->start, t, LIST_CELLS), indices = TILE_CELLS + tile_rows(tiles->start, t, LIST_HALO);
+    int64_t cells = tile_rows(tiles->start, t, LIST_CELLS),
+            indices = TILE_CELLS + tile_rows(tiles->start, t, LIST_HALO);
     bool valid = true;
     for (int64_t row = first[LIST_FACES]; tiles->face_cells && row < end[LIST_FACES]; row++) {
         FaceCells face = tiles->face_cells[row];
@@ -62,7 +68,8 @@ static bool indices_are_valid(const MeshFile *mesh, const Tiles *tiles, int32_t 
         valid &= tiles->boundary_cell[row] < cells;
     for (int64_t row = first[LIST_BOUNDARY]; tiles->boundary_patch && row < end[LIST_BOUNDARY]; row++) {
         int32_t patch = tiles->boundary_patch[row];
-        valid &= patch >= 0 && patch < mesh->patch_count && mesh->patches[patch].partner < 0 && mesh->patches[patch].faces != 0;
+        valid &= patch >= 0 && patch < mesh->patch_count && mesh->patches[patch].partner < 0 &&
+                 mesh->patches[patch].faces != 0;
     }
     for (int64_t row = first[LIST_LINKS]; tiles->links && row < end[LIST_LINKS]; row++)
         valid &= is_tile(mesh, tiles->links[row].tile) && tiles->links[row].faces > 0;
@@ -82,7 +89,9 @@ bool mesh_read_tiles(Pool *pool, const MeshFile *mesh, int64_t first, int32_t co
         Column column = column_of(name);
         int64_t rows = tiles->start[count].of[column.list];
         TRY(column_allocate(pool, tiles, name, rows));
-        TRY(h5_table_read(mesh->file, column.table, mesh->start[first].of[column.list], rows, column_values(tiles, name)) || mesh_damaged(mesh));
+        TRY(h5_table_read(mesh->file, column.table, mesh->start[first].of[column.list], rows,
+                          column_values(tiles, name)) ||
+            mesh_damaged(mesh));
     }
     for (int32_t t = 0; t < count; t++)
         TRY(indices_are_valid(mesh, tiles, t) || mesh_damaged(mesh));

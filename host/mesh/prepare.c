@@ -51,7 +51,8 @@ static bool add_file(Fingerprint *print, const char *path, int depth)
     for (int i = 0; i < print->settings->parameter_count; i++)
         print->parameter_used[i] |= text_has_word(text, print->settings->parameters[i].name);
     for (char *line = strtok_r(text, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest)) {
-        for (char *open = line, *close = NULL; (open = strchr(open, '"')) && (close = strchr(open + 1, '"')); open = close + 1) {
+        for (char *open = line, *close = NULL; (open = strchr(open, '"')) && (close = strchr(open + 1, '"'));
+             open = close + 1) {
             *close = '\0';
             const char *named = path_beside(&pool, path, open + 1);
             TRY(named && (text_has_word(line, "Save") || !is_file(named) || add_file(print, named, depth + 1)));
@@ -70,7 +71,8 @@ static uint64_t hash_pairs(uint64_t hash, const Pair *pairs, int count)
 static uint64_t hash_settings(const MeshSettings *settings)
 {
     uint64_t hash = hash_bytes(HASH_SEED, &settings->scale, sizeof settings->scale);
-    return hash_pairs(hash_pairs(hash, settings->periodic, settings->periodic_count), settings->parameters, settings->parameter_count);
+    return hash_pairs(hash_pairs(hash, settings->periodic, settings->periodic_count), settings->parameters,
+                      settings->parameter_count);
 }
 
 static bool take_fingerprint(const Case *setup, uint64_t *fingerprint)
@@ -82,8 +84,10 @@ static bool take_fingerprint(const Case *setup, uint64_t *fingerprint)
     TRY(add_file(&print, settings->source, 0));
     for (int i = 0; i < settings->parameter_count; i++)
         if (!print.parameter_used[i])
-            return FAIL(STATUS_INPUT, "%s: %s has no parameter \"%s\". Only a .geo file takes them, through DefineConstant[%s = ...]",
-                        ini_section(&setup->ini, "mesh.parameters")->entries[i].place, settings->source, settings->parameters[i].name, settings->parameters[i].name);
+            return FAIL(STATUS_INPUT,
+                        "%s: %s has no parameter \"%s\". Only a .geo file takes them, through DefineConstant[%s = ...]",
+                        ini_section(&setup->ini, "mesh.parameters")->entries[i].place, settings->source,
+                        settings->parameters[i].name, settings->parameters[i].name);
     *fingerprint = print.hash;
     return true;
 }
@@ -106,7 +110,8 @@ static bool find_cached(Pool *pool, const Case *setup, uint64_t fingerprint, con
     const char *folder = path_beside(pool, setup->ini.path, ".ponente"), *name = path_name(setup->mesh.source);
     uint64_t key = hash_settings(&setup->mesh);
     TRY(folder);
-    TRY(*path = pool_print(pool, "%s/%.200s-%08x.h5", folder, name, (unsigned)hash_text(key, ini_entry(ini_section(&setup->ini, "mesh"), "file")->value)));
+    TRY(*path = pool_print(pool, "%s/%.200s-%08x.h5", folder, name,
+                           (unsigned)hash_text(key, ini_entry(ini_section(&setup->ini, "mesh"), "file")->value)));
     if (is_current(*path, fingerprint) || (folder_create(folder) && access(folder, W_OK) == 0))
         return true;
     if ((!home && !user_cache) || !realpath(setup->mesh.source, source))
@@ -134,13 +139,15 @@ bool prepare_mesh(Pool *pool, const Case *setup, const char *destination, const 
 {
     const MeshSettings *settings = &setup->mesh;
     if (!is_file(settings->source))
-        return FAIL(STATUS_INPUT, "%s: there is no mesh file %s. Paths are relative to the case file", setup->mesh_place, settings->source);
+        return FAIL(STATUS_INPUT, "%s: there is no mesh file %s. Paths are relative to the case file",
+                    setup->mesh_place, settings->source);
     if (path_has_extension(settings->source, ".h5")) {
         *path = settings->source;
         if (destination)
             return FAIL(STATUS_INPUT, "%s: %s is already prepared. Copy it instead", setup->mesh_place, *path);
         if (settings->scale != 1 || settings->parameter_count)
-            warn("%s: %s is already prepared, so mesh.scale and [mesh.parameters] do not change it", setup->mesh_place, *path);
+            warn("%s: %s is already prepared, so mesh.scale and [mesh.parameters] do not change it", setup->mesh_place,
+                 *path);
         return true;
     }
     uint64_t fingerprint = 0;

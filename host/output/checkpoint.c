@@ -49,7 +49,8 @@ static bool is_same_gas(const Header *header, const Model *model)
 static void rebase(const Header *header, const Model *model, Conserved *cell)
 {
     Vec velocity = vec_scale(1 / cell->density, cell->momentum);
-    double pressure = header->base_pressure + (header->gamma - 1) * (cell->energy - 0.5 * vec_dot(velocity, cell->momentum));
+    double pressure =
+        header->base_pressure + (header->gamma - 1) * (cell->energy - 0.5 * vec_dot(velocity, cell->momentum));
     *cell = conserved_from_state(model, (State){cell->density, velocity, pressure});
 }
 
@@ -58,10 +59,14 @@ static bool read_share(Run *run, const char *path, bool load, Header *header, ui
     SCOPED_POOL pool = {0};
     SCOPED_ID file = H5I_INVALID_HID;
     Simulation *sim = &run->sim;
-    TRY(h5_open(path, &file) && h5_check_format(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION) && header_transfer(file, header, false));
+    TRY(h5_open(path, &file) && h5_check_format(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION) &&
+        header_transfer(file, header, false));
     if (header->mesh_identity != sim->mesh.facts.identity)
-        return FAIL(STATUS_INPUT, "it is of another mesh (%lld cells; %s has %lld). Go back to that mesh, or start a new run from this one's "
-                    "result with [initial] from = %s", (long long)header->cells, sim->setup.mesh.source, (long long)sim->mesh.facts.cells, run->folder);
+        return FAIL(
+            STATUS_INPUT,
+            "it is of another mesh (%lld cells; %s has %lld). Go back to that mesh, or start a new run from this one's "
+            "result with [initial] from = %s",
+            (long long)header->cells, sim->setup.mesh.source, (long long)sim->mesh.facts.cells, run->folder);
     Conserved *cells = NULL;
     ALLOCATE(&pool, cells, MAX_BATCH_CELLS);
     FOR_BATCHES (batch, &sim->share) {
@@ -114,7 +119,8 @@ static void forget_cached_pages(const char *path)
 static bool keep_as_previous(const Run *run)
 {
     SCOPED_POOL pool = {0};
-    const char *newest = output_path(&pool, run, CHECKPOINT_FILE), *previous = output_path(&pool, run, PREVIOUS_CHECKPOINT_FILE);
+    const char *newest = output_path(&pool, run, CHECKPOINT_FILE),
+               *previous = output_path(&pool, run, PREVIOUS_CHECKPOINT_FILE);
     return newest && previous && (!path_exists(newest) || file_publish(newest, previous));
 }
 
@@ -123,7 +129,8 @@ static bool accept(Run *run, const char *written, void *header)
     Header read = *(Header *)header;
     if (world.node_rank == 0)
         forget_cached_pages(written);
-    TRY(read_checkpoint(run, written, false, &read) || FAIL_WITHIN("%s did not read back as written, so the file system may be faulty", written));
+    TRY(read_checkpoint(run, written, false, &read) ||
+        FAIL_WITHIN("%s did not read back as written, so the file system may be faulty", written));
     return ON_ROOT(keep_as_previous(run));
 }
 
@@ -134,10 +141,17 @@ bool checkpoint_write(Run *run)
         return true;
     double began = wall_seconds();
     TRY(run_measure(run) && history_flush_to_disk(run));
-    Header header = {sim->mesh.facts.identity, 0, sim->mesh.facts.cells, sim->setup.model.gas.gamma, sim->setup.model.base_pressure, *clock_of(run), run->record};
+    Header header = {sim->mesh.facts.identity,
+                     0,
+                     sim->mesh.facts.cells,
+                     sim->setup.model.gas.gamma,
+                     sim->setup.model.base_pressure,
+                     *clock_of(run),
+                     run->record};
     TRY(simulation_checksum(&run->sim, &header.checksum));
     if (!shared_file_write(run, CHECKPOINT_FILE, (SharedFile){lay_out, fill, accept, &header}))
-        return FAIL_WITHIN("no checkpoint at step %lld (earlier ones are untouched, and --restart continues from them)", (long long)header.clock.step);
+        return FAIL_WITHIN("no checkpoint at step %lld (earlier ones are untouched, and --restart continues from them)",
+                           (long long)header.clock.step);
     run->checkpoint_step = header.clock.step;
     run->checkpoint_at = wall_seconds();
     run->checkpoint_seconds = run->checkpoint_at - began;
@@ -180,5 +194,8 @@ bool checkpoint_restore(Run *run, bool *found)
             return FAIL_WITHIN("cannot continue from %s", paths[i]);
         TRY(damage = pool_print(&pool, "%s%s is damaged: %s. ", damage, paths[i], last_error()->message));
     }
-    return !*found || ranks_agree(FAIL(STATUS_INPUT, "%sNothing was changed. Restore a checkpoint from a backup, or start again with --overwrite", damage));
+    return !*found ||
+           ranks_agree(FAIL(
+               STATUS_INPUT,
+               "%sNothing was changed. Restore a checkpoint from a backup, or start again with --overwrite", damage));
 }

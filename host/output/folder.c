@@ -10,10 +10,19 @@
 #include <unistd.h>
 
 /* Checkpoints come first, so that a folder that was only half cleared is never continued. */
-static const char *const RESULTS[] = {PREVIOUS_CHECKPOINT_FILE, CHECKPOINT_FILE, "checkpoint*.h5.damaged", HISTORY_FILE, SUMMARY_FILE,
-                                      FINAL_FILE, DIVERGED_FILE, SERIES_FILE, "surface_*.csv", "history.until_*.csv"};
+static const char *const RESULTS[] = {PREVIOUS_CHECKPOINT_FILE,
+                                      CHECKPOINT_FILE,
+                                      "checkpoint*.h5.damaged",
+                                      HISTORY_FILE,
+                                      SUMMARY_FILE,
+                                      FINAL_FILE,
+                                      DIVERGED_FILE,
+                                      SERIES_FILE,
+                                      "surface_*.csv",
+                                      "history.until_*.csv"};
 static const char *const SNAPSHOTS[] = {"step_*.vtkhdf", "mesh.vtkhdf"};
-static const char *const UNFINISHED[] = {"*.vtkhdf.part", CHECKPOINT_FILE ".part", SUMMARY_FILE ".part", "surface_*.csv.part", DIVERGED_FILE};
+static const char *const UNFINISHED[] = {"*.vtkhdf.part", CHECKPOINT_FILE ".part", SUMMARY_FILE ".part",
+                                         "surface_*.csv.part", DIVERGED_FILE};
 
 /* Counts the files that match any pattern, and perhaps removes them. */
 static bool match_files(const char *folder, const char *const *patterns, int pattern_count, bool remove, int *matches)
@@ -28,7 +37,8 @@ static bool match_files(const char *folder, const char *const *patterns, int pat
             if (fnmatch(patterns[i], entry->d_name, 0) != 0)
                 continue;
             ++*matches;
-            succeeded = !remove || unlinkat(dirfd(listing), entry->d_name, 0) == 0 || file_failed("remove a file from", folder);
+            succeeded =
+                !remove || unlinkat(dirfd(listing), entry->d_name, 0) == 0 || file_failed("remove a file from", folder);
         }
     }
     closedir(listing);
@@ -49,29 +59,37 @@ static bool take_lock(Run *run)
         if (fcntl(run->lock, F_SETLK, &(struct flock){.l_type = F_WRLCK, .l_whence = SEEK_SET}) == 0)
             return true;
         if (errno != EACCES && errno != EAGAIN) {
-            warn("%s cannot be locked (%s), so nothing stops a second run from writing it too", run->folder, strerror(errno));
+            warn("%s cannot be locked (%s), so nothing stops a second run from writing it too", run->folder,
+                 strerror(errno));
             return true;
         }
         usleep(PAUSE_MICROSECONDS);
     }
-    return FAIL(STATUS_INPUT, "another run is writing %s. Wait for it, stop it, or choose another folder with --output", run->folder);
+    return FAIL(STATUS_INPUT, "another run is writing %s. Wait for it, stop it, or choose another folder with --output",
+                run->folder);
 }
 
 bool folder_lock(Run *run)
 {
     int results = 0;
-    TRY(folder_create(run->folder) && take_lock(run) && match_files(run->folder, RESULTS, COUNT_OF(RESULTS), false, &results));
+    TRY(folder_create(run->folder) && take_lock(run) &&
+        match_files(run->folder, RESULTS, COUNT_OF(RESULTS), false, &results));
     if (results && !run->sim.options->restart && !run->sim.options->overwrite)
-        return FAIL(STATUS_INPUT, "%s already holds results. Continue them with --restart, replace them with --overwrite, or choose another --output", run->folder);
+        return FAIL(STATUS_INPUT,
+                    "%s already holds results. Continue them with --restart, replace them with --overwrite, or choose "
+                    "another --output",
+                    run->folder);
     return true;
 }
 
-static bool remove_files(const Run *run, const char *const *top, int top_count, const char *const *snapshots, int snapshot_count)
+static bool remove_files(const Run *run, const char *const *top, int top_count, const char *const *snapshots,
+                         int snapshot_count)
 {
     SCOPED_POOL pool = {0};
     const char *inner = output_path(&pool, run, SNAPSHOT_FOLDER);
     int removed = 0;
-    return inner && match_files(run->folder, top, top_count, true, &removed) && match_files(inner, snapshots, snapshot_count, true, &removed);
+    return inner && match_files(run->folder, top, top_count, true, &removed) &&
+           match_files(inner, snapshots, snapshot_count, true, &removed);
 }
 
 bool folder_clear_unfinished(const Run *run)

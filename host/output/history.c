@@ -9,7 +9,8 @@
 static void update_forces(const Case *setup, Vec force, Monitors *monitors)
 {
     double speed = vec_norm(setup->freestream.velocity), scale = dynamic_pressure(setup) * setup->reference.area;
-    Vec drag = speed > 0 ? vec_scale(1 / speed, setup->freestream.velocity) : vec_axis(0), up = vec_axis(setup->lift_axis);
+    Vec drag = speed > 0 ? vec_scale(1 / speed, setup->freestream.velocity) : vec_axis(0),
+        up = vec_axis(setup->lift_axis);
     Vec lift = vec_cross(vec_cross(vec_axis(0), up), drag);
     lift = vec_norm(lift) > 0 ? vec_scale(1 / vec_norm(lift), lift) : up;
     monitors->cd = vec_dot(force, drag) / scale;
@@ -66,7 +67,8 @@ static bool open_history(Run *run)
 {
     SCOPED_POOL pool = {0};
     const char *path = output_path(&pool, run, HISTORY_FILE);
-    const char *header = pool_print(&pool, "step,time,dt,mass,total_energy,kinetic_energy,enstrophy,residual%s\n", has_walls(run) ? ",cl,cd" : "");
+    const char *header = pool_print(&pool, "step,time,dt,mass,total_energy,kinetic_energy,enstrophy,residual%s\n",
+                                    has_walls(run) ? ",cl,cd" : "");
     const char *aside = pool_print(&pool, "%s/history.until_%lld.csv", run->folder, (long long)clock_of(run)->step);
     TRY(path && header && aside);
     SCOPED_FILE *old = fopen(path, "rbe");
@@ -76,7 +78,8 @@ static bool open_history(Run *run)
         TRY(file_publish(path, aside));
     }
     run->history = fopen(path, "ae");
-    return (run->history && ftruncate(fileno(run->history), kept) == 0 && (kept || fputs(header, run->history) >= 0) && fflush(run->history) == 0) ||
+    return (run->history && ftruncate(fileno(run->history), kept) == 0 && (kept || fputs(header, run->history) >= 0) &&
+            fflush(run->history) == 0) ||
            history_failed(run);
 }
 
@@ -90,7 +93,8 @@ static bool append_row(const Run *run)
     const Clock *clock = clock_of(run);
     const Monitors *m = &run->monitors;
     fprintf(run->history, "%lld,%.17g,%.17g,%.17g,%.17g,%.17g,%.17g,%.17g", (long long)clock->step, clock->time,
-            clock->step ? clock->last_dt : clock->dt, m->mass, m->total_energy, m->kinetic_energy, m->enstrophy, m->residual);
+            clock->step ? clock->last_dt : clock->dt, m->mass, m->total_energy, m->kinetic_energy, m->enstrophy,
+            m->residual);
     if (has_walls(run))
         fprintf(run->history, ",%.17g,%.17g", m->cl, m->cd);
     return (fputc('\n', run->history) != EOF && fflush(run->history) == 0) || history_failed(run);

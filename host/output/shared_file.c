@@ -1,6 +1,6 @@
 /* The root makes the file and reserves its space alone, so that a full disk shows before any collective call, where it
- * could hang. Then all ranks write their rows through MPI-IO, independently: Open MPI's collective writer has been known
- * to corrupt data, and a rank with no rows then has nothing to join. */
+ * could hang. Then all ranks write their rows through MPI-IO, independently: Open MPI's collective writer has been
+ * known to corrupt data, and a rank with no rows then has nothing to join. */
 #include "host/base/files.h"
 #include "host/output/output.h"
 
@@ -24,7 +24,8 @@ static bool reserve_space(const char *path)
 static bool create(Run *run, const char *path, const SharedFile *content)
 {
     SCOPED_ID file = H5I_INVALID_HID;
-    return h5_create(path, &file) && content->lay_out(run, file, content->context) && h5_close(&file, path) && reserve_space(path);
+    return h5_create(path, &file) && content->lay_out(run, file, content->context) && h5_close(&file, path) &&
+           reserve_space(path);
 }
 
 static bool open_together(const char *path, hid_t *file)

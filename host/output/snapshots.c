@@ -47,20 +47,24 @@ static bool put_per_step(const Run *run, hid_t file, const char *group, const ch
 
 static bool fill_series(Run *run, hid_t file)
 {
-    static const char *const constant_offsets[] = {"PartOffsets", "PointOffsets", "CellOffsets", "ConnectivityIdOffsets"};
+    static const char *const constant_offsets[] = {"PartOffsets", "PointOffsets", "CellOffsets",
+                                                   "ConnectivityIdOffsets"};
     SCOPED_POOL pool = {0};
     double *times = NULL;
     ALLOCATE(&pool, times, run->snapshot_count);
     for (int64_t i = 0; i < run->snapshot_count; i++)
         times[i] = run->snapshots[i].time;
-    TRY(vtkhdf_lay_out(run, file, (VtkContent){.is_series = true, .geometry_file = SNAPSHOT_FOLDER "/" GEOMETRY_FILE}) &&
+    TRY(vtkhdf_lay_out(run, file,
+                       (VtkContent){.is_series = true, .geometry_file = SNAPSHOT_FOLDER "/" GEOMETRY_FILE}) &&
         h5_table_put(file, (Table){"VTKHDF/Steps/Values", H5T_NATIVE_DOUBLE, 1}, run->snapshot_count, times) &&
-        h5_put(file, "VTKHDF/Steps", "NSteps", H5T_NATIVE_INT64, 1, &run->snapshot_count) && put_per_step(run, file, "", "NumberOfParts", 1, 0));
+        h5_put(file, "VTKHDF/Steps", "NSteps", H5T_NATIVE_INT64, 1, &run->snapshot_count) &&
+        put_per_step(run, file, "", "NumberOfParts", 1, 0));
     for (int i = 0; i < COUNT_OF(constant_offsets); i++)
         TRY(put_per_step(run, file, "", constant_offsets[i], 0, 0));
     for (int field = 0; field < FIELD_COUNT; field++) {
         Table table = field_table(field, run->sim.setup.output.double_precision);
-        TRY(link_field(run, file, table) && put_per_step(run, file, "CellDataOffsets/", path_name(table.name), 0, run->sim.mesh.facts.cells));
+        TRY(link_field(run, file, table) &&
+            put_per_step(run, file, "CellDataOffsets/", path_name(table.name), 0, run->sim.mesh.facts.cells));
     }
     return true;
 }
@@ -135,7 +139,8 @@ static bool find_snapshots(Run *run)
 
 bool snapshots_resume(Run *run)
 {
-    TRY(ON_ROOT(find_snapshots(run) && write_series(run)) && ranks_broadcast(&run->snapshot_count, sizeof run->snapshot_count));
+    TRY(ON_ROOT(find_snapshots(run) && write_series(run)) &&
+        ranks_broadcast(&run->snapshot_count, sizeof run->snapshot_count));
     RESIZE(&run->sim.pool, run->snapshots, run->snapshot_count);
     return ranks_broadcast(run->snapshots, run->snapshot_count * (int64_t)sizeof *run->snapshots);
 }

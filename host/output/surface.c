@@ -21,13 +21,15 @@ static bool collect_batch(Pool *pool, Run *run, const Batch *batch, SurfaceFace 
     FaceView *views = NULL;
     TRY(mesh_read_tiles(&scratch, &sim->mesh, batch->mesh_first, batch->count,
                         COLUMNS(BOUNDARY_PATCH) | COLUMNS(BOUNDARY_CENTRE) | COLUMNS(BOUNDARY_DISTANCE), &tiles));
-    int64_t rows = tiles.start[tiles.count].of[LIST_BOUNDARY], first = sim->mesh.start[batch->mesh_first].of[LIST_BOUNDARY];
+    int64_t rows = tiles.start[tiles.count].of[LIST_BOUNDARY],
+            first = sim->mesh.start[batch->mesh_first].of[LIST_BOUNDARY];
     ALLOCATE(&scratch, views, rows);
     RESIZE(pool, *faces, *count + rows);
     TRY(solver_view_faces(sim->solver, batch->first, batch->count, views));
     for (int64_t i = 0; i < rows; i++)
         if (boundary_is_solid(sim->patch_setting[tiles.boundary_patch[i]]))
-            (*faces)[(*count)++] = (SurfaceFace){first + i, tiles.boundary_centre[i], tiles.boundary_distance[i], views[i], tiles.boundary_patch[i]};
+            (*faces)[(*count)++] = (SurfaceFace){first + i, tiles.boundary_centre[i], tiles.boundary_distance[i],
+                                                 views[i], tiles.boundary_patch[i]};
     return true;
 }
 
@@ -62,7 +64,8 @@ static void write_row(FILE *stream, const Case *setup, bool viscous, const Surfa
     fprintf(stream, "%.17g,%.17g,%.17g,%.17g", VEC_PARTS(face->centre), view->pressure / q);
     if (viscous) {
         double shear = vec_norm(view->shear);
-        fprintf(stream, ",%.17g,%.17g,%.17g,%.17g,%.17g,%.17g", shear / q, face->distance * sqrt(shear * view->density) / view->viscosity,
+        fprintf(stream, ",%.17g,%.17g,%.17g,%.17g,%.17g,%.17g", shear / q,
+                face->distance * sqrt(shear * view->density) / view->viscosity,
                 VEC_PARTS(vec_scale(1 / q, view->shear)), view->heat_flux);
     }
     fputc('\n', stream);
@@ -97,6 +100,6 @@ bool surfaces_write(Run *run)
     SCOPED_POOL pool = {0};
     SurfaceFace *own = NULL, *all = NULL;
     int64_t count = 0, total = 0;
-    return ranks_agree(collect_share(&pool, run, &own, &count)) && ranks_gather(&pool, own, count, sizeof *own, &all, &total) &&
-           ON_ROOT(write_patches(run, all, total));
+    return ranks_agree(collect_share(&pool, run, &own, &count)) &&
+           ranks_gather(&pool, own, count, sizeof *own, &all, &total) && ON_ROOT(write_patches(run, all, total));
 }

@@ -2,9 +2,11 @@
 
 Table field_table(Field field, bool double_precision)
 {
-    static const char *const names[FIELD_COUNT] = {"VTKHDF/CellData/density", "VTKHDF/CellData/velocity", "VTKHDF/CellData/pressure",
-                                                   "VTKHDF/CellData/temperature", "VTKHDF/CellData/mach", "VTKHDF/CellData/sensor"};
-    return (Table){names[field], double_precision ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT, field == FIELD_VELOCITY ? 3 : 1};
+    static const char *const names[FIELD_COUNT] = {"VTKHDF/CellData/density",  "VTKHDF/CellData/velocity",
+                                                   "VTKHDF/CellData/pressure", "VTKHDF/CellData/temperature",
+                                                   "VTKHDF/CellData/mach",     "VTKHDF/CellData/sensor"};
+    return (Table){names[field], double_precision ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT,
+                   field == FIELD_VELOCITY ? 3 : 1};
 }
 
 static double field_value(const Gas *gas, Field field, const CellView *cell, int part)
@@ -66,12 +68,14 @@ bool vtkhdf_lay_out(Run *run, hid_t file, VtkContent content)
         TRY(h5_table_rows(run->sim.mesh.file, copied.source, &rows) || mesh_damaged(&run->sim.mesh));
         TRY(!copied.count_name || h5_table_put(file, (Table){copied.count_name, H5T_NATIVE_INT64, 1}, 1, &rows));
         if (content.geometry_file)
-            H5_TRY(H5Lcreate_external(content.geometry_file, copied.name, file, copied.name, H5P_DEFAULT, H5P_DEFAULT), file, "write", copied.name);
+            H5_TRY(H5Lcreate_external(content.geometry_file, copied.name, file, copied.name, H5P_DEFAULT, H5P_DEFAULT),
+                   file, "write", copied.name);
         else
             TRY(h5_table_create(file, copy_of(copied), rows));
     }
     for (int field = 0; field < FIELD_COUNT && content.has_fields; field++)
-        TRY(h5_table_create(file, field_table(field, run->sim.setup.output.double_precision), run->sim.mesh.facts.cells));
+        TRY(h5_table_create(file, field_table(field, run->sim.setup.output.double_precision),
+                            run->sim.mesh.facts.cells));
     return true;
 }
 
@@ -88,7 +92,8 @@ static bool copy_slice(const MeshFile *mesh, hid_t file, Copied copied)
     int64_t rows = 0, *piece = NULL;
     ALLOCATE(&pool, piece, (int64_t)PIECE_ROWS * copied.source.width);
     TRY(h5_table_rows(mesh->file, copied.source, &rows) || mesh_damaged(mesh));
-    for (int64_t first = rows * world.rank / world.size, end = rows * (world.rank + 1) / world.size; first < end; first += PIECE_ROWS) {
+    for (int64_t first = rows * world.rank / world.size, end = rows * (world.rank + 1) / world.size; first < end;
+         first += PIECE_ROWS) {
         int64_t count = smaller(PIECE_ROWS, end - first);
         TRY(h5_table_read(mesh->file, copied.source, first, count, piece) || mesh_damaged(mesh));
         TRY(h5_table_write(file, copy_of(copied), first, count, piece));
@@ -115,7 +120,8 @@ static bool write_fields(Run *run, hid_t file, const Batch *batch)
                 rounded[i] = (float)values[i];
             }
         }
-        TRY(h5_table_write(file, table, batch->first_cell, batch->cells, setup->output.double_precision ? (void *)values : (void *)rounded));
+        TRY(h5_table_write(file, table, batch->first_cell, batch->cells,
+                           setup->output.double_precision ? (void *)values : (void *)rounded));
     }
     return true;
 }

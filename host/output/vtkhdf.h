@@ -3,7 +3,15 @@
 
 #include "host/output/output.h"
 
-typedef enum { FIELD_DENSITY, FIELD_VELOCITY, FIELD_PRESSURE, FIELD_TEMPERATURE, FIELD_MACH, FIELD_SENSOR, FIELD_COUNT } Field;
+typedef enum {
+    FIELD_DENSITY,
+    FIELD_VELOCITY,
+    FIELD_PRESSURE,
+    FIELD_TEMPERATURE,
+    FIELD_MACH,
+    FIELD_SENSOR,
+    FIELD_COUNT
+} Field;
 
 Table field_table(Field field, bool double_precision);
 

@@ -24,7 +24,9 @@ static bool choose_cpu(Device *device)
     const char *wanted = getenv("PONENTE_CPU");
     int set = wanted ? text_find(wanted, sets, COUNT_OF(sets)) : 0;
     TRY(ranks_agree(!wanted || (set >= 0 && backend_cpu(sets[set])) ||
-                    FAIL(STATUS_INPUT, "PONENTE_CPU is \"%s\". Set it to avx512, avx2 or portable, whichever this processor has", wanted)));
+                    FAIL(STATUS_INPUT,
+                         "PONENTE_CPU is \"%s\". Set it to avx512, avx2 or portable, whichever this processor has",
+                         wanted)));
     while (!backend_cpu(sets[set]))
         set++;
     double common = set;
@@ -47,7 +49,10 @@ bool device_choose(BackendChoice choice, Device *device)
             warn("this machine has an NVIDIA driver, but %s; running on the CPU", reason);
         return choose_cpu(device);
     }
-    TRY(ranks_agree(count > 0 || FAIL(STATUS_SYSTEM, "this job should have a GPU (going by %s), but on rank %d %s. Check the driver and the "
-                                      "job's GPU request, or ask for --backend cpu", evidence ? evidence : "its other ranks", world.rank, reason)));
+    TRY(ranks_agree(count > 0 ||
+                    FAIL(STATUS_SYSTEM,
+                         "this job should have a GPU (going by %s), but on rank %d %s. Check the driver and the "
+                         "job's GPU request, or ask for --backend cpu",
+                         evidence ? evidence : "its other ranks", world.rank, reason)));
     return gpu_take(count, device);
 }

@@ -19,7 +19,8 @@ static ncclComm_t communicator;
 static bool nccl_succeeded(ncclResult_t result, const char *call)
 {
     return result == ncclSuccess || result == ncclInProgress ||
-           FAIL(STATUS_SYSTEM, "NCCL failed: %s, in %s. NCCL_DEBUG=WARN shows more; continue from the last checkpoint with --restart",
+           FAIL(STATUS_SYSTEM,
+                "NCCL failed: %s, in %s. NCCL_DEBUG=WARN shows more; continue from the last checkpoint with --restart",
                 ncclGetErrorString(result), call);
 }
 #define NCCL_TRY(call) TRY(nccl_succeeded(call, #call))
@@ -32,8 +33,10 @@ static bool check(double seconds_waited, ncclResult_t *state)
     NCCL_TRY(ncclCommGetAsyncError(communicator, state));
     TRY(nccl_succeeded(*state, "a transfer"));
     return patience <= 0 || seconds_waited < patience ||
-           FAIL(STATUS_SYSTEM, "no answer from the other GPUs for %.0f s (PONENTE_TIMEOUT): a node or link has probably failed. "
-                "Continue from the last checkpoint with --restart", seconds_waited);
+           FAIL(STATUS_SYSTEM,
+                "no answer from the other GPUs for %.0f s (PONENTE_TIMEOUT): a node or link has probably failed. "
+                "Continue from the last checkpoint with --restart",
+                seconds_waited);
 }
 
 /* A call on a non-blocking communicator has reached its stream only once it is no longer in progress. */
@@ -59,7 +62,8 @@ static bool nccl_start(Exchange *exchange, const void *outgoing, void *incoming,
     char *to = incoming;
     NCCL_TRY(ncclGroupStart());
     for (int p = 0; p < share->peer_count; p++) {
-        size_t received = (size_t)share->peers[p].received * cell_bytes, sent = (size_t)share->peers[p].sent * cell_bytes;
+        size_t received = (size_t)share->peers[p].received * cell_bytes,
+               sent = (size_t)share->peers[p].sent * cell_bytes;
         NCCL_TRY(ncclSend(from, sent, ncclUint8, share->peers[p].rank, communicator, stream));
         NCCL_TRY(ncclRecv(to, received, ncclUint8, share->peers[p].rank, communicator, stream));
         to += received;
@@ -115,7 +119,8 @@ bool exchange_open_nccl(Pool *pool, const Share *share, Exchange **exchange)
     (void)pool;
     (void)share;
     (void)exchange;
-    return ranks_agree(FAIL(STATUS_SYSTEM, "this build has no NCCL, so it can use only one GPU. Build again with NCCL_HOME set"));
+    return ranks_agree(
+        FAIL(STATUS_SYSTEM, "this build has no NCCL, so it can use only one GPU. Build again with NCCL_HOME set"));
 }
 
 bool exchange_close_nccl(bool abort)

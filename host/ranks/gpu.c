@@ -33,9 +33,11 @@ static bool select_gpu(int count, Device *device, Claim *claim)
     if (result == cudaSuccess)
         result = cudaGetDeviceProperties(&properties, index);
     if (result != cudaSuccess)
-        return FAIL(STATUS_SYSTEM, "rank %d cannot use GPU %d: %s. Check with nvidia-smi that it is free", world.rank, index, cudaGetErrorString(result));
+        return FAIL(STATUS_SYSTEM, "rank %d cannot use GPU %d: %s. Check with nvidia-smi that it is free", world.rank,
+                    index, cudaGetErrorString(result));
     *device = (Device){.backend = backend_cuda(), .is_gpu = true};
-    snprintf(device->name, sizeof device->name, "%s, bus %04x:%02x", properties.name, properties.pciDomainID, properties.pciBusID);
+    snprintf(device->name, sizeof device->name, "%s, bus %04x:%02x", properties.name, properties.pciDomainID,
+             properties.pciBusID);
     *claim = (Claim){.visible = count, .ranks_on_node = world.node_size};
     memcpy(claim->uuid, properties.uuid.bytes, sizeof claim->uuid);
     gethostname(claim->host, sizeof claim->host - 1);
@@ -47,9 +49,11 @@ static bool all_distinct(const Claim *claims, int64_t count)
     for (int second = 1; second < count; second++)
         for (int first = 0; first < second; first++)
             if (memcmp(claims[first].uuid, claims[second].uuid, sizeof claims->uuid) == 0)
-                return FAIL(STATUS_INPUT, "ranks %d and %d would share a GPU: %s has %d ranks, and shows them %d GPUs. Start one rank for "
-                            "each GPU, as with --ntasks-per-node=4 --gpus-per-node=4, or ask for --backend cpu",
-                            first, second, claims[second].host, claims[second].ranks_on_node, claims[second].visible);
+                return FAIL(
+                    STATUS_INPUT,
+                    "ranks %d and %d would share a GPU: %s has %d ranks, and shows them %d GPUs. Start one rank for "
+                    "each GPU, as with --ntasks-per-node=4 --gpus-per-node=4, or ask for --backend cpu",
+                    first, second, claims[second].host, claims[second].ranks_on_node, claims[second].visible);
     return true;
 }
 
@@ -58,8 +62,8 @@ bool gpu_take(int count, Device *device)
     SCOPED_POOL pool = {0};
     Claim claim = {0}, *claims = NULL;
     int64_t total = 0;
-    return ranks_agree(select_gpu(count, device, &claim)) && ranks_gather(&pool, &claim, 1, sizeof claim, &claims, &total) &&
-           ranks_agree(all_distinct(claims, total));
+    return ranks_agree(select_gpu(count, device, &claim)) &&
+           ranks_gather(&pool, &claim, 1, sizeof claim, &claims, &total) && ranks_agree(all_distinct(claims, total));
 }
 
 #else

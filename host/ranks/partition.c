@@ -1,5 +1,5 @@
-/* Deals whole tiles to ranks. Tiles are numbered along a recursive bisection, so equal runs of them are one good answer,
- * and hard to beat on a box. METIS on the tile graph gives another. The one that cuts fewer faces is taken. */
+/* Deals whole tiles to ranks. Tiles are numbered along a recursive bisection, so equal runs of them are one good
+ * answer, and hard to beat on a box. METIS on the tile graph gives another. The one that cuts fewer faces is taken. */
 #include "host/ranks/share.h"
 
 #include <metis.h>
@@ -14,7 +14,8 @@ static bool read_graph(Pool *pool, const MeshFile *mesh, Graph *graph)
     SCOPED_POOL scratch = {0};
     int64_t count = graph->count = mesh->facts.tiles, link_count = mesh->start[count].of[LIST_LINKS];
     if (link_count > IDX_MAX / 64)
-        return FAIL(STATUS_SYSTEM, "%s is too large for a METIS with %d-bit indices. Build with a 64-bit one", mesh->path, IDXTYPEWIDTH);
+        return FAIL(STATUS_SYSTEM, "%s is too large for a METIS with %d-bit indices. Build with a 64-bit one",
+                    mesh->path, IDXTYPEWIDTH);
     Tiles tiles;
     TRY(mesh_read_tiles(&scratch, mesh, 0, (int32_t)count, COLUMNS(LINKS), &tiles));
     ALLOCATE(pool, graph->start, count + 1);
@@ -23,7 +24,8 @@ static bool read_graph(Pool *pool, const MeshFile *mesh, Graph *graph)
     ALLOCATE(pool, graph->faces, link_count);
     for (int64_t t = 0; t < count; t++) {
         graph->start[t + 1] = (idx_t)mesh->start[t + 1].of[LIST_LINKS];
-        graph->work[t] = (idx_t)(TILE_CELLS + tile_rows(mesh->start, t, LIST_FACES) + tile_rows(mesh->start, t, LIST_BOUNDARY)) / 8;
+        graph->work[t] =
+            (idx_t)(TILE_CELLS + tile_rows(mesh->start, t, LIST_FACES) + tile_rows(mesh->start, t, LIST_BOUNDARY)) / 8;
     }
     for (int64_t link = 0; link < link_count; link++) {
         graph->neighbour[link] = (idx_t)tiles.links[link].tile;
@@ -47,8 +49,8 @@ static bool deal_by_metis(const Graph *graph, int parts, idx_t *owner)
     METIS_SetDefaultOptions(options);
     options[METIS_OPTION_UFACTOR] = 10; /* 1% */
     options[METIS_OPTION_SEED] = 1;
-    int result = METIS_PartGraphKway(&vertices, &constraints, graph->start, graph->neighbour, graph->work, NULL, graph->faces,
-                                     &part_count, NULL, NULL, options, &cut, owner);
+    int result = METIS_PartGraphKway(&vertices, &constraints, graph->start, graph->neighbour, graph->work, NULL,
+                                     graph->faces, &part_count, NULL, NULL, options, &cut, owner);
     return result == METIS_OK || FAIL(STATUS_SYSTEM, "METIS failed with code %d. It may be out of memory", result);
 }
 

@@ -29,7 +29,8 @@ static long number_in(const char *variable)
 
 static bool was_launched(void)
 {
-    static const char *const marks[] = {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PALS_RANKID", "MV2_COMM_WORLD_SIZE"};
+    static const char *const marks[] = {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PALS_RANKID",
+                                        "MV2_COMM_WORLD_SIZE"};
     for (int i = 0; i < COUNT_OF(marks); i++)
         if (getenv(marks[i]))
             return true;
@@ -56,12 +57,17 @@ bool ranks_start(void)
 {
     TRY(!was_launched() || start_mpi());
     /* Under mpirun, Slurm's step holds MPI's daemons and not our ranks. */
-    long tasks = getenv("OMPI_COMM_WORLD_LOCAL_RANK") || getenv("MPI_LOCALRANKID") ? 0 : number_in("SLURM_STEP_NUM_TASKS");
+    long tasks =
+        getenv("OMPI_COMM_WORLD_LOCAL_RANK") || getenv("MPI_LOCALRANKID") ? 0 : number_in("SLURM_STEP_NUM_TASKS");
     if (tasks > 1 && world.size == 1)
-        return FAIL(STATUS_SYSTEM, "srun started %ld tasks, but MPI sees each alone. Use `srun --mpi=pmix` (`srun --mpi=list` shows the choices), or mpirun", tasks);
+        return FAIL(STATUS_SYSTEM,
+                    "srun started %ld tasks, but MPI sees each alone. Use `srun --mpi=pmix` (`srun --mpi=list` shows "
+                    "the choices), or mpirun",
+                    tasks);
     /* Ranks that are not pinned would otherwise each start a thread on every core. */
     if (!getenv("OMP_NUM_THREADS"))
-        omp_set_num_threads((int)larger(1, smaller(omp_get_num_procs(), sysconf(_SC_NPROCESSORS_ONLN) / world.node_size)));
+        omp_set_num_threads(
+            (int)larger(1, smaller(omp_get_num_procs(), sysconf(_SC_NPROCESSORS_ONLN) / world.node_size)));
     return true;
 }
 
@@ -79,7 +85,8 @@ int ranks_finish(bool succeeded)
         MPI_Abort(MPI_COMM_WORLD, status);
     }
     if (!succeeded && is_root())
-        fprintf(status == STATUS_STOPPED ? stdout : stderr, "%s%s\n", status == STATUS_STOPPED ? "" : "ponente: ", error->message);
+        fprintf(status == STATUS_STOPPED ? stdout : stderr, "%s%s\n",
+                status == STATUS_STOPPED ? "" : "ponente: ", error->message);
     fflush(stdout);
     if (mpi_running && MPI_Finalize() != MPI_SUCCESS && succeeded)
         return STATUS_SYSTEM;
@@ -142,7 +149,8 @@ bool ranks_gather(Pool *pool, const void *items, int64_t count, size_t size, voi
 {
     *total = count;
     TRY(ranks_sum(total, 1));
-    TRY(ranks_agree(*total <= INT_MAX || FAIL(STATUS_SYSTEM, "%lld items are too many to gather on one rank", (long long)*total)));
+    TRY(ranks_agree(*total <= INT_MAX ||
+                    FAIL(STATUS_SYSTEM, "%lld items are too many to gather on one rank", (long long)*total)));
     if (!is_root())
         *total = 0;
     void *gathered = pool_allocate(pool, *total, size);

@@ -20,8 +20,8 @@ static inline bool is_root(void)
 
 bool ranks_start(void);
 
-/* Prints the recorded error once, if `succeeded` is false, and returns the exit status. An error that the ranks have not
- * shared aborts the job, since the others may be waiting for this one. */
+/* Prints the recorded error once, if `succeeded` is false, and returns the exit status. An error that the ranks have
+ * not shared aborts the job, since the others may be waiting for this one. */
 int ranks_finish(bool succeeded);
 
 bool mpi_succeeded(int code, const char *call);

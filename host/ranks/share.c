@@ -20,7 +20,8 @@ static int64_t index_of(const int64_t *sorted, int64_t count, int64_t value)
 
 static int32_t own_slot(const Share *share, int64_t address)
 {
-    return (int32_t)(index_of(share->mesh_tile, share->tile_count, address / TILE_CELLS) * TILE_CELLS + address % TILE_CELLS);
+    return (int32_t)(index_of(share->mesh_tile, share->tile_count, address / TILE_CELLS) * TILE_CELLS +
+                     address % TILE_CELLS);
 }
 
 static bool list_tiles(Pool *pool, const MeshFile *mesh, const int32_t *owner, int rank, Share *share)
@@ -70,7 +71,7 @@ static bool scan_halo(Pool *pool, const MeshFile *mesh, const int32_t *owner, co
                 continue;
             }
             share->touches_other_rank[batch->first + t] = true;
-            slots[row] = (int32_t) ~*key_count;
+            slots[row] = (int32_t)~*key_count;
             (*keys)[(*key_count)++] = ghost_key(owner, address);
         }
     }
@@ -89,7 +90,8 @@ static bool list_ghosts(Pool *pool, const int64_t *keys, int64_t key_count, Shar
             ghosts[share->ghost_count++] = ghosts[i];
     for (int64_t row = 0; row < share->start[share->tile_count].of[LIST_HALO]; row++)
         if (share->halo_slots[row] < 0)
-            share->halo_slots[row] = share->tile_count * TILE_CELLS + (int32_t)index_of(ghosts, share->ghost_count, keys[~share->halo_slots[row]]);
+            share->halo_slots[row] = share->tile_count * TILE_CELLS +
+                                     (int32_t)index_of(ghosts, share->ghost_count, keys[~share->halo_slots[row]]);
 
     for (int32_t i = 0; i < share->ghost_count; i++) {
         int rank = (int)(ghosts[i] >> ADDRESS_BITS);
@@ -137,14 +139,16 @@ bool share_connect(Pool *pool, Share *share)
         asked_start[rank + 1] = asked_start[rank] + asked[rank];
         mutual &= (wanted[rank] > 0) == (asked[rank] > 0);
     }
-    TRY(ranks_agree(mutual || FAIL(STATUS_INPUT, "the prepared mesh's halos do not match each other. Prepare it again")));
+    TRY(ranks_agree(mutual ||
+                    FAIL(STATUS_INPUT, "the prepared mesh's halos do not match each other. Prepare it again")));
     for (int p = 0; p < share->peer_count; p++)
         share->peers[p].sent = asked[share->peers[p].rank];
     share->sent_count = asked_start[world.size];
     int64_t *addresses = NULL;
     ALLOCATE(&scratch, addresses, share->sent_count);
     ALLOCATE(pool, share->sent_slots, share->sent_count);
-    MPI_TRY(MPI_Alltoallv(share->ghost_address, wanted, wanted_start, MPI_INT64_T, addresses, asked, asked_start, MPI_INT64_T, MPI_COMM_WORLD));
+    MPI_TRY(MPI_Alltoallv(share->ghost_address, wanted, wanted_start, MPI_INT64_T, addresses, asked, asked_start,
+                          MPI_INT64_T, MPI_COMM_WORLD));
     for (int32_t i = 0; i < share->sent_count; i++)
         share->sent_slots[i] = own_slot(share, addresses[i]);
     return true;

@@ -39,8 +39,9 @@ typedef struct {
     int32_t *sent_slots;
 } Share;
 
-#define FOR_BATCHES(batch, share) \
-    for (const Batch *batch = (share)->batches; batch < (share)->batches + (share)->batch_count; batch++) /* NOLINT(bugprone-macro-parentheses) */
+#define FOR_BATCHES(batch, share)                                                                \
+    for (const Batch *batch = (share)->batches; batch < (share)->batches + (share)->batch_count; \
+         batch++) /* NOLINT(bugprone-macro-parentheses) */
 
 /* All but what the rank must send, which share_connect() (collective) learns from its peers. */
 bool share_build(Pool *pool, const MeshFile *mesh, const int32_t *owner, int rank, Share *share);

@@ -43,7 +43,9 @@ static Box build_boxes(Donor *donor, int64_t first, int64_t end)
 
 static bool unusable(const Donor *donor)
 {
-    return FAIL(STATUS_INPUT, "cannot start from %s: %s. Give the folder of a finished run, or a .vtkhdf file that Ponente wrote", donor->path, last_error()->message);
+    return FAIL(STATUS_INPUT,
+                "cannot start from %s: %s. Give the folder of a finished run, or a .vtkhdf file that Ponente wrote",
+                donor->path, last_error()->message);
 }
 
 static bool read_tree(Pool *pool, Donor *donor)
@@ -104,8 +106,10 @@ static bool search(Donor *donor, int64_t first, int64_t end, Vec position, doubl
         return true;
     if (end - first > 1) {
         int64_t split = split_of(first, end);
-        if (square_distance(box_of(donor, first, split), position) <= square_distance(box_of(donor, split, end), position))
-            return search(donor, first, split, position, least, state) && search(donor, split, end, position, least, state);
+        if (square_distance(box_of(donor, first, split), position) <=
+            square_distance(box_of(donor, split, end), position))
+            return search(donor, first, split, position, least, state) &&
+                   search(donor, split, end, position, least, state);
         return search(donor, split, end, position, least, state) && search(donor, first, split, position, least, state);
     }
     const DonorTile *tile = NULL;

@@ -15,7 +15,8 @@ static bool fill_batch(Simulation *sim, const Batch *batch, Donor *donor, Turbul
     TRY(mesh_read_tiles(&pool, &sim->mesh, batch->mesh_first, batch->count, COLUMNS(CELL_CENTRE), &tiles));
     for (int64_t i = 0; i < batch->cells; i++) {
         states[i] = setup->freestream;
-        TRY(!donor || donor_nearest(donor, tiles.cell_centre[i], &states[i]) || FAIL_WITHIN("%s", setup->initial.from_place));
+        TRY(!donor || donor_nearest(donor, tiles.cell_centre[i], &states[i]) ||
+            FAIL_WITHIN("%s", setup->initial.from_place));
         TRY(flow_apply(&setup->initial.flow, tiles.cell_centre[i], &states[i]));
     }
     TRY(!turbulence || turbulence_add(turbulence, tiles.cell_centre, batch->cells, states));
@@ -32,8 +33,12 @@ static bool fill_share(Simulation *sim, Pool *pool, Donor **donor)
     if (setup->initial.from)
         TRY(donor_open(pool, setup->initial.from, donor) || FAIL_WITHIN("%s", setup->initial.from_place));
     if (setup->initial.turbulence_rms > 0) {
-        TurbulenceSettings settings = {setup->initial.turbulence_rms, setup->initial.turbulence_peak, (uint64_t)setup->initial.seed,
-                                       facts->bounds, facts->flat_axis, pow(facts->volume / (double)facts->cells, 1.0 / facts->dimension)};
+        TurbulenceSettings settings = {setup->initial.turbulence_rms,
+                                       setup->initial.turbulence_peak,
+                                       (uint64_t)setup->initial.seed,
+                                       facts->bounds,
+                                       facts->flat_axis,
+                                       pow(facts->volume / (double)facts->cells, 1.0 / facts->dimension)};
         TRY(turbulence_create(pool, settings, &turbulence) ||
             FAIL_WITHIN("%s", ini_entry(ini_section(&setup->ini, "initial"), "turbulence_peak")->place));
     }
@@ -50,7 +55,10 @@ bool simulation_set_initial_state(Simulation *sim)
     donor_close(donor);
     Clock clock = simulation_first_clock(sim);
     TRY(ranks_agree(filled) && solver_start(sim->solver, &clock));
-    return ranks_agree(solver_clock(sim->solver)->halt != HALT_NEGATIVE ||
-                       FAIL(STATUS_INPUT, "%s: the initial state cannot be held in this precision: somewhere the pressure is lost beside the "
-                            "free stream's or the kinetic energy, or a value overflows. Check the units of [initial] and [freestream]", sim->setup.ini.path));
+    return ranks_agree(
+        solver_clock(sim->solver)->halt != HALT_NEGATIVE ||
+        FAIL(STATUS_INPUT,
+             "%s: the initial state cannot be held in this precision: somewhere the pressure is lost beside the "
+             "free stream's or the kinetic energy, or a value overflows. Check the units of [initial] and [freestream]",
+             sim->setup.ini.path));
 }

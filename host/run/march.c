@@ -29,7 +29,8 @@ static int64_t next_event_step(const Run *run)
 {
     const Case *setup = &run->sim.setup;
     int64_t step = clock_of(run)->step;
-    return smaller(setup->time.steps, smaller(next_multiple(step, setup->output.snapshot_steps), next_multiple(step, setup->checkpoint.steps)));
+    return smaller(setup->time.steps, smaller(next_multiple(step, setup->output.snapshot_steps),
+                                              next_multiple(step, setup->checkpoint.steps)));
 }
 
 static bool snapshot_is_due(const Run *run)
@@ -92,7 +93,8 @@ static bool advance(Run *run, bool *checkpoint_due)
         double began = wall_seconds();
         bool wanted = clock->halt || run->stop_reason || *checkpoint_due;
         for (; !wanted && queued < solver_queue_depth(solver) && planned < clock->stop_step; queued++) {
-            int64_t end = smaller(planned + solver_batch_steps(solver), smaller(next_multiple(planned, period), clock->stop_step));
+            int64_t end = smaller(planned + solver_batch_steps(solver),
+                                  smaller(next_multiple(planned, period), clock->stop_step));
             TRY(solver_queue(solver, (int)(end - planned), is_multiple(end, period)));
             planned = end;
         }
@@ -146,14 +148,15 @@ static bool recover(Run *run)
         TRY(guard_redo_step(&run->sim, &run->record.guarded_cells));
         /* Every use is counted in the progress lines and the summary; the first ones also get a line. */
         if (before < 100)
-            say("step %lld was redone with a first-order flux around %lld cells, to keep them positive", (long long)clock->step,
-                (long long)(run->record.guarded_cells - before));
+            say("step %lld was redone with a first-order flux around %lld cells, to keep them positive",
+                (long long)clock->step, (long long)(run->record.guarded_cells - before));
     }
     if (clock->halt != HALT_COLLAPSED)
         return true;
     Place place;
     return describe_limiting_cell(&run->sim, &place) &&
-           ranks_agree(FAIL(STATUS_DIVERGED, "diverged at step %lld, t = %.6g: the stable time step has shrunk a million times at %s",
+           ranks_agree(FAIL(STATUS_DIVERGED,
+                            "diverged at step %lld, t = %.6g: the stable time step has shrunk a million times at %s",
                             (long long)clock->step, clock->time, place.text));
 }
 

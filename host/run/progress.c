@@ -27,7 +27,8 @@ void progress_show(Run *run)
     if (on_terminal < 0)
         on_terminal = is_terminal(stdout);
     double now = wall_seconds(), elapsed = now - run->loop_began;
-    if (!is_root() || now - run->progress_at < (on_terminal ? 0.2 : fmin(60, fmax(2, elapsed / 5))) || cell_stages(run) == 0)
+    if (!is_root() || now - run->progress_at < (on_terminal ? 0.2 : fmin(60, fmax(2, elapsed / 5))) ||
+        cell_stages(run) == 0)
         return;
     run->progress_at = now;
     run->loop_seconds = elapsed;
@@ -39,14 +40,16 @@ void progress_show(Run *run)
     if (run->record.guarded_cells)
         snprintf(guarded, sizeof guarded, "  %lld guarded", (long long)run->record.guarded_cells);
     if (!on_terminal) {
-        say("%3.0f%%  step %lld  t = %.6g  dt = %.3g  residual %.3g  %.3g ns per cell and stage  %s left%s", floor(100 * done),
-            (long long)clock->step, clock->time, clock->last_dt, run->monitors.residual, run_ns_per_cell_stage(run), text_duration(left).text, guarded);
+        say("%3.0f%%  step %lld  t = %.6g  dt = %.3g  residual %.3g  %.3g ns per cell and stage  %s left%s",
+            floor(100 * done), (long long)clock->step, clock->time, clock->last_dt, run->monitors.residual,
+            run_ns_per_cell_stage(run), text_duration(left).text, guarded);
         return;
     }
     for (int i = 0; i < BAR; i++)
         bar[i] = i < done * BAR ? '#' : '-';
-    snprintf(line, sizeof line, "[%s] %2.0f%%  %s left  %.3g ns/cell/stage  t = %.4g  step %lld%s", bar, floor(100 * done),
-             text_duration(left).text, run_ns_per_cell_stage(run), clock->time, (long long)clock->step, guarded);
+    snprintf(line, sizeof line, "[%s] %2.0f%%  %s left  %.3g ns/cell/stage  t = %.4g  step %lld%s", bar,
+             floor(100 * done), text_duration(left).text, run_ns_per_cell_stage(run), clock->time,
+             (long long)clock->step, guarded);
     struct winsize window = {0};
     bool sized = ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0;
     printf("\r%.*s\033[K", sized ? window.ws_col - 1 : 79, line);

@@ -9,7 +9,8 @@
 bool simulation_read_case(Simulation *sim)
 {
     const Options *options = sim->options;
-    return ranks_agree(case_read(&sim->pool, options->case_path, options->overrides, options->override_count, &sim->setup));
+    return ranks_agree(
+        case_read(&sim->pool, options->case_path, options->overrides, options->override_count, &sim->setup));
 }
 
 /* A 2-D flow stays in its plane: there are no faces to carry it out. */
@@ -19,8 +20,10 @@ static bool check_plane(const Simulation *sim)
     int flat = sim->mesh.facts.flat_axis;
     const Entry *alpha = ini_entry(ini_section(&setup->ini, "freestream"), "alpha");
     if (alpha && flat >= 0 && vec_part(setup->freestream.velocity, flat) != 0)
-        return FAIL(STATUS_INPUT, "%s: alpha turns the flow out of the plane of this 2-D mesh. Set lift_axis = %c, or give u, v and w",
-                    alpha->place, flat == 1 ? 'z' : 'y');
+        return FAIL(
+            STATUS_INPUT,
+            "%s: alpha turns the flow out of the plane of this 2-D mesh. Set lift_axis = %c, or give u, v and w",
+            alpha->place, flat == 1 ? 'z' : 'y');
     return true;
 }
 
@@ -28,7 +31,8 @@ static bool open_mesh(Simulation *sim, const char *path)
 {
     TRY((path = pool_print(&sim->pool, "%s", path)) && mesh_open(&sim->pool, path, &sim->mesh));
     ALLOCATE(&sim->pool, sim->patch_setting, sim->mesh.patch_count);
-    return boundaries_match(&sim->setup, sim->mesh.patches, sim->mesh.patch_count, sim->patch_setting) && check_plane(sim);
+    return boundaries_match(&sim->setup, sim->mesh.patches, sim->mesh.patch_count, sim->patch_setting) &&
+           check_plane(sim);
 }
 
 bool simulation_open_mesh(Simulation *sim, const char *path)
@@ -59,7 +63,8 @@ static bool take_share(Simulation *sim)
     if (world.size > 1)
         TRY(ON_ROOT(partition_tiles(&sim->mesh, world.size, owner, &sim->imbalance)) &&
             ranks_broadcast(owner, sim->mesh.facts.tiles * (int64_t)sizeof *owner));
-    return ranks_agree(share_build(&sim->pool, &sim->mesh, owner, world.rank, &sim->share)) && share_connect(&sim->pool, &sim->share);
+    return ranks_agree(share_build(&sim->pool, &sim->mesh, owner, world.rank, &sim->share)) &&
+           share_connect(&sim->pool, &sim->share);
 }
 
 SolverSetup simulation_solver_setup(const Simulation *sim, const Share *share)
@@ -87,7 +92,8 @@ static bool load_batch(Simulation *sim, const Batch *batch)
     Condition *conditions = NULL;
     ALLOCATE(&pool, conditions, faces);
     for (int64_t row = 0; row < faces; row++)
-        TRY(boundary_condition(&sim->setup, sim->patch_setting[tiles.boundary_patch[row]], tiles.boundary_centre[row], &conditions[row]));
+        TRY(boundary_condition(&sim->setup, sim->patch_setting[tiles.boundary_patch[row]], tiles.boundary_centre[row],
+                               &conditions[row]));
     const int32_t *halo_slots = sim->share.halo_slots + sim->share.start[batch->first].of[LIST_HALO];
     return solver_load_tiles(sim->solver, batch->first, &tiles, halo_slots, conditions);
 }
@@ -113,12 +119,14 @@ bool simulation_load_solver(Simulation *sim)
 
 Clock simulation_first_clock(const Simulation *sim)
 {
-    return (Clock){.cfl = sim->setup.time.cfl, .fixed_dt = sim->setup.time.dt, .stop_step = INT64_MAX, .stop_time = INFINITY};
+    return (Clock){
+        .cfl = sim->setup.time.cfl, .fixed_dt = sim->setup.time.dt, .stop_step = INT64_MAX, .stop_time = INFINITY};
 }
 
 void simulation_close(Simulation *sim, bool succeeded)
 {
-    /* After a failure that the ranks have not shared, a GPU may be waiting for them, and freeing its memory would too. */
+    /* After a failure that the ranks have not shared, a GPU may be waiting for them, and freeing its memory would too.
+     */
     if (succeeded || last_error()->shared || !sim->device.is_gpu)
         solver_destroy(sim->solver);
     mesh_close(&sim->mesh);

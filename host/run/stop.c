@@ -13,8 +13,9 @@ enum { NO_REASON, MAX_TIME, SLURM_END, FIRST_SIGNAL };
 static const struct {
     int signal;
     const char *name;
-} REASONS[] = {{0, NULL}, {0, "--max-time"}, {0, "the end of the Slurm job"}, {SIGUSR1, "SIGUSR1"},
-               {SIGTERM, "SIGTERM"}, {SIGINT, "SIGINT"}, {SIGHUP, "SIGHUP"}};
+} REASONS[] = {
+    {0, NULL},          {0, "--max-time"}, {0, "the end of the Slurm job"}, {SIGUSR1, "SIGUSR1"}, {SIGTERM, "SIGTERM"},
+    {SIGINT, "SIGINT"}, {SIGHUP, "SIGHUP"}};
 
 static volatile sig_atomic_t received;
 static double own_deadline = INFINITY, slurm_deadline = INFINITY;

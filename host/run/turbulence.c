@@ -72,7 +72,8 @@ static bool fill_modes(Turbulence *t, const TurbulenceSettings *settings)
         for (int axis = 0; axis < 3; axis++)
             mean_square += creal(m->part[axis] * conj(m->part[axis])) / 2;
     if (!(mean_square > 0))
-        return FAIL(STATUS_INPUT, "no wave of this spectrum fits both the domain and its cells. Choose a peak between them");
+        return FAIL(STATUS_INPUT,
+                    "no wave of this spectrum fits both the domain and its cells. Choose a peak between them");
     double scale = settings->rms * sqrt((settings->flat_axis < 0 ? 3 : 2) / mean_square);
     for (Amplitude *m = t->modes; m < mode; m++)
         for (int axis = 0; axis < 3; axis++)
@@ -90,7 +91,9 @@ bool turbulence_create(Pool *pool, TurbulenceSettings settings, Turbulence **cre
     for (int axis = 0; axis < 3; axis++) {
         double waves = axis == settings.flat_axis ? 0 : highest * vec_part(box_size(t->box), axis) / (2 * M_PI) + 1e-6;
         if (waves > MOST_WAVES)
-            return FAIL(STATUS_INPUT, "the spectrum needs %.0f waves across the domain, and the limit is %d. Lower the peak", waves, MOST_WAVES);
+            return FAIL(STATUS_INPUT,
+                        "the spectrum needs %.0f waves across the domain, and the limit is %d. Lower the peak", waves,
+                        MOST_WAVES);
         t->limit[axis] = (int)waves;
     }
     ALLOCATE(pool, t->modes, (int64_t)span(t, 0) * span(t, 1) * span(t, 2));
@@ -103,7 +106,8 @@ bool turbulence_create(Pool *pool, TurbulenceSettings settings, Turbulence **cre
 static void sum_axis(const Turbulence *t, int axis, double place, const Amplitude *terms, int count, Amplitude *sums)
 {
     memset(sums, 0, (size_t)count * sizeof *sums);
-    double complex turn = cexp(2 * M_PI * I * place), phase = axis == 0 ? 1 : cexp(-2 * M_PI * I * place * t->limit[axis]);
+    double complex turn = cexp(2 * M_PI * I * place),
+                   phase = axis == 0 ? 1 : cexp(-2 * M_PI * I * place * t->limit[axis]);
     for (int wave = 0; wave < span(t, axis); wave++, phase *= turn)
         for (int i = 0; i < count; i++, terms++)
             for (int part = 0; part < 3; part++)
@@ -122,7 +126,8 @@ static int compare_samples(const void *first, const void *second)
     return (a[axis] > b[axis]) - (a[axis] < b[axis]);
 }
 
-/* Cells with the same z, and then y, share their partial sums. Rounding the positions makes that so on a regular grid. */
+/* Cells with the same z, and then y, share their partial sums. Rounding the positions makes that so on a regular grid.
+ */
 bool turbulence_add(Turbulence *t, const Vec *positions, int64_t count, State *states)
 {
     SCOPED_POOL pool = {0};
@@ -132,7 +137,9 @@ bool turbulence_add(Turbulence *t, const Vec *positions, int64_t count, State *s
         samples[i].cell = i;
         for (int axis = 0; axis < 3; axis++)
             if (t->limit[axis])
-                samples[i].place[axis] = round(0x1p32 * vec_part(vec_sub(positions[i], t->box.low), axis) / vec_part(box_size(t->box), axis)) / 0x1p32;
+                samples[i].place[axis] = round(0x1p32 * vec_part(vec_sub(positions[i], t->box.low), axis) /
+                                               vec_part(box_size(t->box), axis)) /
+                                         0x1p32;
     }
     qsort(samples, (size_t)count, sizeof *samples, compare_samples);
     for (const Sample *s = samples; s < samples + count; s++) {
@@ -143,7 +150,8 @@ bool turbulence_add(Turbulence *t, const Vec *positions, int64_t count, State *s
             sum_axis(t, 1, s->place[1], t->plane, span(t, 0), t->line);
         Amplitude u;
         sum_axis(t, 0, s->place[0], t->line, 1, &u);
-        states[s->cell].velocity = vec_add(states[s->cell].velocity, (Vec){creal(u.part[0]), creal(u.part[1]), creal(u.part[2])});
+        states[s->cell].velocity =
+            vec_add(states[s->cell].velocity, (Vec){creal(u.part[0]), creal(u.part[1]), creal(u.part[2])});
     }
     return true;
 }

@@ -24,7 +24,8 @@ static bool cpu_open(Solver *solver, size_t bytes, size_t mailbox_bytes)
     solver->mailboxes = calloc(1, mailbox_bytes);
     void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (!cpu || !solver->mailboxes || memory == MAP_FAILED)
-        return FAIL(STATUS_SYSTEM, "out of memory: the solver needs %.2f GB on this rank. Ask for more memory, or use more nodes",
+        return FAIL(STATUS_SYSTEM,
+                    "out of memory: the solver needs %.2f GB on this rank. Ask for more memory, or use more nodes",
                     (double)bytes / 1e9);
     solver->memory = memory;
     cpu->mapped = bytes;
@@ -86,9 +87,11 @@ static bool cpu_send_halo(Solver *solver, void *records, int width)
     const Fields *fields = &solver->fields;
 #pragma omp parallel for if (solver->sent_count > 4096)
     for (int64_t i = 0; i < solver->sent_count; i++)
-        memcpy(scalar_at(solver, fields->outgoing, i * width), scalar_at(solver, records, (int64_t)fields->sent_slots[i] * width), bytes);
+        memcpy(scalar_at(solver, fields->outgoing, i * width),
+               scalar_at(solver, records, (int64_t)fields->sent_slots[i] * width), bytes);
     ((Cpu *)solver->device)->halo_in_flight = true;
-    return solver->exchange->start(solver->exchange, fields->outgoing, scalar_at(solver, records, own_slots(solver) * width), bytes, NULL);
+    return solver->exchange->start(solver->exchange, fields->outgoing,
+                                   scalar_at(solver, records, own_slots(solver) * width), bytes, NULL);
 }
 
 static bool cpu_close_step(Solver *solver, bool advance)
@@ -112,7 +115,8 @@ static bool cpu_post(Solver *solver, int index)
 {
     Mailbox *mailbox = &solver->mailboxes[index];
     mailbox->clock = *solver->fields.clock;
-    return !mailbox->measured || cpu_copy(solver, mailbox->tile_sums, solver->fields.tile_sums, (size_t)solver->tile_count * sizeof(TileSums));
+    return !mailbox->measured || cpu_copy(solver, mailbox->tile_sums, solver->fields.tile_sums,
+                                          (size_t)solver->tile_count * sizeof(TileSums));
 }
 
 static bool cpu_await_post(Solver *solver, int index)
@@ -122,12 +126,25 @@ static bool cpu_await_post(Solver *solver, int index)
     return true;
 }
 
-#define CPU_BACKEND(instructions) \
-    static const KernelSet instructions##_kernels = {cpu_kernels_##instructions##_64, cpu_kernels_##instructions##_32}; \
-    static const Backend instructions##_backend = {.queue_depth = 1, .batch_steps = 1, .adds_in_sequence = true, \
-        .kernels = &instructions##_kernels, .open = cpu_open, .close = cpu_close, .upload = cpu_copy, .download = cpu_copy, \
-        .clear = cpu_clear, .sweep = cpu_sweep, .send_halo = cpu_send_halo, .await_halo = cpu_await_halo, \
-        .close_step = cpu_close_step, .healthy_step = cpu_healthy_step, .post = cpu_post, .await_post = cpu_await_post}
+#define CPU_BACKEND(instructions)                                                      \
+    static const KernelSet instructions##_kernels = {cpu_kernels_##instructions##_64,  \
+                                                     cpu_kernels_##instructions##_32}; \
+    static const Backend instructions##_backend = {.queue_depth = 1,                   \
+                                                   .batch_steps = 1,                   \
+                                                   .adds_in_sequence = true,           \
+                                                   .kernels = &instructions##_kernels, \
+                                                   .open = cpu_open,                   \
+                                                   .close = cpu_close,                 \
+                                                   .upload = cpu_copy,                 \
+                                                   .download = cpu_copy,               \
+                                                   .clear = cpu_clear,                 \
+                                                   .sweep = cpu_sweep,                 \
+                                                   .send_halo = cpu_send_halo,         \
+                                                   .await_halo = cpu_await_halo,       \
+                                                   .close_step = cpu_close_step,       \
+                                                   .healthy_step = cpu_healthy_step,   \
+                                                   .post = cpu_post,                   \
+                                                   .await_post = cpu_await_post}
 
 const Backend *backend_cpu(const char *instructions)
 {

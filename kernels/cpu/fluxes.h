@@ -8,7 +8,8 @@ enum { AT_PASSAGE = 5 };
 POINTWISE void flux_rows(Flux flux, Row rows[LANES])
 {
     Vec3 momentum = flux.out.momentum;
-    rows_of((Quad){flux.out.mass, momentum.x, momentum.y, momentum.z}, (Quad){.a = flux.out.energy, .b = flux.passage}, rows);
+    rows_of((Quad){flux.out.mass, momentum.x, momentum.y, momentum.z}, (Quad){.a = flux.out.energy, .b = flux.passage},
+            rows);
 }
 
 POINTWISE CellRows cell_rows(const Fields *fields, const scalar *primitive, const TileMap *map, const uint16_t *indices)
@@ -22,7 +23,8 @@ POINTWISE CellRows cell_rows(const Fields *fields, const scalar *primitive, cons
     return rows;
 }
 
-POINTWISE void request_for_fluxes(const Fields *fields, Sweep sweep, bool gradients, StagePlanes planes, int32_t tile, Lookahead *ahead)
+POINTWISE void request_for_fluxes(const Fields *fields, Sweep sweep, bool gradients, StagePlanes planes, int32_t tile,
+                                  Lookahead *ahead)
 {
     const scalar *primitive = primitive_at(fields, sweep.stage);
     for (int i = 0; i < ahead->cells_per_batch && ahead->cell < TILE_CELLS; i++, ahead->cell++) {
@@ -66,7 +68,8 @@ POINTWISE void sum_interior_fluxes(const Fields *fields, const Physics *physics,
             guard[lane] = fields->guard[map->slot[cells[lane].owner]] + fields->guard[map->slot[cells[lane].neighbour]];
         Row rows[LANES];
         flux_rows(interior_flux(physics, variant, cell_rows(fields, primitive, map, &cells->owner),
-                                cell_rows(fields, primitive, map, &cells->neighbour), load_planes3(fields->face_area + at, FACE_BLOCK),
+                                cell_rows(fields, primitive, map, &cells->neighbour),
+                                load_planes3(fields->face_area + at, FACE_BLOCK),
                                 gradients ? load_planes3(fields->face_offset + at, FACE_BLOCK) : zero3(), guard),
                   rows);
         FOR_LANES (lane) {
@@ -78,7 +81,8 @@ POINTWISE void sum_interior_fluxes(const Fields *fields, const Physics *physics,
     }
 }
 
-static void sum_boundary_fluxes(const Fields *fields, const Physics *physics, Variant variant, Sweep sweep, int32_t tile, Row *sums)
+static void sum_boundary_fluxes(const Fields *fields, const Physics *physics, Variant variant, Sweep sweep,
+                                int32_t tile, Row *sums)
 {
     for (int done = 0; done < fields->tiles[tile].boundary;) {
         BoundaryBatch batch = boundary_batch(fields, physics, primitive_at(fields, sweep.stage), tile, done);
@@ -90,19 +94,24 @@ static void sum_boundary_fluxes(const Fields *fields, const Physics *physics, Va
     }
 }
 
-POINTWISE void update_cells(const Fields *fields, const Physics *physics, bool viscous, Sweep sweep, StagePlanes planes, int32_t tile, const Row *sums)
+POINTWISE void update_cells(const Fields *fields, const Physics *physics, bool viscous, Sweep sweep, StagePlanes planes,
+                            int32_t tile, const Row *sums)
 {
     real rate = splat(0), residual = splat(0);
     for (int cell = 0; cell < TILE_CELLS; cell += LANES) {
         Rows rows = consecutive_rows((const scalar *)(sums + cell), ROW_WIDTH);
         Quad low = load_quad(rows, 0), high = load_quad(rows, 4);
-        Update update = update_cell(physics, viscous, planes, cell, (Flux){{low.a, {low.b, low.c, low.d}, high.a}, high.b});
+        Update update =
+            update_cell(physics, viscous, planes, cell, (Flux){{low.a, {low.b, low.c, low.d}, high.a}, high.b});
         int64_t slot = (int64_t)tile * TILE_CELLS + cell;
-        store_primitive(primitive_at(fields, sweep.stage + 1) + slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH, update.primitive);
+        store_primitive(primitive_at(fields, sweep.stage + 1) + slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH,
+                        update.primitive);
         rate = greatest(rate, update.rate);
         residual += update.residual;
-        for (unsigned failed = lanes_set(is_physical(update.primitive)) ^ ((1U << LANES) - 1); failed; failed &= failed - 1)
-            record_failure(fields, sweep.stage, slot + __builtin_ctz(failed), update.primitive.density[__builtin_ctz(failed)]);
+        for (unsigned failed = lanes_set(is_physical(update.primitive)) ^ ((1U << LANES) - 1); failed;
+             failed &= failed - 1)
+            record_failure(fields, sweep.stage, slot + __builtin_ctz(failed),
+                           update.primitive.density[__builtin_ctz(failed)]);
     }
     if (!sweep.last)
         return;
@@ -115,7 +124,8 @@ POINTWISE void update_cells(const Fields *fields, const Physics *physics, bool v
     fields->tile_sums[tile].of[SUM_RESIDUAL] = total;
 }
 
-POINTWISE void flux_tile(const Fields *shared_fields, const Physics *shared_physics, Variant variant, Sweep sweep, const TileMap *map, int32_t next)
+POINTWISE void flux_tile(const Fields *shared_fields, const Physics *shared_physics, Variant variant, Sweep sweep,
+                         const TileMap *map, int32_t next)
 {
     /* Private copies, which the compiler knows that no store changes. */
     const Fields fields = *shared_fields;

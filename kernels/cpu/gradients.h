@@ -27,7 +27,8 @@ POINTWISE void request_for_gradients(const Fields *fields, const scalar *primiti
         request_cell(primitive, PRIMITIVE_WIDTH, ahead->halo_slot[ahead->halo_done++]);
 }
 
-POINTWISE void sum_interior_changes(const Fields *fields, const scalar *primitive, const TileMap *map, int32_t next, GradientSums *sums)
+POINTWISE void sum_interior_changes(const Fields *fields, const scalar *primitive, const TileMap *map, int32_t next,
+                                    GradientSums *sums)
 {
     Lookahead ahead = look_ahead(fields, map->tile, next);
     int64_t end = map->header->first_face + map->header->faces;
@@ -47,14 +48,16 @@ POINTWISE void sum_interior_changes(const Fields *fields, const scalar *primitiv
     }
 }
 
-static void sum_boundary_changes(const Fields *fields, const Physics *physics, const scalar *primitive, int32_t tile, GradientSums *sums)
+static void sum_boundary_changes(const Fields *fields, const Physics *physics, const scalar *primitive, int32_t tile,
+                                 GradientSums *sums)
 {
     for (int done = 0; done < fields->tiles[tile].boundary;) {
         BoundaryBatch batch = boundary_batch(fields, physics, primitive, tile, done);
         Change change = boundary_change(batch.boundary);
         Vec3 area = batch.boundary.area;
         Row rows[LANES];
-        rows_of((Quad){change.density, change.velocity.x, change.velocity.y, change.velocity.z}, (Quad){.a = change.pressure}, rows);
+        rows_of((Quad){change.density, change.velocity.x, change.velocity.y, change.velocity.z},
+                (Quad){.a = change.pressure}, rows);
         for (int i = 0; i < batch.count; i++)
             add_face_term(&sums[batch.faces[i].cell], area.x[i], area.y[i], area.z[i], rows[i]);
         done += batch.count;
@@ -76,6 +79,7 @@ static void gradient_tile(const Fields *fields, const Physics *physics, Sweep sw
     for (int cell = 0; cell < TILE_CELLS; cell += LANES) {
         const scalar *matrix = fields->gradient_matrix + cell_plane_index(map->tile, MATRIX_PLANES, cell);
         store_gradients(fields->gradient + (int64_t)map->slot[cell] * GRADIENT_WIDTH, GRADIENT_WIDTH,
-                        gradients_of(physics, matrix, load_sums(sums + cell, 0), load_sums(sums + cell, 1), load_sums(sums + cell, 2)));
+                        gradients_of(physics, matrix, load_sums(sums + cell, 0), load_sums(sums + cell, 1),
+                                     load_sums(sums + cell, 2)));
     }
 }

@@ -48,11 +48,12 @@ static void measure_tile(const Fields *fields, const Physics *physics, Variant v
 
 typedef void FluxKernel(const Fields *, const Physics *, Variant, Sweep, const TileMap *, int32_t);
 
-#define FLUX_KERNEL(name, ...) \
-    static void name(const Fields *fields, const Physics *physics, Variant variant, Sweep sweep, const TileMap *map, int32_t next) \
-    { \
-        (void)variant; \
-        flux_tile(fields, physics, (Variant){__VA_ARGS__}, sweep, map, next); \
+#define FLUX_KERNEL(name, ...)                                                                                       \
+    static void name(const Fields *fields, const Physics *physics, Variant variant, Sweep sweep, const TileMap *map, \
+                     int32_t next)                                                                                   \
+    {                                                                                                                \
+        (void)variant;                                                                                               \
+        flux_tile(fields, physics, (Variant){__VA_ARGS__}, sweep, map, next);                                        \
     }
 
 FLUX_KERNEL(inviscid_a, DIFFUSE_NOTHING, false, false)
@@ -63,9 +64,11 @@ FLUX_KERNEL(viscous_b, DIFFUSE_PRESSURE, true, false)
 FLUX_KERNEL(viscous_c, DIFFUSE_ALL, true, false)
 FLUX_KERNEL(guarded, variant.diffusion, variant.viscous, true) /* rare, so one serves all */
 
-void PASTE(PASTE(cpu_kernels, INSTRUCTIONS), SCALAR_BITS)(const void *untyped_fields, const Model *model, Sweep sweep, int32_t first, int32_t end)
+void PASTE(PASTE(cpu_kernels, INSTRUCTIONS), SCALAR_BITS)(const void *untyped_fields, const Model *model, Sweep sweep,
+                                                          int32_t first, int32_t end)
 {
-    static FluxKernel *const flux_kernels[2][3] = {{inviscid_a, inviscid_b, inviscid_c}, {viscous_a, viscous_b, viscous_c}};
+    static FluxKernel *const flux_kernels[2][3] = {{inviscid_a, inviscid_b, inviscid_c},
+                                                   {viscous_a, viscous_b, viscous_c}};
     Fields fields;
     memcpy(&fields, untyped_fields, sizeof fields);
     Physics physics = physics_of(model);

@@ -1,9 +1,12 @@
-/* `real` on the CPU: one vector register, holding LANES faces or cells. The compiler's flags choose the instructions. */
+/* `real` on the CPU: one vector register, holding LANES faces or cells. The compiler's flags choose the instructions.
+ */
 #pragma once
 
 #define POINTWISE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 16")
-#define FOR_LANES(lane) UNROLL for (int lane = 0; lane < LANES; lane++) /* NOLINT(bugprone-macro-parentheses) */
+#define FOR_LANES(lane) \
+    UNROLL              \
+    for (int lane = 0; lane < LANES; lane++) /* NOLINT(bugprone-macro-parentheses) */
 
 #if defined(__AVX512F__)
 #define VECTOR_BYTES 64
@@ -61,8 +64,8 @@ POINTWISE void store_records(scalar *first_record, int width, Quad low, Quad hig
     rows_of(low, high, rows);
     FOR_LANES (lane)
         UNROLL
-        for (int i = 0; i < ROW_PIECES; i++)
-            ((Piece *)(first_record + (ptrdiff_t)lane * width))[i] = rows[lane].piece[i];
+    for (int i = 0; i < ROW_PIECES; i++)
+        ((Piece *)(first_record + (ptrdiff_t)lane * width))[i] = rows[lane].piece[i];
 }
 
 POINTWISE Rows consecutive_rows(const scalar *first_record, int width)

@@ -117,7 +117,8 @@ POINTWISE Quad transpose_groups(Quad in)
 POINTWISE real load_groups(Rows rows, int i, int at)
 {
 #if VECTOR_BYTES == 64 && SCALAR_BITS == 64
-    return _mm512_insertf64x4(_mm512_castpd256_pd512(_mm256_loadu_pd(rows.at[i] + at)), _mm256_loadu_pd(rows.at[i + 4] + at), 1);
+    return _mm512_insertf64x4(_mm512_castpd256_pd512(_mm256_loadu_pd(rows.at[i] + at)),
+                              _mm256_loadu_pd(rows.at[i + 4] + at), 1);
 #elif VECTOR_BYTES == 64
     real groups = _mm512_castps128_ps512(_mm_loadu_ps(rows.at[i] + at));
     groups = _mm512_insertf32x4(groups, _mm_loadu_ps(rows.at[i + 4] + at), 1);
@@ -126,13 +127,15 @@ POINTWISE real load_groups(Rows rows, int i, int at)
 #elif SCALAR_BITS == 64
     return _mm256_loadu_pd(rows.at[i] + at);
 #else
-    return _mm256_insertf128_ps(_mm256_castps128_ps256(_mm_loadu_ps(rows.at[i] + at)), _mm_loadu_ps(rows.at[i + 4] + at), 1);
+    return _mm256_insertf128_ps(_mm256_castps128_ps256(_mm_loadu_ps(rows.at[i] + at)),
+                                _mm_loadu_ps(rows.at[i + 4] + at), 1);
 #endif
 }
 
 POINTWISE Quad load_quad(Rows rows, int at)
 {
-    return transpose_groups((Quad){load_groups(rows, 0, at), load_groups(rows, 1, at), load_groups(rows, 2, at), load_groups(rows, 3, at)});
+    return transpose_groups(
+        (Quad){load_groups(rows, 0, at), load_groups(rows, 1, at), load_groups(rows, 2, at), load_groups(rows, 3, at)});
 }
 
 /* Sets the rows of lanes i, i + 4, ..., each from its group of `low` and of `high`. */

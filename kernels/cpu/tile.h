@@ -1,4 +1,5 @@
-/* What the CPU kernels share: finding a tile's cells, walking its boundary, and fetching the next tile ahead of time. */
+/* What the CPU kernels share: finding a tile's cells, walking its boundary, and fetching the next tile ahead of time.
+ */
 #pragma once
 
 #include "kernels/physics/cell.h"
@@ -23,7 +24,8 @@ POINTWISE void map_tile(const Fields *fields, int32_t tile, TileMap *map)
     map->tile = tile;
     for (int i = 0; i < TILE_CELLS; i++)
         map->slot[i] = (uint32_t)(tile * TILE_CELLS + i);
-    __builtin_memcpy(map->slot + TILE_CELLS, fields->halo_slot + header->first_halo, (size_t)header->halo * sizeof(int32_t));
+    __builtin_memcpy(map->slot + TILE_CELLS, fields->halo_slot + header->first_halo,
+                     (size_t)header->halo * sizeof(int32_t));
     for (int i = map->known_rows; i < TILE_CELLS + header->halo; map->known_rows = ++i)
         map->sum_row[i] = (uint16_t)(i < TILE_CELLS ? i : TILE_CELLS + i % SPARE_ROWS);
 }
@@ -53,14 +55,16 @@ typedef struct {
     Rows gradient;
 } BoundaryBatch;
 
-POINTWISE BoundaryBatch boundary_batch(const Fields *fields, const Physics *physics, const scalar *primitive, int32_t tile, int done)
+POINTWISE BoundaryBatch boundary_batch(const Fields *fields, const Physics *physics, const scalar *primitive,
+                                       int32_t tile, int done)
 {
     const TileHeader *header = &fields->tiles[tile];
     BoundaryBatch batch;
     batch.first = header->first_boundary + done;
     batch.faces = fields->boundary_faces + batch.first;
     batch.count = 1;
-    while (batch.count < LANES && done + batch.count < header->boundary && batch.faces[batch.count].kind == batch.faces[0].kind)
+    while (batch.count < LANES && done + batch.count < header->boundary &&
+           batch.faces[batch.count].kind == batch.faces[0].kind)
         batch.count++;
     Rows face_rows, cell_rows;
     FOR_LANES (lane) {
@@ -87,8 +91,13 @@ POINTWISE Lookahead look_ahead(const Fields *fields, int32_t tile, int32_t next)
 {
     const TileHeader *header = &fields->tiles[next];
     int batches = fields->tiles[tile].faces / LANES + 1;
-    return (Lookahead){next, header->halo, fields->halo_slot + header->first_halo, 0, 0,
-                       (TILE_CELLS + batches - 1) / batches, (header->halo + batches - 1) / batches};
+    return (Lookahead){next,
+                       header->halo,
+                       fields->halo_slot + header->first_halo,
+                       0,
+                       0,
+                       (TILE_CELLS + batches - 1) / batches,
+                       (header->halo + batches - 1) / batches};
 }
 
 POINTWISE void request(const void *address)

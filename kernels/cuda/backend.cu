@@ -84,7 +84,8 @@ static bool gpu_clear(Solver *solver, void *array, size_t bytes)
 static bool reduce_rate(Solver *solver, double *result)
 {
     Gpu *gpu = gpu_of(solver);
-    CUDA_TRY(cub::DeviceReduce::Max(gpu->reduction_scratch, gpu->reduction_bytes, solver->fields.tile_rate, result, solver->tile_count + 1, gpu->compute));
+    CUDA_TRY(cub::DeviceReduce::Max(gpu->reduction_scratch, gpu->reduction_bytes, solver->fields.tile_rate, result,
+                                    solver->tile_count + 1, gpu->compute));
     return true;
 }
 
@@ -114,7 +115,9 @@ static bool gpu_open(Solver *solver, size_t bytes, size_t mailbox_bytes)
     CUDA_TRY(cudaMemGetInfo(&available, &total));
     cudaError_t allocated = cudaMalloc(&solver->memory, bytes);
     if (allocated == cudaErrorMemoryAllocation)
-        return FAIL(STATUS_SYSTEM, "out of GPU memory: this rank needs %.2f GB, and %.2f GB of %.2f GB are free. Use more GPUs, or --precision single",
+        return FAIL(STATUS_SYSTEM,
+                    "out of GPU memory: this rank needs %.2f GB, and %.2f GB of %.2f GB are free. Use more GPUs, or "
+                    "--precision single",
                     (double)bytes / 1e9, (double)available / 1e9, (double)total / 1e9);
     CUDA_TRY(allocated);
     CUDA_TRY(cudaMallocHost((void **)&solver->mailboxes, mailbox_bytes));
@@ -177,7 +180,8 @@ static bool gpu_await_halo(Solver *solver)
 }
 
 /* Moves 32-bit words, so it serves both precisions. */
-static __global__ void pack_kernel(uint32_t *outgoing, const uint32_t *records, const int32_t *slots, int record_words, int64_t words)
+static __global__ void pack_kernel(uint32_t *outgoing, const uint32_t *records, const int32_t *slots, int record_words,
+                                   int64_t words)
 {
     int64_t word = (int64_t)blockIdx.x * blockDim.x + threadIdx.x;
     if (word < words)
@@ -193,9 +197,11 @@ static bool gpu_send_halo(Solver *solver, void *records, int width)
     int64_t words = (int64_t)solver->sent_count * record_words;
     TRY(fork_network(gpu));
     if (words)
-        TRY(launch(pack_kernel, (words + threads - 1) / threads, threads, 0, gpu->network, (uint32_t *)solver->fields.outgoing,
-                   (const uint32_t *)records, (const int32_t *)solver->fields.sent_slots, record_words, words));
-    return solver->exchange->start(solver->exchange, solver->fields.outgoing, scalar_at(solver, records, own_slots(solver) * width), bytes, gpu->network);
+        TRY(launch(pack_kernel, (words + threads - 1) / threads, threads, 0, gpu->network,
+                   (uint32_t *)solver->fields.outgoing, (const uint32_t *)records,
+                   (const int32_t *)solver->fields.sent_slots, record_words, words));
+    return solver->exchange->start(solver->exchange, solver->fields.outgoing,
+                                   scalar_at(solver, records, own_slots(solver) * width), bytes, gpu->network);
 }
 
 static __global__ void clock_kernel(Clock *clock, bool advance)
@@ -210,7 +216,9 @@ static bool gpu_close_step(Solver *solver, bool advance)
     Findings *findings = &solver->fields.clock->findings;
     TRY(reduce_rate(solver, &findings->rate));
     if (solver->exchange)
-        TRY(fork_network(gpu) && solver->exchange->maximum(solver->exchange, (double *)findings, FINDINGS_COUNT, gpu->network) && gpu_await_halo(solver));
+        TRY(fork_network(gpu) &&
+            solver->exchange->maximum(solver->exchange, (double *)findings, FINDINGS_COUNT, gpu->network) &&
+            gpu_await_halo(solver));
     return launch(clock_kernel, 1, 1, 0, gpu->compute, solver->fields.clock, advance);
 }
 
@@ -245,9 +253,11 @@ static bool gpu_post(Solver *solver, int index)
 {
     Gpu *gpu = gpu_of(solver);
     Mailbox *mailbox = &solver->mailboxes[index];
-    CUDA_TRY(cudaMemcpyAsync(&mailbox->clock, solver->fields.clock, sizeof(Clock), cudaMemcpyDeviceToHost, gpu->compute));
+    CUDA_TRY(
+        cudaMemcpyAsync(&mailbox->clock, solver->fields.clock, sizeof(Clock), cudaMemcpyDeviceToHost, gpu->compute));
     if (mailbox->measured)
-        CUDA_TRY(cudaMemcpyAsync(mailbox->tile_sums, solver->fields.tile_sums, (size_t)solver->tile_count * sizeof(TileSums), cudaMemcpyDeviceToHost, gpu->compute));
+        CUDA_TRY(cudaMemcpyAsync(mailbox->tile_sums, solver->fields.tile_sums,
+                                 (size_t)solver->tile_count * sizeof(TileSums), cudaMemcpyDeviceToHost, gpu->compute));
     CUDA_TRY(cudaEventRecord(gpu->posted[index], gpu->compute));
     return true;
 }

@@ -34,16 +34,23 @@ POINTWISE void flux_block(const Fields *fields, const Physics *physics, Variant 
         store_conserved(sums + cell, add_weighted(load_conserved(sums + cell), sign, flux.out));
         sums[CONSERVED_PLANES * TILE_CELLS + cell] += flux.passage;
     };
-    for_interior_faces<Flux>(fields, &tile, [&](int64_t face, FaceCells cells) {
+    for_interior_faces<Flux>(
+        fields, &tile,
+        [&](int64_t face, FaceCells cells) {
             int64_t owner = slot_of(fields, &tile, cells.owner), neighbour = slot_of(fields, &tile, cells.neighbour);
             return interior_flux(physics, variant, rows_of(cells.owner, owner), rows_of(cells.neighbour, neighbour),
                                  load_planes3(fields->face_area + face_plane_index(face), FACE_BLOCK),
-                                 gradients ? load_planes3(fields->face_offset + face_plane_index(face), FACE_BLOCK) : zero3(),
+                                 gradients ? load_planes3(fields->face_offset + face_plane_index(face), FACE_BLOCK)
+                                           : zero3(),
                                  variant.guarded ? fields->guard[owner] + fields->guard[neighbour] : 0);
-        }, add);
-    for_boundary_faces<Flux>(fields, physics, &tile, shared_primitive, [&](Boundary boundary, int cell) {
+        },
+        add);
+    for_boundary_faces<Flux>(
+        fields, physics, &tile, shared_primitive,
+        [&](Boundary boundary, int cell) {
             return boundary_flux(physics, variant, boundary, shared_gradient + cell * SHARED_GRADIENT);
-        }, add);
+        },
+        add);
 
     int cell = threadIdx.x;
     Flux sum = {load_conserved(sums + cell), sums[CONSERVED_PLANES * TILE_CELLS + cell]};
@@ -52,7 +59,8 @@ POINTWISE void flux_block(const Fields *fields, const Physics *physics, Variant 
         record_failure(fields, sweep.stage, tile.first_slot + cell, update.primitive.density);
     store_primitive(shared_primitive + cell * SHARED_PRIMITIVE, SHARED_PRIMITIVE, update.primitive);
     __syncthreads();
-    copy_out(primitive_at(fields, sweep.stage + 1) + tile.first_slot * PRIMITIVE_WIDTH, shared_primitive, PRIMITIVE_WIDTH);
+    copy_out(primitive_at(fields, sweep.stage + 1) + tile.first_slot * PRIMITIVE_WIDTH, shared_primitive,
+             PRIMITIVE_WIDTH);
     if (sweep.last) {
         reduce_into(&fields->tile_rate[tile.index], update.rate, Greatest());
         reduce_into(&fields->tile_sums[tile.index].of[SUM_RESIDUAL], update.residual, Total());

@@ -25,7 +25,8 @@ POINTWISE Change summed_change(const scalar *sum)
     return change;
 }
 
-static __global__ void __launch_bounds__(TILE_CELLS, 2) gradient_kernel(const Fields fields, const Physics physics, const Sweep sweep)
+static __global__ void __launch_bounds__(TILE_CELLS, 2)
+    gradient_kernel(const Fields fields, const Physics physics, const Sweep sweep)
 {
     if (sweep.stepping && fields.clock->halt)
         return;
@@ -39,7 +40,8 @@ static __global__ void __launch_bounds__(TILE_CELLS, 2) gradient_kernel(const Fi
     __syncthreads();
 
     auto state_of = [&](int index) {
-        return load_primitive(record_of(shared_primitive, primitive, PRIMITIVE_WIDTH, index, slot_of(&fields, &tile, index)), 0);
+        return load_primitive(
+            record_of(shared_primitive, primitive, PRIMITIVE_WIDTH, index, slot_of(&fields, &tile, index)), 0);
     };
     /* For the neighbour both S and the change flip, so the sign drops out. */
     auto add = [&](int cell, scalar, FaceChange face) {
@@ -47,16 +49,21 @@ static __global__ void __launch_bounds__(TILE_CELLS, 2) gradient_kernel(const Fi
         add_change(sums + cell * SHARED_GRADIENT + 5, face.area.y, face.change);
         add_change(sums + cell * SHARED_GRADIENT + 10, face.area.z, face.change);
     };
-    for_interior_faces<FaceChange>(&fields, &tile, [&](int64_t face, FaceCells cells) {
+    for_interior_faces<FaceChange>(
+        &fields, &tile,
+        [&](int64_t face, FaceCells cells) {
             return FaceChange{load_planes3(fields.face_area + face_plane_index(face), FACE_BLOCK),
                               change_between(state_of(cells.owner), state_of(cells.neighbour))};
-        }, add);
-    for_boundary_faces<FaceChange>(&fields, &physics, &tile, shared_primitive, [](Boundary boundary, int) {
-            return FaceChange{boundary.area, boundary_change(boundary)};
-        }, add);
+        },
+        add);
+    for_boundary_faces<FaceChange>(
+        &fields, &physics, &tile, shared_primitive,
+        [](Boundary boundary, int) { return FaceChange{boundary.area, boundary_change(boundary)}; }, add);
 
     const scalar *matrix = fields.gradient_matrix + cell_plane_index(tile.index, MATRIX_PLANES, threadIdx.x);
-    store_gradients(own, SHARED_GRADIENT, gradients_of(&physics, matrix, summed_change(own), summed_change(own + 5), summed_change(own + 10)));
+    store_gradients(
+        own, SHARED_GRADIENT,
+        gradients_of(&physics, matrix, summed_change(own), summed_change(own + 5), summed_change(own + 10)));
     __syncthreads();
     copy_out(fields.gradient + tile.first_slot * GRADIENT_WIDTH, sums, GRADIENT_WIDTH);
 }

@@ -7,12 +7,14 @@
 
 static inline bool cuda_succeeded(cudaError_t result, const char *call)
 {
-    return result == cudaSuccess || FAIL(STATUS_SYSTEM, "CUDA failed: %s, in %s. Run `ponente selftest` on this node", cudaGetErrorString(result), call);
+    return result == cudaSuccess || FAIL(STATUS_SYSTEM, "CUDA failed: %s, in %s. Run `ponente selftest` on this node",
+                                         cudaGetErrorString(result), call);
 }
 #define CUDA_TRY(call) TRY(cuda_succeeded(call, #call))
 
 template <typename... Parameters, typename... Arguments>
-static bool launch(void (*kernel)(Parameters...), int64_t blocks, int threads, size_t shared_bytes, cudaStream_t stream, Arguments... arguments)
+static bool launch(void (*kernel)(Parameters...), int64_t blocks, int threads, size_t shared_bytes, cudaStream_t stream,
+                   Arguments... arguments)
 {
     cudaLaunchConfig_t configuration = {};
     configuration.gridDim = dim3((unsigned)blocks);

@@ -1,8 +1,6 @@
 /* `real` on the GPU: one number, since each thread has one face or cell. */
 #pragma once
 
-#include <cuda_runtime.h>
-
 #define POINTWISE static __device__ __forceinline__
 
 typedef scalar real;

@@ -7,12 +7,8 @@
 
 #include "kernels/physics/cell.h"
 
-#include <cub/block/block_reduce.cuh>
-
 /* Odd strides spread a warp's records over all the banks. */
 enum { SHARED_PRIMITIVE = PRIMITIVE_WIDTH + 1, SHARED_GRADIENT = GRADIENT_WIDTH + 1 };
-
-extern __shared__ double shared_memory[];
 
 typedef struct {
     int32_t index;
@@ -41,7 +37,8 @@ POINTWISE void copy_out(scalar *records, const scalar *shared, int width)
 
 POINTWISE int64_t slot_of(const Fields *fields, const Tile *tile, int index)
 {
-    return index < TILE_CELLS ? tile->first_slot + index : fields->halo_slot[tile->header.first_halo + index - TILE_CELLS];
+    return index < TILE_CELLS ? tile->first_slot + index
+                              : fields->halo_slot[tile->header.first_halo + index - TILE_CELLS];
 }
 
 POINTWISE Rows record_of(const scalar *shared, const scalar *records, int width, int index, int64_t slot)
@@ -51,8 +48,8 @@ POINTWISE Rows record_of(const scalar *shared, const scalar *records, int width,
 
 enum { NO_COLOUR = -1 };
 
-/* The block takes TILE_CELLS faces at a time whatever their colours, so that no thread idles through the arithmetic. Only
- * the adding goes colour by colour: no two faces of a colour share a cell, so it needs no atomics. */
+/* The block takes TILE_CELLS faces at a time whatever their colours, so that no thread idles through the arithmetic.
+ * Only the adding goes colour by colour: no two faces of a colour share a cell, so it needs no atomics. */
 template <typename Add> POINTWISE void add_by_colour(int first_colour, int last_colour, int own_colour, Add add)
 {
     for (int colour = first_colour; colour <= last_colour; colour++) {
@@ -87,7 +84,8 @@ POINTWISE void for_interior_faces(const Fields *fields, const Tile *tile, Comput
 
 /* Calls compute(boundary, cell) for each boundary face, and add(cell, 1, result). */
 template <typename Result, typename Compute, typename Add>
-POINTWISE void for_boundary_faces(const Fields *fields, const Physics *physics, const Tile *tile, const scalar *shared_primitive, Compute compute, Add add)
+POINTWISE void for_boundary_faces(const Fields *fields, const Physics *physics, const Tile *tile,
+                                  const scalar *shared_primitive, Compute compute, Add add)
 {
     for (int first = 0; first < tile->header.boundary; first += TILE_CELLS) {
         bool active = first + (int)threadIdx.x < tile->header.boundary;
@@ -97,9 +95,11 @@ POINTWISE void for_boundary_faces(const Fields *fields, const Physics *physics, 
             int64_t row = tile->header.first_boundary + first + threadIdx.x;
             face = fields->boundary_faces[row];
             result = compute(load_boundary(physics, (BoundaryKind)face.kind, fields->boundary + row * BOUNDARY_WIDTH,
-                                           shared_primitive + face.cell * SHARED_PRIMITIVE), face.cell);
+                                           shared_primitive + face.cell * SHARED_PRIMITIVE),
+                             face.cell);
         }
-        add_by_colour(0, tile->header.boundary_colours - 1, active ? face.colour : (int)NO_COLOUR, [&] { add(face.cell, (scalar)1, result); });
+        add_by_colour(0, tile->header.boundary_colours - 1, active ? face.colour : (int)NO_COLOUR,
+                      [&] { add(face.cell, (scalar)1, result); });
     }
 }
 

@@ -77,7 +77,8 @@ POINTWISE real ausm_pressure(const Physics *physics, AusmFace face)
 {
     real alpha = 0.1875f * (5 * square(face.scaling) - 4);
     real split_left = pressure_split(face.mach_left, alpha), split_right = pressure_split(face.mach_right, alpha);
-    real upwinding = absolute_pressure(physics, face.right) * split_right - absolute_pressure(physics, face.left) * split_left;
+    real upwinding =
+        absolute_pressure(physics, face.right) * split_right - absolute_pressure(physics, face.left) * split_left;
     real overlap = 0.25f * (1 + split_left) * (1 - split_right); /* P5+(M_L) P5-(M_R) */
     real damping = overlap * (face.left.density + face.right.density) * face.scaling * square(face.sound) *
                    (face.mach_right - face.mach_left);
@@ -95,7 +96,8 @@ POINTWISE Amounts convected(const Physics *physics, Primitive q)
 POINTWISE Amounts ausm_convection(const Physics *physics, AusmFace face)
 {
     real half_jump = 0.5f * (mach_split(face.mach_right) - mach_split(face.mach_left));
-    real pressure_term = -2 * AUSM_KP * greatest(1 - face.mean_mach_squared, splat(0)) * (face.right.pressure - face.left.pressure) /
+    real pressure_term = -2 * AUSM_KP * greatest(1 - face.mean_mach_squared, splat(0)) *
+                         (face.right.pressure - face.left.pressure) /
                          (face.scaling * (face.left.density + face.right.density) * square(face.sound));
     real mach = magnitude(mean(face.mach_left, face.mach_right) - half_jump + pressure_term);
     real factor = -0.5f * face.sound * face.size;
@@ -106,7 +108,8 @@ POINTWISE Amounts ausm_convection(const Physics *physics, AusmFace face)
 
 POINTWISE real pressure_weight(const Physics *physics, Diffusion diffusion, real sensor)
 {
-    return diffusion == DIFFUSE_PRESSURE ? sensor : greatest(splat(physics->floor), physics->diffuses_pressure * sensor);
+    return diffusion == DIFFUSE_PRESSURE ? sensor
+                                         : greatest(splat(physics->floor), physics->diffuses_pressure * sensor);
 }
 
 POINTWISE real convection_weight(const Physics *physics, real sensor)

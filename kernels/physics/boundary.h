@@ -22,7 +22,8 @@ POINTWISE Primitive closed_state(BoundaryKind kind, Primitive inner, Primitive g
     return q;
 }
 
-POINTWISE Primitive boundary_state(const Physics *physics, BoundaryKind kind, Primitive inner, Primitive given, Vec3 normal)
+POINTWISE Primitive boundary_state(const Physics *physics, BoundaryKind kind, Primitive inner, Primitive given,
+                                   Vec3 normal)
 {
     switch (kind) {
     case BOUNDARY_FARFIELD:
@@ -72,7 +73,8 @@ POINTWISE real wall_pressure(const Physics *physics, Diffusion diffusion, Bounda
     speed = limited(speed, 0.5f, slope, -2 * speed);
     left.velocity = times(speed, b.normal);
     right.velocity = times(-speed, b.normal);
-    return b.inner.pressure + pressure_weight(physics, diffusion, g.sensor) * ausm_pressure(physics, ausm_face(physics, left, right, b.area));
+    return b.inner.pressure + pressure_weight(physics, diffusion, g.sensor) *
+                                  ausm_pressure(physics, ausm_face(physics, left, right, b.area));
 }
 
 POINTWISE Amounts boundary_viscous_flux(const Physics *physics, Boundary b, Rows gradient)
@@ -84,16 +86,19 @@ POINTWISE Amounts boundary_viscous_flux(const Physics *physics, Boundary b, Rows
         Strain none = {zero3(), splat(0)};
         real viscosity = mean(b.inner.viscosity, viscosity_at(physics, b.state.sound));
         real heating = (enthalpy(physics, b.state) - enthalpy(physics, b.inner)) * b.size / b.distance;
-        return viscous_flux(physics, viscosity, b.state.velocity, corrected(none, times(reach, jump), b.area), heating, b.area);
+        return viscous_flux(physics, viscosity, b.state.velocity, corrected(none, times(reach, jump), b.area), heating,
+                            b.area);
     }
     Gradients g = load_gradients(gradient);
     if (is_closed(b.kind)) {
         /* By symmetry there is no shear and no heat flux, only a normal stress. */
         Vec3 missed = minus(jump, times(b.distance, change_along(g, b.normal).velocity));
-        Vec3 force = viscous_force(b.inner.viscosity, corrected(strain_on(g, b.area), times(reach, missed), b.area), b.area);
+        Vec3 force =
+            viscous_force(b.inner.viscosity, corrected(strain_on(g, b.area), times(reach, missed), b.area), b.area);
         return amounts(splat(0), times(dot(force, b.normal), b.normal), splat(0));
     }
-    real heating = enthalpy_change(physics, b.inner.density, enthalpy(physics, b.inner), dot(g.density, b.area), dot(g.pressure, b.area));
+    real heating = enthalpy_change(physics, b.inner.density, enthalpy(physics, b.inner), dot(g.density, b.area),
+                                   dot(g.pressure, b.area));
     return viscous_flux(physics, b.inner.viscosity, b.state.velocity, strain_on(g, b.area), heating, b.area);
 }
 

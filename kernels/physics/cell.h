@@ -19,9 +19,9 @@ typedef struct {
 POINTWISE StagePlanes stage_planes(const Fields *fields, Sweep sweep, int32_t tile)
 {
     int64_t step = fields->clock->step, first = cell_plane_index(tile, CONSERVED_PLANES, 0);
-    StagePlanes planes = {conserved_at(fields, step) + first, fields->cell_size + cell_plane_index(tile, SIZE_PLANES, 0),
-                          sweep.last ? conserved_at(fields, step + 1) + first : NULL,
-                          (scalar)(sweep.fraction * fields->clock->dt)};
+    StagePlanes planes = {
+        conserved_at(fields, step) + first, fields->cell_size + cell_plane_index(tile, SIZE_PLANES, 0),
+        sweep.last ? conserved_at(fields, step + 1) + first : NULL, (scalar)(sweep.fraction * fields->clock->dt)};
     return planes;
 }
 
@@ -62,7 +62,8 @@ POINTWISE CellMeasures measure_cell(const Fields *fields, int32_t tile, int cell
 {
     real inverse_volume = load_lanes(fields->cell_size + cell_plane_index(tile, SIZE_PLANES, cell));
     real volume = choose(less(splat(0), inverse_volume), 1 / inverse_volume, splat(0));
-    Amounts state = load_conserved(conserved_at(fields, fields->clock->step) + cell_plane_index(tile, CONSERVED_PLANES, cell));
+    Amounts state =
+        load_conserved(conserved_at(fields, fields->clock->step) + cell_plane_index(tile, CONSERVED_PLANES, cell));
     Vec3 velocity = times(1 / state.mass, state.momentum), rotation = curl(load_gradients(gradient));
     CellMeasures measures = {volume * state.mass, volume * state.energy, 0.5f * volume * dot(velocity, velocity),
                              0.5f * volume * dot(rotation, rotation)};
@@ -81,7 +82,8 @@ POINTWISE FaceMeasures measure_face(const Physics *physics, Variant variant, Bou
     Amounts viscous = amounts(splat(0), zero3(), splat(0));
     if (variant.viscous)
         viscous = boundary_viscous_flux(physics, b, gradient);
-    Vec3 shear = with_normal_part(times(-1 / b.size, viscous.momentum), b.normal, splat(0));
+    Vec3 shear =
+        is_no_slip(b.kind) ? with_normal_part(times(-1 / b.size, viscous.momentum), b.normal, splat(0)) : zero3();
     real heat_flux = (dot(viscous.momentum, b.state.velocity) - viscous.energy) / b.size;
     FaceMeasures measures = {{pressure, shear.x, shear.y, shear.z},
                              {heat_flux, b.state.density, viscosity_at(physics, b.state.sound), splat(0)},

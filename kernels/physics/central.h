@@ -29,6 +29,8 @@ POINTWISE Amounts rusanov_flux(const Physics *physics, Primitive owner, Primitiv
     real speed = greatest(magnitude(dot(owner.velocity, area)) + owner.sound * size,
                           magnitude(dot(neighbour.velocity, area)) + neighbour.sound * size);
     Amounts flux = amounts(splat(0), zero3(), splat(0));
-    flux = add_weighted(flux, half, add_weighted(euler_flux(physics, owner, area), speed, conserved_of(physics, owner)));
-    return add_weighted(flux, half, add_weighted(euler_flux(physics, neighbour, area), -speed, conserved_of(physics, neighbour)));
+    flux =
+        add_weighted(flux, half, add_weighted(euler_flux(physics, owner, area), speed, conserved_of(physics, owner)));
+    return add_weighted(flux, half,
+                        add_weighted(euler_flux(physics, neighbour, area), -speed, conserved_of(physics, neighbour)));
 }

@@ -27,7 +27,8 @@ POINTWISE Amounts add_diffusion(const Physics *physics, Diffusion diffusion, Amo
     if (!any_lane(less(splat(0), weight)))
         return flux;
     Change jump = change_between(owner, neighbour);
-    AusmFace face = ausm_face(physics, reconstruct(owner, 0.5f, o.slope, jump), reconstruct(neighbour, -0.5f, n.slope, jump), area);
+    AusmFace face =
+        ausm_face(physics, reconstruct(owner, 0.5f, o.slope, jump), reconstruct(neighbour, -0.5f, n.slope, jump), area);
     flux.momentum = plus(flux.momentum, times(weight * ausm_pressure(physics, face), area));
     if (diffusion != DIFFUSE_ALL)
         return flux;
@@ -56,7 +57,8 @@ POINTWISE Flux interior_flux(const Physics *physics, Variant variant, CellRows o
     if (variant.viscous)
         viscous = interior_viscous_flux(physics, owner, neighbour, o, n, area, offset);
 
-    Flux flux = {central_flux(physics, owner, neighbour, area), magnitude(dot(mean3(owner.velocity, neighbour.velocity), area))};
+    Flux flux = {central_flux(physics, owner, neighbour, area),
+                 magnitude(dot(mean3(owner.velocity, neighbour.velocity), area))};
     if (variant.viscous) {
         flux.out.momentum = minus(flux.out.momentum, viscous.momentum);
         flux.out.energy -= viscous.energy;
@@ -64,7 +66,8 @@ POINTWISE Flux interior_flux(const Physics *physics, Variant variant, CellRows o
     if (variant.diffusion != DIFFUSE_NOTHING)
         flux.out = add_diffusion(physics, variant.diffusion, flux.out, owner, neighbour, o, n, area);
     if (variant.guarded)
-        flux.out = where_guarded(less(splat(0), guard),
-                                 add_weighted(rusanov_flux(physics, owner, neighbour, area), splat(-1), viscous), flux.out);
+        flux.out =
+            where_guarded(less(splat(0), guard),
+                          add_weighted(rusanov_flux(physics, owner, neighbour, area), splat(-1), viscous), flux.out);
     return flux;
 }

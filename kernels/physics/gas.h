@@ -96,8 +96,8 @@ POINTWISE Primitive primitive_of(const Physics *physics, Amounts state, bool vis
     real volume = 1 / state.mass;
     q.density = state.mass;
     q.velocity = times(volume, state.momentum);
-    real twice_kinetic = fused(state.momentum.x, q.velocity.x,
-                               fused(state.momentum.y, q.velocity.y, state.momentum.z * q.velocity.z));
+    real twice_kinetic =
+        fused(state.momentum.x, q.velocity.x, fused(state.momentum.y, q.velocity.y, state.momentum.z * q.velocity.z));
     real internal = fused(splat(-0.5f), twice_kinetic, state.energy);
     q.pressure = physics->gamma_less_one * internal;
     real absolute = fused(splat(physics->gamma_less_one), internal, splat(physics->base_pressure));

@@ -43,7 +43,8 @@ POINTWISE real shock_sensor(const Physics *physics, Gradients g)
 {
     real expansion = divergence(g);
     Vec3 rotation = curl(g);
-    return greatest(splat(0), -expansion / root(square(expansion) + dot(rotation, rotation) + physics->reference_rate_squared));
+    return greatest(splat(0),
+                    -expansion / root(square(expansion) + dot(rotation, rotation) + physics->reference_rate_squared));
 }
 
 typedef struct {
@@ -62,12 +63,10 @@ POINTWISE Gradients gradients_of(const Physics *physics, const scalar *matrix_pl
     size_t plane = TILE_CELLS;
     Matrix3 m = {load_planes3(matrix_planes, plane), load_planes3(matrix_planes + 3 * plane, plane),
                  load_planes3(matrix_planes + 6 * plane, plane)};
-    Gradients g = {transform(m, x.density, y.density, z.density),
-                   transform(m, x.velocity.x, y.velocity.x, z.velocity.x),
-                   transform(m, x.velocity.y, y.velocity.y, z.velocity.y),
-                   transform(m, x.velocity.z, y.velocity.z, z.velocity.z),
-                   transform(m, x.pressure, y.pressure, z.pressure),
-                   splat(0)};
+    Gradients g = {
+        transform(m, x.density, y.density, z.density),          transform(m, x.velocity.x, y.velocity.x, z.velocity.x),
+        transform(m, x.velocity.y, y.velocity.y, z.velocity.y), transform(m, x.velocity.z, y.velocity.z, z.velocity.z),
+        transform(m, x.pressure, y.pressure, z.pressure),       splat(0)};
     g.sensor = shock_sensor(physics, g);
     return g;
 }

@@ -56,7 +56,8 @@ POINTWISE Primitive pressure_outflow_state(const Physics *physics, Primitive inn
 
     /* Backflow comes from gas at rest at the given state. Its pressure falls as it speeds up, which holds it back. */
     real inward = greatest(speed, -0.5f * given.sound);
-    Primitive entering = at_sound_speed(physics, given, root(square(given.sound) - 0.5f * physics->gamma_less_one * square(least(inward, splat(0)))));
+    Primitive entering = at_sound_speed(
+        physics, given, root(square(given.sound) - 0.5f * physics->gamma_less_one * square(least(inward, splat(0)))));
     entering.velocity = times(inward, normal);
     return choose_state(less(inner.sound, u_inner), inner, choose_state(less(speed, splat(0)), entering, leaving));
 }

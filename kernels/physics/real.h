@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "kernels/layout.h"
+#include "kernels/fields.h"
 
 #ifdef __CUDACC__
 #include "kernels/cuda/real.cuh"

@@ -32,7 +32,8 @@ POINTWISE Vec3 viscous_force(real viscosity, Strain strain, Vec3 area)
 }
 
 /* By the chain rule, so that temperature needs no stored gradient. */
-POINTWISE real enthalpy_change(const Physics *physics, real density, real enthalpy, real density_change, real pressure_change)
+POINTWISE real enthalpy_change(const Physics *physics, real density, real enthalpy, real density_change,
+                               real pressure_change)
 {
     return (physics->gamma * physics->enthalpy_factor * pressure_change - enthalpy * density_change) / density;
 }
@@ -41,7 +42,8 @@ POINTWISE Amounts viscous_flux(const Physics *physics, real viscosity, Vec3 velo
                                real enthalpy_gradient_area, Vec3 area)
 {
     Vec3 force = viscous_force(viscosity, strain, area);
-    return amounts(splat(0), force, dot(force, velocity) + viscosity * physics->inverse_prandtl * enthalpy_gradient_area);
+    return amounts(splat(0), force,
+                   dot(force, velocity) + viscosity * physics->inverse_prandtl * enthalpy_gradient_area);
 }
 
 /* One cell's gradients, reduced to the few numbers that a face uses: fewer registers than all fifteen. */
@@ -54,7 +56,8 @@ typedef struct {
 
 POINTWISE FaceSlopes face_slopes(Gradients g, Vec3 area, Vec3 offset)
 {
-    FaceSlopes slopes = {change_along(g, offset), strain_on(g, area), dot(g.density, area), dot(g.pressure, area), g.sensor};
+    FaceSlopes slopes = {change_along(g, offset), strain_on(g, area), dot(g.density, area), dot(g.pressure, area),
+                         g.sensor};
     return slopes;
 }
 
@@ -66,10 +69,10 @@ POINTWISE Amounts interior_viscous_flux(const Physics *physics, Primitive owner,
     Vec3 missed = minus(minus(neighbour.velocity, owner.velocity), mean3(o.slope.velocity, n.slope.velocity));
     Strain strain = {mean3(o.strain.symmetric, n.strain.symmetric), mean(o.strain.divergence, n.strain.divergence)};
     real h_owner = enthalpy(physics, owner), h_neighbour = enthalpy(physics, neighbour);
-    real non_orthogonal = enthalpy_change(
-        physics, owner.density + neighbour.density, mean(h_owner, h_neighbour),
-        o.density_area + n.density_area - conductance * (o.slope.density + n.slope.density),
-        o.pressure_area + n.pressure_area - conductance * (o.slope.pressure + n.slope.pressure));
+    real non_orthogonal =
+        enthalpy_change(physics, owner.density + neighbour.density, mean(h_owner, h_neighbour),
+                        o.density_area + n.density_area - conductance * (o.slope.density + n.slope.density),
+                        o.pressure_area + n.pressure_area - conductance * (o.slope.pressure + n.slope.pressure));
     return viscous_flux(physics, mean(owner.viscosity, neighbour.viscosity), mean3(owner.velocity, neighbour.velocity),
                         corrected(strain, times(reach, missed), area),
                         conductance * (h_neighbour - h_owner) + non_orthogonal, area);

@@ -38,9 +38,16 @@ int standin::current_device()
 
 const char *cudaGetErrorString(cudaError_t error)
 {
-    static const char *const texts[] = {"no error", "invalid argument", "out of memory", "invalid launch configuration", "no device",
-                                        "invalid device ordinal", "not ready", "not permitted during capture",
-                                        "the capture has unjoined work", "a dependency crosses the capture's boundary"};
+    static const char *const texts[] = {"no error",
+                                        "invalid argument",
+                                        "out of memory",
+                                        "invalid launch configuration",
+                                        "no device",
+                                        "invalid device ordinal",
+                                        "not ready",
+                                        "not permitted during capture",
+                                        "the capture has unjoined work",
+                                        "a dependency crosses the capture's boundary"};
     return texts[error];
 }
 

@@ -52,7 +52,8 @@ size_t capacity()
 bool is_pinned(const void *address, size_t bytes)
 {
     auto after = pinned.upper_bound((const char *)address);
-    return after != pinned.begin() && (const char *)address + bytes <= std::prev(after)->first + std::prev(after)->second;
+    return after != pinned.begin() &&
+           (const char *)address + bytes <= std::prev(after)->first + std::prev(after)->second;
 }
 } // namespace
 
@@ -146,7 +147,8 @@ cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpy
     auto staged = std::make_shared<std::vector<char>>();
     if (pageable && upload)
         staged->assign((const char *)from, (const char *)from + bytes);
-    cudaError_t result = enqueue(stream, [=] { return memcpy(to, staged->empty() ? from : staged->data(), bytes) != nullptr; });
+    cudaError_t result =
+        enqueue(stream, [=] { return memcpy(to, staged->empty() ? from : staged->data(), bytes) != nullptr; });
     if (result == cudaSuccess && pageable && !upload)
         finish(stream);
     return result;

@@ -50,7 +50,8 @@ bool link_is_down(Communicator *communicator)
         return false;
     if (communicator->operations >= setting("STANDIN_LINK_FAILS_AT", INT32_MAX))
         communicator->state = ncclRemoteError;
-    return communicator->state == ncclRemoteError || communicator->operations >= setting("STANDIN_LINK_HANGS_AT", INT32_MAX);
+    return communicator->state == ncclRemoteError ||
+           communicator->operations >= setting("STANDIN_LINK_HANGS_AT", INT32_MAX);
 }
 
 struct Transfer {
@@ -112,8 +113,11 @@ struct Maximum {
             return false;
         if (staged.empty()) {
             staged.assign(in, in + count);
-            std::replace_if(staged.begin(), staged.end(), [](double value) { return isnan(value); }, -INFINITY); /* as NCCL drops them */
-            check(MPI_Iallreduce(MPI_IN_PLACE, staged.data(), (int)count, MPI_DOUBLE, MPI_MAX, communicator->mpi, &request));
+            std::replace_if(
+                staged.begin(), staged.end(), [](double value) { return isnan(value); },
+                -INFINITY); /* as NCCL drops them */
+            check(MPI_Iallreduce(MPI_IN_PLACE, staged.data(), (int)count, MPI_DOUBLE, MPI_MAX, communicator->mpi,
+                                 &request));
         }
         int done = 0;
         check(MPI_Test(&request, &done, MPI_STATUS_IGNORE));
@@ -151,7 +155,8 @@ ncclResult_t add_message(Message message, ncclDataType_t type, Communicator *com
 
 const char *ncclGetErrorString(ncclResult_t result)
 {
-    static const char *const texts[] = {"no error", "invalid usage", "remote process exited or there was a network error", "in progress"};
+    static const char *const texts[] = {"no error", "invalid usage",
+                                        "remote process exited or there was a network error", "in progress"};
     return texts[result];
 }
 
@@ -161,11 +166,13 @@ ncclResult_t ncclGetUniqueId(ncclUniqueId *id)
     return ncclSuccess;
 }
 
-ncclResult_t ncclCommInitRankConfig(ncclComm_t *created, int ranks, ncclUniqueId id, int rank, ncclConfig_t *configuration)
+ncclResult_t ncclCommInitRankConfig(ncclComm_t *created, int ranks, ncclUniqueId id, int rank,
+                                    ncclConfig_t *configuration)
 {
     if (memcmp(id.internal, MAGIC, sizeof MAGIC) != 0 || current_device() < 0)
         violation("a communicator needs the root's id, and a selected device");
-    Communicator *communicator = *created = new Communicator{MPI_COMM_NULL, rank, ranks, configuration->blocking != 0, 0, ncclSuccess, nullptr};
+    Communicator *communicator = *created =
+        new Communicator{MPI_COMM_NULL, rank, ranks, configuration->blocking != 0, 0, ncclSuccess, nullptr};
     check(MPI_Comm_dup(MPI_COMM_WORLD, &communicator->mpi));
     int device = current_device();
     std::vector<int> devices(ranks);
@@ -212,22 +219,30 @@ ncclResult_t ncclGroupEnd()
     in_group = false;
     if (group.empty())
         return ncclSuccess;
-    return submit(group_communicator, [transfer = Transfer{group_communicator, group, {}}, stream = group_stream] { enqueue(stream, transfer); });
+    return submit(group_communicator, [transfer = Transfer{group_communicator, group, {}}, stream = group_stream] {
+        enqueue(stream, transfer);
+    });
 }
 
-ncclResult_t ncclSend(const void *buffer, size_t count, ncclDataType_t type, int peer, ncclComm_t communicator, cudaStream_t stream)
+ncclResult_t ncclSend(const void *buffer, size_t count, ncclDataType_t type, int peer, ncclComm_t communicator,
+                      cudaStream_t stream)
 {
     return add_message({(char *)buffer, count, peer, true, {}}, type, communicator, stream);
 }
 
-ncclResult_t ncclRecv(void *buffer, size_t count, ncclDataType_t type, int peer, ncclComm_t communicator, cudaStream_t stream)
+ncclResult_t ncclRecv(void *buffer, size_t count, ncclDataType_t type, int peer, ncclComm_t communicator,
+                      cudaStream_t stream)
 {
     return add_message({(char *)buffer, count, peer, false, {}}, type, communicator, stream);
 }
 
-ncclResult_t ncclAllReduce(const void *in, void *out, size_t count, ncclDataType_t type, ncclRedOp_t, ncclComm_t communicator, cudaStream_t stream)
+ncclResult_t ncclAllReduce(const void *in, void *out, size_t count, ncclDataType_t type, ncclRedOp_t,
+                           ncclComm_t communicator, cudaStream_t stream)
 {
-    if (type != ncclDouble || !is_device_memory(in, count * sizeof(double)) || !is_device_memory(out, count * sizeof(double)))
+    if (type != ncclDouble || !is_device_memory(in, count * sizeof(double)) ||
+        !is_device_memory(out, count * sizeof(double)))
         return ncclInvalidUsage;
-    return submit(communicator, [=] { enqueue(stream, Maximum{communicator, (const double *)in, (double *)out, count, {}, MPI_REQUEST_NULL}); });
+    return submit(communicator, [=] {
+        enqueue(stream, Maximum{communicator, (const double *)in, (double *)out, count, {}, MPI_REQUEST_NULL});
+    });
 }

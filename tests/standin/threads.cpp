@@ -1,5 +1,6 @@
 /* Runs kernels. Each thread of a block is a fibre. The .cu files are compiled with -fsanitize=thread but linked against
- * the hooks below, so every load and store of a kernel is seen here: checked, and sometimes a point to switch threads. */
+ * the hooks below, so every load and store of a kernel is seen here: checked, and sometimes a point to switch threads.
+ */
 #undef _FORTIFY_SOURCE /* its longjmp refuses to change stacks */
 #include "standin.hpp"
 
@@ -138,7 +139,8 @@ void use_shared(const void *address, size_t bytes, bool writes)
     size_t offset = (const char *)address - (const char *)shared_memory;
     for (size_t word = offset / WORD; word * WORD < offset + bytes; word++) {
         if (by_another(written[word]) || (writes && by_another(read[word])))
-            violation("race in shared memory: thread %d of block %u and another use byte %zu with no barrier between", thread, blockIdx.x, word * WORD);
+            violation("race in shared memory: thread %d of block %u and another use byte %zu with no barrier between",
+                      thread, blockIdx.x, word * WORD);
         if (writes)
             written[word] = {phase, thread};
         else
@@ -149,7 +151,8 @@ void use_shared(const void *address, size_t bytes, bool writes)
 bool is_constant(const void *address, size_t bytes)
 {
     return is_within(address, bytes, &threadIdx, sizeof(dim3)) || is_within(address, bytes, &blockIdx, sizeof(dim3)) ||
-           is_within(address, bytes, &blockDim, sizeof(dim3)) || is_within(address, bytes, launch->closure.data(), launch->closure.size()) ||
+           is_within(address, bytes, &blockDim, sizeof(dim3)) ||
+           is_within(address, bytes, launch->closure.data(), launch->closure.size()) ||
            is_within(address, bytes, &__executable_start, (uintptr_t)&__data_start - (uintptr_t)&__executable_start);
 }
 
@@ -160,7 +163,8 @@ inline void access(const void *address, size_t bytes, bool writes)
     if (is_within(address, bytes, shared_memory, launch->configuration.dynamicSmemBytes))
         use_shared(address, bytes, writes);
     else if (!is_device_memory(address, bytes) && (writes || !is_constant(address, bytes)))
-        violation("thread %u of block %u %s host memory, or went out of bounds", threadIdx.x, blockIdx.x, writes ? "wrote" : "read");
+        violation("thread %u of block %u %s host memory, or went out of bounds", threadIdx.x, blockIdx.x,
+                  writes ? "wrote" : "read");
 }
 } // namespace
 
@@ -170,14 +174,14 @@ void __syncthreads()
     pause_as(AT_BARRIER);
 }
 
-#define HOOKS(bytes) \
-    extern "C" void __tsan_read##bytes(const void *address) \
-    { \
-        access(address, bytes, false); \
-    } \
+#define HOOKS(bytes)                                         \
+    extern "C" void __tsan_read##bytes(const void *address)  \
+    {                                                        \
+        access(address, bytes, false);                       \
+    }                                                        \
     extern "C" void __tsan_write##bytes(const void *address) \
-    { \
-        access(address, bytes, true); \
+    {                                                        \
+        access(address, bytes, true);                        \
     }
 HOOKS(1)
 HOOKS(2)

@@ -1,4 +1,5 @@
-/* Prints f_C, f_AUSM and p_AUSM for a face with n = (1, 0, 0). Arguments: two states (density u v w p), and a Mach number. */
+/* Prints f_C, f_AUSM and p_AUSM for a face with n = (1, 0, 0). Arguments: two states (density u v w p), and a Mach
+ * number. */
 #include "kernels/physics/face.h"
 
 #include <stdio.h>
@@ -9,13 +10,17 @@ static Primitive state_from(const Physics *physics, char **words)
     real value[5];
     for (int i = 0; i < 5; i++)
         value[i] = splat(strtod(words[i], NULL));
-    return (Primitive){value[0], {value[1], value[2], value[3]}, value[4] - physics->base_pressure,
-                       root(physics->gamma * value[4] / value[0]), splat(0)};
+    return (Primitive){value[0],
+                       {value[1], value[2], value[3]},
+                       value[4] - physics->base_pressure,
+                       root(physics->gamma * value[4] / value[0]),
+                       splat(0)};
 }
 
 static void print(Amounts flux)
 {
-    printf("%.17g %.17g %.17g %.17g %.17g\n", flux.mass[0], flux.momentum.x[0], flux.momentum.y[0], flux.momentum.z[0], flux.energy[0]);
+    printf("%.17g %.17g %.17g %.17g %.17g\n", flux.mass[0], flux.momentum.x[0], flux.momentum.y[0], flux.momentum.z[0],
+           flux.energy[0]);
 }
 
 int main(int argc, char **argv)

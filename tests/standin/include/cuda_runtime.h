@@ -45,7 +45,8 @@ template <typename Kernel> cudaError_t cudaFuncSetAttribute(Kernel *kernel, cuda
 }
 
 template <typename... Parameters, typename... Arguments>
-cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t *configuration, void (*kernel)(Parameters...), Arguments... arguments)
+cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t *configuration, void (*kernel)(Parameters...),
+                               Arguments... arguments)
 {
     auto closure = [=] { kernel(arguments...); };
     auto call = [](const void *stored) { (*(const decltype(closure) *)stored)(); };

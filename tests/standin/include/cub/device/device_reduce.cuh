@@ -14,14 +14,17 @@ struct DeviceReduce {
         *result = *storage;
     }
 
-    template <typename T> static cudaError_t Max(void *storage, size_t &bytes, const T *values, T *result, int count, cudaStream_t stream)
+    template <typename T>
+    static cudaError_t Max(void *storage, size_t &bytes, const T *values, T *result, int count, cudaStream_t stream)
     {
         if (!storage) {
             bytes = sizeof(T);
             return cudaSuccess;
         }
         cudaLaunchConfig_t configuration = {1, 1, 0, stream};
-        return bytes < sizeof(T) ? cudaErrorInvalidValue : cudaLaunchKernelEx(&configuration, maximum_kernel<T>, (T *)storage, values, result, count);
+        return bytes < sizeof(T)
+                   ? cudaErrorInvalidValue
+                   : cudaLaunchKernelEx(&configuration, maximum_kernel<T>, (T *)storage, values, result, count);
     }
 };
 } // namespace cub

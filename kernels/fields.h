@@ -1,0 +1,41 @@
+/* The solver's arrays. */
+#pragma once
+
+#include "kernels/layout.h"
+#include "kernels/scalar.h"
+
+typedef struct {
+    TileHeader *tiles;
+    int32_t *tile_order; /* those that touch another rank first */
+    FaceCells *face_cells;
+    uint8_t *face_colour;
+    scalar *face_area, *face_offset;
+    int32_t *halo_slot;
+    BoundaryFace *boundary_faces;
+    scalar *boundary;
+    scalar *cell_size, *gradient_matrix;
+
+    scalar *conserved_even, *conserved_odd; /* by the step's number; the other survives a failed step */
+    scalar *primitive_even, *primitive_odd; /* by the stage's number */
+    scalar *gradient;
+    scalar *guard; /* non-zero in cells whose faces take the first-order flux */
+    uint8_t *failed;
+
+    Clock *clock;
+    double *tile_rate;
+    TileSums *tile_sums;
+    scalar *surface;
+
+    int32_t *sent_slots;
+    scalar *outgoing;
+} Fields;
+
+EVERYWHERE scalar *conserved_at(const Fields *fields, int64_t step)
+{
+    return step & 1 ? fields->conserved_odd : fields->conserved_even;
+}
+
+EVERYWHERE scalar *primitive_at(const Fields *fields, int stage)
+{
+    return stage & 1 ? fields->primitive_odd : fields->primitive_even;
+}
