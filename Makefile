@@ -28,8 +28,9 @@ FLAGS_avx512 = -mavx512f -mavx512dq -mavx512vl -mfma -mtune=skylake-avx512
 PRECISIONS = 64 32
 
 objects = $(patsubst %,$(BUILD)/obj/%.o,$(basename $1))
-SHARED_SOURCES = $(wildcard host/base/*.c) $(filter-out meshprep/main.c meshprep/read%,$(wildcard meshprep/*.c))
-MESHPREP_SOURCES = meshprep/main.c $(wildcard meshprep/read*.c)
+SHARED_SOURCES = $(wildcard host/base/*.c) $(filter-out meshprep/main.c,$(wildcard meshprep/*.c))
+MISSING_READERS = $(if $(GMSH),,meshprep/readers/gmsh.c) $(if $(CGNS),,meshprep/readers/cgns%)
+MESHPREP_SOURCES = meshprep/main.c $(filter-out $(MISSING_READERS),$(wildcard meshprep/readers/*.c))
 GPU_HOST_SOURCES = host/ranks/gpu.c host/ranks/exchange_nccl.c
 HOST_SOURCES = $(filter-out $(GPU_HOST_SOURCES) host/base/%,$(wildcard host/*.c host/*/*.c kernels/*.c)) \
                kernels/cpu/backend.c
@@ -38,15 +39,15 @@ CUDA_KERNELS = $(foreach p,$(PRECISIONS),$(BUILD)/obj/kernels/cuda/kernels-$p.o)
 COMMON_OBJECTS = $(CPU_KERNELS) $(call objects,$(SHARED_SOURCES) $(HOST_SOURCES))
 GPU_OBJECTS = $(if $(NVCC),$(CUDA_KERNELS) $(call objects,kernels/cuda/backend.cu)) $(call objects,$(GPU_HOST_SOURCES))
 
-PROGRAMS = $(BUILD)/bin/ponente $(if $(GMSH),$(BUILD)/libexec/ponente-meshprep)
+PROGRAMS = $(BUILD)/bin/ponente $(BUILD)/libexec/ponente-meshprep
 all: $(PROGRAMS)
-	@echo "built $(BUILD)/bin/ponente: CPU$(if $(NVCC), and CUDA back ends$(if $(NCCL),,; no NCCL: one GPU only), back end only (no nvcc))$(if $(GMSH),,; no Gmsh: prepared meshes only)"
+	@echo "built $(BUILD)/bin/ponente: CPU$(if $(NVCC), and CUDA back ends$(if $(NCCL),,; no NCCL: one GPU only), back end only (no nvcc))$(if $(GMSH),,; no Gmsh: no .msh or .geo meshes)$(if $(CGNS),,; no CGNS: no .cgns meshes)"
 
 # Rewritten only when the settings change, so that everything is then rebuilt.
 SETTINGS = $(BUILD)/settings
 $(SETTINGS): FORCE
 	@mkdir -p $(@D)
-	@echo '$(CC) $(C_FLAGS) $(NVCC) $(CU_FLAGS) $(CUDA_CFLAGS) $(SOLVER_LIBS) $(GMSH)' > $@.new
+	@echo '$(CC) $(C_FLAGS) $(NVCC) $(CU_FLAGS) $(CUDA_CFLAGS) $(SOLVER_LIBS) $(MESHPREP_LIBS)' > $@.new
 	@cmp -s $@.new $@ || { .setup/check-libraries $(CC) $(C_FLAGS) && cp $@.new $@; }
 
 define compile
@@ -83,7 +84,7 @@ $(BUILD)/libexec/ponente-meshprep: $(call objects,$(MESHPREP_SOURCES) $(SHARED_S
 
 install: all
 	install -D $(BUILD)/bin/ponente "$(DESTDIR)$(PREFIX)/bin/ponente"
-	$(if $(GMSH),install -D $(BUILD)/libexec/ponente-meshprep "$(DESTDIR)$(PREFIX)/libexec/ponente-meshprep")
+	install -D $(BUILD)/libexec/ponente-meshprep "$(DESTDIR)$(PREFIX)/libexec/ponente-meshprep"
 	find cases docs README.md -type f -not -path '*/.ponente/*' -not -path '*.out/*' -not -name '*.pyc' \
 	    -exec install -D -m 644 {} "$(DESTDIR)$(PREFIX)/share/ponente/{}" \;
 

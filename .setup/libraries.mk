@@ -18,10 +18,12 @@ HDF5_LIBS ?= -lhdf5
 
 LIBRARY_CFLAGS := $(patsubst -I%,-isystem %,$(HDF5_CFLAGS))
 SOLVER_LIBS := $(HDF5_LIBS) -lmetis -lmuparser -linih $(if $(X86),-lmvec) -lm
-MESHPREP_LIBS := $(HDF5_LIBS) -lgmsh -lm
 
 has_header = $(shell $(CC) $(CPPFLAGS) $2 -E -include $1 -x c /dev/null > /dev/null 2>&1 && echo yes)
 GMSH := $(call has_header,gmshc.h)
+CGNS := $(call has_header,cgnslib.h)
+LIBRARY_CFLAGS += $(if $(GMSH),-DWITH_GMSH) $(if $(CGNS),-DWITH_CGNS)
+MESHPREP_LIBS := $(HDF5_LIBS) $(if $(GMSH),-lgmsh) $(if $(CGNS),-lcgns) -lz -lm
 
 # `make NVCC=` builds without CUDA.
 NVCC := $(shell command -v nvcc || command -v $(or $(CUDA_HOME),/usr/local/cuda)/bin/nvcc)

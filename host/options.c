@@ -19,11 +19,20 @@ static const char USAGE[] =
     "      --backend auto|cuda|cpu   default: CUDA if there is a GPU\n"
     "      --precision double|single\n"
     "      --no-graphs, --no-overlap for debugging: launch kernels one by one; send halos after all tiles\n"
+    "  ponente init MESH         print a case file that lists this mesh's boundaries\n"
     "  ponente check CASE.ini    validate a case; print mesh quality, the first time step and the memory needed\n"
     "      --ranks N                 also show how N ranks would share the mesh\n"
     "      --precision double|single\n"
     "  ponente mesh CASE.ini     only prepare the mesh\n"
     "      --output FILE.h5          write it there, and not to the cache\n"
+    "  ponente report DIR        pictures and plots of a run, as one HTML file\n"
+    "      --output FILE.html        default: DIR/report.html\n"
+    "      --reference FILE.csv      lay these data over the plots with the same column names; may be repeated\n"
+    "      --field NAME              the field to picture\n"
+    "  ponente bench             time the solver on a mesh of its own\n"
+    "      --cells N                 for each rank (default 1e6); with --scaling strong, for all together\n"
+    "      --scaling weak|strong, --shape hex|prism|tet, --modes A,B,C,DDES, --steps N, --json\n"
+    "      --backend, --precision, --no-graphs, --no-overlap\n"
     "  ponente selftest          check this installation's GPUs and halos against the CPU back end\n"
     "      --backend auto|cuda|cpu\n"
     "  ponente --help | --version\n"
@@ -47,19 +56,26 @@ static bool command_version(const Options *options)
 }
 
 /* Those before RESTART take a value. */
-enum { SET, OUTPUT, BACKEND, PRECISION, MAX_TIME, RANKS, RESTART, OVERWRITE, NO_GRAPHS, NO_OVERLAP, FLAG_COUNT };
-static const char *const FLAGS[FLAG_COUNT] = {"--set",   "--output",  "--backend",   "--precision", "--max-time",
-                                              "--ranks", "--restart", "--overwrite", "--no-graphs", "--no-overlap"};
+enum { SET, OUTPUT, BACKEND, PRECISION, MAX_TIME, RANKS, CELLS, STEPS, SHAPE, SCALING, MODES, REFERENCE, FIELD,
+       RESTART, OVERWRITE, NO_GRAPHS, NO_OVERLAP, JSON, FLAG_COUNT };
+static const char *const FLAGS[FLAG_COUNT] = {"--set", "--output", "--backend", "--precision", "--max-time", "--ranks", "--cells",
+    "--steps", "--shape", "--scaling", "--modes", "--reference", "--field", "--restart", "--overwrite", "--no-graphs", "--no-overlap", "--json"};
+
+enum { SOLVER_FLAGS = 1U << BACKEND | 1U << PRECISION | 1U << NO_GRAPHS | 1U << NO_OVERLAP };
 
 static const struct {
     const char *name;
     bool (*run)(const Options *options);
+    const char *operand, *example;
     unsigned flags;
 } COMMANDS[] = {
-    {"run", command_run, ~(1U << RANKS)},
-    {"check", command_check, 1U << SET | 1U << PRECISION | 1U << RANKS},
-    {"mesh", command_mesh, 1U << SET | 1U << OUTPUT},
-    {"selftest", command_selftest, 1U << BACKEND},
+    {"run", command_run, "a case file", "wing.ini", SOLVER_FLAGS | 1U << SET | 1U << OUTPUT | 1U << MAX_TIME | 1U << RESTART | 1U << OVERWRITE},
+    {"init", command_init, "a mesh", "wing.msh > wing.ini", 0},
+    {"check", command_check, "a case file", "wing.ini", 1U << SET | 1U << PRECISION | 1U << RANKS},
+    {"mesh", command_mesh, "a case file", "wing.ini", 1U << SET | 1U << OUTPUT},
+    {"report", command_report, "a run's folder", "wing.out", 1U << OUTPUT | 1U << REFERENCE | 1U << FIELD},
+    {"bench", command_bench, NULL, NULL, SOLVER_FLAGS | 1U << CELLS | 1U << STEPS | 1U << SHAPE | 1U << SCALING | 1U << MODES | 1U << JSON},
+    {"selftest", command_selftest, NULL, NULL, 1U << BACKEND},
 };
 
 static bool parse_word(const char *flag, const char *value, const char *const *words, int count, int *choice)
@@ -92,16 +108,30 @@ static bool parse_duration(const char *text, double *seconds)
            FAIL(STATUS_INPUT, "--max-time cannot be \"%s\". Write HH:MM:SS, such as 11:30:00", text);
 }
 
+static bool parse_count(const char *flag, const char *text, double most, int64_t *count)
+{
+    char *end = NULL;
+    double value = strtod(text, &end);
+    if (*end || !(value >= 1 && value <= most) || value != floor(value))
+        return FAIL(STATUS_INPUT, "%s cannot be \"%s\". Give a whole number from 1 to %g", flag, text, most);
+    *count = (int64_t)value;
+    return true;
+}
+
 static bool apply_value(Options *options, int flag, const char *value)
 {
     int choice = 0;
-    char *end = NULL;
     switch (flag) {
     case SET:
         options->overrides[options->override_count++] = value;
         return true;
+    case REFERENCE:
+        options->references[options->reference_count++] = value;
+        return true;
     case OUTPUT:
-        options->output = value;
+    case MODES:
+    case FIELD:
+        *(flag == OUTPUT ? &options->output : flag == MODES ? &options->modes : &options->field) = value;
         return true;
     case BACKEND:
         TRY(parse_word(FLAGS[flag], value, (const char *const[]){"auto", "cuda", "cpu"}, 3, &choice));
@@ -111,12 +141,16 @@ static bool apply_value(Options *options, int flag, const char *value)
         TRY(parse_word(FLAGS[flag], value, (const char *const[]){"double", "single"}, 2, &choice));
         options->single_precision = choice;
         return true;
+    case SHAPE:
+        return parse_word(FLAGS[flag], value, (const char *const[]){"hex", "prism", "tet"}, 3, &options->shape);
+    case SCALING:
+        return parse_word(FLAGS[flag], value, (const char *const[]){"weak", "strong"}, 2, &options->strong_scaling);
     case MAX_TIME:
         return parse_duration(value, &options->max_seconds);
+    case CELLS:
+        return parse_count(FLAGS[flag], value, 1e12, &options->cells);
     default:
-        options->ranks = (int)smaller(larger(strtol(value, &end, 10), 0), 1 << 20);
-        return (!*end && options->ranks > 0 && options->ranks < 1 << 20) ||
-               FAIL(STATUS_INPUT, "--ranks cannot be \"%s\". Give a count, such as 64", value);
+        return parse_count(FLAGS[flag], value, 1e6, flag == STEPS ? &options->steps : &options->ranks);
     }
 }
 
@@ -135,7 +169,7 @@ static bool parse_flag(Options *options, unsigned allowed, int argc, char **argv
                     text_suggest(name, valid, valid_count, "it takes").text);
     int flag = text_find(name, FLAGS, FLAG_COUNT);
     if (flag >= RESTART) {
-        bool *const switches[] = {&options->restart, &options->overwrite, &options->no_graphs, &options->no_overlap};
+        bool *const switches[] = {&options->restart, &options->overwrite, &options->no_graphs, &options->no_overlap, &options->json};
         *switches[flag - RESTART] = true;
         return !value || FAIL(STATUS_INPUT, "%s takes no value", name);
     }
@@ -170,18 +204,19 @@ bool options_parse(Pool *pool, int argc, char **argv, Options *options)
     int command = 0;
     TRY(find_command(argv[1], &command));
     options->command = COMMANDS[command].run;
-    bool takes_case = COMMANDS[command].flags & 1U << SET;
+    const char *operand = COMMANDS[command].operand;
+    ALLOCATE(pool, options->references, argc);
     ALLOCATE(pool, options->overrides, argc);
     for (int at = 2; at < argc; at++) {
         if (argv[at][0] == '-')
             TRY(parse_flag(options, COMMANDS[command].flags, argc, argv, &at));
-        else if (takes_case && !options->case_path)
-            options->case_path = argv[at];
+        else if (operand && !options->path)
+            options->path = argv[at];
         else
             return FAIL(STATUS_INPUT, "`%s` does not expect \"%s\". See ponente --help", argv[1], argv[at]);
     }
-    if (takes_case && !options->case_path)
-        return FAIL(STATUS_INPUT, "`%s` needs a case file, as in: ponente %s wing.ini", argv[1], argv[1]);
+    if (operand && !options->path)
+        return FAIL(STATUS_INPUT, "`%s` needs %s, as in: ponente %s %s", argv[1], operand, argv[1], COMMANDS[command].example);
     return !(options->restart && options->overwrite) ||
            FAIL(STATUS_INPUT, "--restart keeps results and --overwrite removes them. Give only one");
 }

@@ -7,13 +7,22 @@
 typedef struct Options Options;
 struct Options {
     bool (*command)(const Options *options);
-    const char *case_path, *output;
+    const char *path; /* of the case file, mesh or folder that the command works on */
+    const char *output;
     const char **overrides;
     int override_count;
     BackendChoice backend;
     bool single_precision, restart, overwrite, no_graphs, no_overlap;
     double max_seconds; /* infinite if not given */
-    int ranks;          /* for `check`; 0 if not given */
+    int64_t ranks; /* for `check`. This and the counts below are 0 if not given */
+
+    const char **references, *field; /* for `report` */
+    int reference_count;
+
+    int64_t cells, steps; /* for `bench` */
+    int shape, strong_scaling;
+    const char *modes;
+    bool json;
 };
 
 bool options_parse(Pool *pool, int argc, char **argv, Options *options);
@@ -22,4 +31,7 @@ bool options_parse(Pool *pool, int argc, char **argv, Options *options);
 bool command_run(const Options *options);
 bool command_check(const Options *options);
 bool command_mesh(const Options *options);
+bool command_init(const Options *options);
+bool command_report(const Options *options);
+bool command_bench(const Options *options);
 bool command_selftest(const Options *options);

@@ -12,7 +12,7 @@ enum { MAX_QUEUED = 2 };
 /* Where a batch's results arrive, in host memory. */
 typedef struct {
     Clock clock;
-    TileSums *tile_sums;
+    char *block; /* a copy of the fields from tile_sums to the end of probed_gradient */
     bool measured;
 } Mailbox;
 
@@ -24,7 +24,8 @@ struct Solver {
     bool graphs, overlap;
     Exchange *exchange;
 
-    int32_t tile_count, border_count, ghost_count, sent_count;
+    int32_t tile_count, border_count, ghost_count, sent_count, probe_count;
+    size_t reported_bytes;
     TileHeader *headers; /* on the host; one more than there are tiles */
     Fields fields;
     void *memory; /* all of fields, in one block */
@@ -51,6 +52,8 @@ struct Backend {
     /* These may only queue their work. */
     bool (*clear)(Solver *solver, void *array, size_t bytes);
     bool (*sweep)(Solver *solver, Sweep sweep);
+    bool (*gather)(Solver *solver, void *to, const void *records, const int32_t *slots, int32_t count, int width);
+    bool (*triad)(Solver *solver, double *arrays, int64_t length); /* on three arrays, one after another */
     bool (*send_halo)(Solver *solver, void *records, int width);
     bool (*await_halo)(Solver *solver);
     bool (*close_step)(Solver *solver, bool advance);
@@ -68,6 +71,11 @@ bool step_queue_measurement(Solver *solver);
 static inline int64_t own_slots(const Solver *solver)
 {
     return (int64_t)solver->tile_count * TILE_CELLS;
+}
+
+static inline int solver_gradient_width(const Solver *solver)
+{
+    return gradient_width(transport_of(&solver->model));
 }
 
 static inline void *scalar_at(const Solver *solver, void *array, int64_t index)

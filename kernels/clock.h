@@ -24,6 +24,22 @@ typedef struct {
 
 enum { FINDINGS_COUNT = sizeof(Findings) / sizeof(double) };
 
+/* The body force that holds the mass flow constant. All are per volume, along the flow. */
+typedef struct {
+    double target, momentum;
+    double drag, force; /* what the last step lost, and what the coming one gets */
+    /* Tiles report whole numbers of `unit`, whose sum is exact and so the same in any order. 0 turns the drive off. */
+    double unit, counted;
+} Drive;
+
+/* Steps that end after both `from_time` and `from_step` go into the means. */
+typedef struct {
+    double from_time;
+    int64_t from_step;
+    double weight; /* of the step just taken; 0 if it does not count */
+    double total;
+} Sampling;
+
 typedef struct {
     int64_t step, stop_step;
     double time, stop_time;
@@ -31,6 +47,8 @@ typedef struct {
     double dt, last_dt; /* of the coming step, and of the one before */
     double rate, lowest_rate;
     Findings findings;
+    Drive drive;
+    Sampling sampling;
     int32_t halt; /* while set, the stepping kernels do nothing */
     int32_t failed_stage;
     int32_t arrives; /* the coming step ends at stop_time */
@@ -44,15 +62,36 @@ EVERYWHERE void clock_plan(Clock *clock)
     /* The margin keeps rounding in the sum of the steps from leaving a sliver of a last one. */
     clock->arrives = remaining <= dt * (1 + 1e-6);
     clock->dt = clock->arrives ? remaining : dt;
+    clock->drive.force = clock->drive.drag + (clock->drive.target - clock->drive.momentum) / dt;
     if (clock->step >= clock->stop_step || remaining <= 0)
         clock->halt = HALT_ARRIVED;
     else
         clock->halt = clock->rate < 1e6 * clock->lowest_rate ? HALT_NONE : HALT_COLLAPSED;
 }
 
+EVERYWHERE void clock_update_drive(Clock *clock, bool advance)
+{
+    Drive *drive = &clock->drive;
+    double momentum = drive->counted * drive->unit;
+    /* Over a short step that only lands on an event, the change would be mostly rounding. */
+    if (advance && drive->unit > 0 && clock->dt > 0.1 * clock->last_dt)
+        drive->drag = drive->force - (momentum - drive->momentum) / clock->dt;
+    drive->momentum = momentum;
+}
+
+EVERYWHERE void clock_weigh_sample(Clock *clock)
+{
+    Sampling *sampling = &clock->sampling;
+    double since = clock->time - sampling->from_time;
+    if (since > 0 && clock->step > sampling->from_step)
+        sampling->weight = since < clock->dt ? since : clock->dt;
+    sampling->total += sampling->weight;
+}
+
 /* Takes the findings of a step, or with `advance` false those of a dry run that only measured the rate. */
 EVERYWHERE void clock_close_step(Clock *clock, bool advance)
 {
+    clock->sampling.weight = 0;
     if (clock->halt)
         return;
     for (int stage = STAGES - 1; stage >= 0; stage--) {
@@ -64,10 +103,12 @@ EVERYWHERE void clock_close_step(Clock *clock, bool advance)
     }
     if (clock->halt)
         return;
+    clock_update_drive(clock, advance);
     if (advance) {
         clock->step++;
         clock->time = clock->arrives ? clock->stop_time : clock->time + clock->dt;
         clock->last_dt = clock->dt;
+        clock_weigh_sample(clock);
     }
     clock->rate = clock->findings.rate;
     if (clock->lowest_rate == 0 || clock->rate < clock->lowest_rate)

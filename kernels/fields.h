@@ -12,8 +12,9 @@ typedef struct {
     scalar *face_area, *face_offset;
     int32_t *halo_slot;
     BoundaryFace *boundary_faces;
-    scalar *boundary;
+    scalar *boundary, *given; /* the second holds a primitive record for each boundary face */
     scalar *cell_size, *gradient_matrix;
+    scalar *cell_lengths, *cell_shape, *sponge_rate; /* NULL unless the model needs them */
 
     scalar *conserved_even, *conserved_odd; /* by the step's number; the other survives a failed step */
     scalar *primitive_even, *primitive_odd; /* by the stage's number */
@@ -22,10 +23,15 @@ typedef struct {
     uint8_t *failed;
 
     Clock *clock;
-    double *tile_rate;
-    TileSums *tile_sums;
-    scalar *surface;
+    double *tile_rate, *tile_momentum;
+    double *cell_means, *face_means;
+    scalar *les_share;
 
+    /* Side by side, so that one copy brings a measurement to the host. */
+    TileSums *tile_sums;
+    scalar *surface, *probed_primitive, *probed_gradient;
+
+    int32_t *probed_slots;
     int32_t *sent_slots;
     scalar *outgoing;
 } Fields;
@@ -38,4 +44,9 @@ EVERYWHERE scalar *conserved_at(const Fields *fields, int64_t step)
 EVERYWHERE scalar *primitive_at(const Fields *fields, int stage)
 {
     return stage & 1 ? fields->primitive_odd : fields->primitive_even;
+}
+
+EVERYWHERE bool is_idle(const Clock *clock, Sweep sweep)
+{
+    return sweep.kernel == KERNEL_MEANS ? clock->sampling.weight == 0 : sweep.stepping && clock->halt;
 }

@@ -4,14 +4,26 @@
 #include "kernels/solver.h"
 
 /* Records: the values of one cell or face side by side, since they are fetched by index. */
-enum { AT_DENSITY, AT_U, AT_V, AT_W, AT_PRESSURE, AT_SOUND, AT_VISCOSITY, PRIMITIVE_WIDTH = 8 };
-enum { AT_SENSOR = 15, GRADIENT_WIDTH = 16 }; /* x, y, z of density, u, v, w, pressure; then the sensor */
-enum { AT_GIVEN = 4, BOUNDARY_WIDTH = 12 };   /* area, distance; then the given primitive record */
-enum { AT_FACE_PRESSURE, AT_SHEAR, AT_HEAT_FLUX = 4, AT_FACE_DENSITY, AT_FACE_VISCOSITY, SURFACE_WIDTH = 8 };
+enum { AT_DENSITY, AT_U, AT_V, AT_W, AT_PRESSURE, AT_SOUND, AT_VISCOSITY, AT_NU_TILDE, PRIMITIVE_WIDTH };
+/* x, y, z of density, u, v, w and pressure; the sensor; and with a turbulence model four more. */
+enum { AT_SENSOR = 15, AT_NU_TILDE_GRADIENT, AT_EDDY_VISCOSITY = 19, WIDEST_GRADIENT };
+enum { BOUNDARY_WIDTH = 4 }; /* area, distance */
+enum {
+    AT_FACE_PRESSURE,
+    AT_SHEAR,
+    AT_HEAT_FLUX = 4,
+    AT_FACE_DENSITY,
+    AT_FACE_VISCOSITY,
+    AT_NORMAL_STRESS,
+    SURFACE_WIDTH
+};
 
 /* Planes: one value for all the cells of a tile, or all the faces of a block, since they are swept in order. */
-enum { CONSERVED_PLANES = 5, MATRIX_PLANES = 9 };
+enum { CONSERVED_PLANES = 5, PLANE_TURBULENCE = CONSERVED_PLANES, PLANE_DRIFT, MATRIX_PLANES = 9 };
 enum { PLANE_INVERSE_VOLUME, PLANE_SURFACE, PLANE_CONDUCTANCE, SIZE_PLANES };
+enum { PLANE_WALL_DISTANCE, PLANE_FILTER_WIDTH, LENGTH_PLANES };
+/* The sum of S S' / (2 V |S|) over a cell's faces, as xx, yy, zz, xy, xz, yz; then its smallest eigenvalue. */
+enum { PLANE_LEAST_EIGENVALUE = 6, SHAPE_PLANES };
 enum { FACE_BLOCK = 16 };
 
 EVERYWHERE int64_t cell_plane_index(int64_t tile, int planes, int cell)
@@ -40,10 +52,8 @@ typedef struct {
     double of[SUM_COUNT];
 } TileSums;
 
-/* How a cell first failed in this step: 0, or 1 + stage, plus FAILED_DENSITY if the density did. */
-enum { FAILED_DENSITY = 8 };
-
-typedef enum { KERNEL_PRIMITIVES, KERNEL_GRADIENTS, KERNEL_FLUXES, KERNEL_MEASURE } Kernel;
+/* How a cell first failed in this step: 0, or 1 + stage + FAILURE_STRIDE * FailedPart. */
+enum { FAILURE_STRIDE = 8 };
 
 /* One kernel over a range of tile_order. */
 typedef struct {
@@ -57,6 +67,7 @@ typedef struct {
 } Sweep;
 
 /* The terms of the flux that a model needs, which kernels are compiled for. */
+typedef enum { INVISCID, LAMINAR, ALGEBRAIC_EDDIES, TRANSPORTED_EDDIES } Transport;
 typedef enum { DIFFUSE_NOTHING, DIFFUSE_PRESSURE, DIFFUSE_ALL } Diffusion;
 
 static inline Diffusion diffusion_of(const Model *model)
@@ -66,7 +77,37 @@ static inline Diffusion diffusion_of(const Model *model)
     return model->mode == MODE_B ? DIFFUSE_PRESSURE : DIFFUSE_NOTHING;
 }
 
-EVERYWHERE bool needs_gradients(Diffusion diffusion, bool viscous)
+static inline Transport transport_of(const Model *model)
 {
-    return diffusion != DIFFUSE_NOTHING || viscous;
+    if (model->turbulence == TURBULENCE_NONE)
+        return is_viscous(model) ? LAMINAR : INVISCID;
+    return has_nu_tilde(model) ? TRANSPORTED_EDDIES : ALGEBRAIC_EDDIES;
+}
+
+/* Constant in each hot kernel, so that the tests on it disappear. */
+typedef struct {
+    Diffusion diffusion;
+    Transport transport;
+    bool guarded;
+} Variant;
+
+static inline Variant variant_of(const Model *model, bool guarded)
+{
+    Variant variant = {diffusion_of(model), transport_of(model), guarded};
+    return variant;
+}
+
+EVERYWHERE bool needs_gradients(Variant variant)
+{
+    return variant.diffusion != DIFFUSE_NOTHING || variant.transport != INVISCID;
+}
+
+EVERYWHERE bool has_eddies(Transport transport)
+{
+    return transport >= ALGEBRAIC_EDDIES;
+}
+
+EVERYWHERE int gradient_width(Transport transport)
+{
+    return has_eddies(transport) ? WIDEST_GRADIENT : AT_SENSOR + 1;
 }

@@ -16,6 +16,24 @@ typedef struct {
 
 typedef enum { MODE_A, MODE_B, MODE_C } Mode;
 
+typedef enum {
+    TURBULENCE_NONE,
+    TURBULENCE_SA,
+    TURBULENCE_DES,
+    TURBULENCE_DDES,
+    TURBULENCE_WALE,
+    TURBULENCE_VREMAN
+} TurbulenceModel;
+
+typedef enum { STEPPING_GLOBAL, STEPPING_LOCAL, STEPPING_PRECONDITIONED } Stepping;
+
+/* Pressure is absolute here. */
+typedef struct {
+    double density;
+    Vec velocity;
+    double pressure, nu_tilde;
+} State;
+
 typedef struct {
     Gas gas;
     Mode mode;
@@ -24,6 +42,16 @@ typedef struct {
     double reference_mach;
     /* Pressure and energy are stored relative to this, so that small differences keep their digits. */
     double base_pressure;
+
+    TurbulenceModel turbulence;
+    double turbulent_prandtl;
+    Stepping stepping;
+
+    bool has_sponge, has_means;
+    State sponge_target;
+
+    Vec drive_direction;
+    double momentum_unit; /* tiles count their momentum along it in whole units; 0 if the flow is not driven */
 } Model;
 
 static inline bool is_viscous(const Model *model)
@@ -31,32 +59,48 @@ static inline bool is_viscous(const Model *model)
     return model->gas.viscosity_law != VISCOSITY_NONE;
 }
 
-/* Pressure is absolute here. */
-typedef struct {
-    double density;
-    Vec velocity;
-    double pressure;
-} State;
+static inline bool has_nu_tilde(const Model *model)
+{
+    return model->turbulence >= TURBULENCE_SA && model->turbulence <= TURBULENCE_DDES;
+}
+
+static inline bool is_detached_eddy(const Model *model)
+{
+    return model->turbulence == TURBULENCE_DES || model->turbulence == TURBULENCE_DDES;
+}
 
 typedef enum {
     BOUNDARY_SYMMETRY,
     BOUNDARY_SLIP,
     BOUNDARY_ADIABATIC_WALL,
     BOUNDARY_ISOTHERMAL_WALL,
+    BOUNDARY_ADIABATIC_WALL_FUNCTION,
+    BOUNDARY_ISOTHERMAL_WALL_FUNCTION,
     BOUNDARY_FARFIELD,
     BOUNDARY_INFLOW,
+    BOUNDARY_TOTAL_INFLOW,
     BOUNDARY_OUTFLOW,
     BOUNDARY_PRESSURE_OUTFLOW
 } BoundaryKind;
 
 EVERYWHERE bool is_closed(BoundaryKind kind)
 {
-    return kind <= BOUNDARY_ISOTHERMAL_WALL;
+    return kind < BOUNDARY_FARFIELD;
 }
 
 EVERYWHERE bool is_no_slip(BoundaryKind kind)
 {
-    return kind == BOUNDARY_ADIABATIC_WALL || kind == BOUNDARY_ISOTHERMAL_WALL;
+    return is_closed(kind) && kind >= BOUNDARY_ADIABATIC_WALL;
+}
+
+EVERYWHERE bool is_isothermal(BoundaryKind kind)
+{
+    return kind == BOUNDARY_ISOTHERMAL_WALL || kind == BOUNDARY_ISOTHERMAL_WALL_FUNCTION;
+}
+
+EVERYWHERE bool has_wall_function(BoundaryKind kind)
+{
+    return kind == BOUNDARY_ADIABATIC_WALL_FUNCTION || kind == BOUNDARY_ISOTHERMAL_WALL_FUNCTION;
 }
 
 /* Part of a body, whose force is counted. */
@@ -64,9 +108,3 @@ EVERYWHERE bool is_solid(BoundaryKind kind)
 {
     return kind == BOUNDARY_SLIP || is_no_slip(kind);
 }
-
-/* One face's condition. A wall takes its velocity and temperature from `given`. */
-typedef struct {
-    BoundaryKind kind;
-    State given;
-} Condition;

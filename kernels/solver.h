@@ -9,6 +9,7 @@
 #include "host/base/error.h"
 #include "kernels/clock.h"
 #include "kernels/exact_sum.h"
+#include "kernels/means.h"
 #include "kernels/model.h"
 #include "kernels/tiles.h"
 
@@ -27,13 +28,15 @@ const Backend *backend_cpu(const char *instructions);
 /* Runs on the current CUDA device. It exists only in builds with CUDA. */
 const Backend *backend_cuda(void);
 
+typedef enum { REDUCE_MAXIMUM, REDUCE_SUM } Reduction;
+
 /* How ranks talk. Buffers are in the back end's memory; `stream` is a cudaStream_t, or NULL on the CPU. */
 typedef struct Exchange Exchange;
 struct Exchange {
     /* `outgoing` holds the cells of SolverSetup.sent_slots; `incoming` takes the copies of other ranks' cells. */
     bool (*start)(Exchange *self, const void *outgoing, void *incoming, size_t cell_bytes, void *stream);
     bool (*finish)(Exchange *self);
-    bool (*maximum)(Exchange *self, double *values, int count, void *stream);
+    bool (*reduce)(Exchange *self, Reduction reduction, double *values, int count, void *stream);
     /* Polled while the host waits for the device. */
     bool (*healthy)(Exchange *self, double seconds_waited);
 };
@@ -48,6 +51,8 @@ typedef struct {
     const bool *touches_other_rank;
     int32_t ghost_count, sent_count;
     const int32_t *sent_slots;
+    int32_t probe_count;
+    const int32_t *probed_slots; /* cells that every measurement reports */
     Exchange *exchange; /* NULL for a single rank */
 } SolverSetup;
 
@@ -55,22 +60,44 @@ bool solver_create(const SolverSetup *setup, Solver **solver);
 void solver_destroy(Solver *solver);
 int64_t solver_memory_needed(const SolverSetup *setup);
 
-/* `halo_slots` replaces tiles->halo_address; `conditions` has one entry for each boundary row. */
-bool solver_load_tiles(Solver *solver, int32_t first, const Tiles *tiles, const int32_t *halo_slots,
-                       const Condition *conditions);
+/* What a run adds to the rows of a mesh's tiles. The last two are for each cell, and NULL if the model has no use. */
+typedef struct {
+    const int32_t *halo_slots; /* in place of halo_address */
+    const BoundaryKind *kinds;
+    int flat_axis;
+    const double *wall_distance, *sponge_rate;
+} TileSettings;
 
-/* Energy excludes base_pressure / (gamma - 1). */
+bool solver_load_tiles(Solver *solver, int32_t first, const Tiles *tiles, TileSettings settings);
+
+/* Sets the given state of `count` of this rank's boundary faces. A wall takes its velocity and temperature from it. */
+bool solver_put_given(Solver *solver, int64_t first, int64_t count, const State *given);
+
+/* Energy excludes base_pressure / (gamma - 1). A model uses the first state_width() of these numbers. */
 typedef struct {
     double density;
     Vec momentum;
     double energy;
+    double turbulence; /* rho nu_tilde */
+    double drift;      /* what a local time step needs from the step before */
 } Conserved;
+
+static inline int state_width(const Model *model)
+{
+    return model->stepping != STEPPING_GLOBAL ? 7 : has_nu_tilde(model) ? 6 : 5;
+}
 
 Conserved conserved_from_state(const Model *model, State state);
 
 /* Arrays hold the cells of the tiles one after another, with no gaps. */
 bool solver_put_cells(Solver *solver, int32_t first, int32_t count, const Conserved *cells);
 bool solver_get_cells(Solver *solver, int32_t first, int32_t count, Conserved *cells);
+
+/* The running sums of kernels/means.h: CELL_MEANS for each cell, or FACE_MEANS for each boundary face. */
+bool solver_put_cell_means(Solver *solver, int32_t first, int32_t count, const double *sums);
+bool solver_get_cell_means(Solver *solver, int32_t first, int32_t count, double *sums);
+bool solver_put_face_means(Solver *solver, int32_t first, int32_t count, const double *sums);
+bool solver_get_face_means(Solver *solver, int32_t first, int32_t count, double *sums);
 
 /* Collective. Call it after putting cells. A rate of 0 in `clock` is measured from them. */
 bool solver_start(Solver *solver, const Clock *clock);
@@ -81,21 +108,20 @@ const Clock *solver_clock(const Solver *solver);
 /* Lets the solver run until this step or time. Nothing may be queued. */
 bool solver_set_stop(Solver *solver, int64_t step, double time);
 
-/* Integrals over this rank's cells, and the force on its walls. */
+/* Integrals over this rank's cells. */
 typedef enum {
     SUM_RESIDUAL, /* of (d density / dt)^2 */
     SUM_MASS,
     SUM_ENERGY,
     SUM_KINETIC,
     SUM_ENSTROPHY,
-    SUM_FORCE_X,
-    SUM_FORCE_Y,
-    SUM_FORCE_Z,
     SUM_COUNT
 } Sum;
 
+/* `block` stays valid until the next batch is queued. */
 typedef struct {
     bool measured;
+    const void *block; /* for solver_reported_face() and solver_reported_probe() */
     ExactSum sums[SUM_COUNT];
 } Report;
 
@@ -109,11 +135,13 @@ bool solver_queue(Solver *solver, int steps, bool measure);
 /* Waits for the oldest queued batch. */
 bool solver_collect(Solver *solver, Report *report);
 
+typedef enum { FAILED_PRESSURE, FAILED_DENSITY, FAILED_NU_TILDE } FailedPart;
+
 /* The positivity guard. After HALT_NEGATIVE, mark the cells that failed first, retry, and in the end clear. */
 typedef struct {
     int64_t newly_marked;
     int32_t first_slot; /* of a failed cell, or -1 */
-    bool density;       /* what failed there: the density, or else the pressure */
+    FailedPart part;
 } Failure;
 
 bool solver_guard_mark(Solver *solver, Failure *failure);
@@ -126,7 +154,8 @@ bool solver_fastest_tile(Solver *solver, int32_t *tile, double *rate);
 /* Views of the solution. They are current after a batch that measured. */
 typedef struct {
     State state;
-    double sensor;
+    Vec gradient[6]; /* of density, u, v, w, pressure and nu_tilde */
+    double sensor, eddy_viscosity, wall_distance, les_share;
 } CellView;
 
 typedef struct {
@@ -134,10 +163,31 @@ typedef struct {
     Vec shear;        /* the viscous force along the boundary, per area */
     double heat_flux; /* into the boundary */
     double density, viscosity;
+    double normal_stress; /* viscous, in the sense of the pressure */
 } FaceView;
 
 bool solver_view_cells(Solver *solver, int32_t first, int32_t count, CellView *cells);
 bool solver_view_faces(Solver *solver, int32_t first, int32_t count, FaceView *faces);
+
+/* The same from a report, which costs the device nothing. A probe's view has no wall distance or LES share. */
+FaceView solver_reported_face(const Solver *solver, const Report *report, int64_t face);
+CellView solver_reported_probe(const Solver *solver, const Report *report, int32_t probe);
+
+/* For benchmarks. */
+typedef enum { KERNEL_PRIMITIVES, KERNEL_GRADIENTS, KERNEL_FLUXES, KERNEL_MEANS, KERNEL_MEASURE } Kernel;
+
+/* Queues as many sweeps of one kernel as a step has, without halos. The state stays as it is, but not the means. */
+bool solver_queue_kernel(Solver *solver, Kernel kernel);
+
+/* Bytes that a kernel reads and writes in a mean stage, counted from the arrays. */
+typedef struct {
+    double own, halo; /* the second are records of other tiles, which a cache may still hold */
+} Traffic;
+
+Traffic solver_traffic(const Solver *solver, Kernel kernel);
+
+/* The best rate of a = b + s c over three arrays of `bytes` in all, in bytes a second. */
+bool backend_stream_rate(const Backend *backend, size_t bytes, double *rate);
 
 #ifdef __cplusplus
 }

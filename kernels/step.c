@@ -24,12 +24,18 @@ static bool sweep_and_share(Solver *solver, Sweep sweep, void *result, int width
 
 static bool queue_stage(Solver *solver, Sweep sweep)
 {
-    if (needs_gradients(diffusion_of(&solver->model), is_viscous(&solver->model))) {
+    if (needs_gradients(variant_of(&solver->model, false))) {
         sweep.kernel = KERNEL_GRADIENTS;
-        TRY(sweep_and_share(solver, sweep, solver->fields.gradient, GRADIENT_WIDTH));
+        TRY(sweep_and_share(solver, sweep, solver->fields.gradient, solver_gradient_width(solver)));
     }
     sweep.kernel = KERNEL_FLUXES;
     return sweep_and_share(solver, sweep, primitive_at(&solver->fields, sweep.stage + 1), PRIMITIVE_WIDTH);
+}
+
+/* The last stage's input is the state in the middle of the step, and its gradients are still there. */
+static bool queue_means(Solver *solver)
+{
+    return !solver->model.has_means || sweep_range(solver, (Sweep){.kernel = KERNEL_MEANS, .stage = STAGES - 1}, 0, solver->tile_count);
 }
 
 bool step_queue(Solver *solver, bool guarded)
@@ -40,7 +46,7 @@ bool step_queue(Solver *solver, bool guarded)
                                         .last = stage == STAGES - 1,
                                         .guarded = guarded,
                                         .stepping = true}));
-    return solver->backend->await_halo(solver) && solver->backend->close_step(solver, true);
+    return solver->backend->await_halo(solver) && solver->backend->close_step(solver, true) && queue_means(solver);
 }
 
 bool step_queue_primitives(Solver *solver)
@@ -59,6 +65,21 @@ bool step_queue_dry_run(Solver *solver)
 
 bool step_queue_measurement(Solver *solver)
 {
-    return sweep_range(solver, (Sweep){.kernel = KERNEL_GRADIENTS}, 0, solver->tile_count) &&
-           sweep_range(solver, (Sweep){.kernel = KERNEL_MEASURE}, 0, solver->tile_count);
+    const Fields *f = &solver->fields;
+    int32_t probes = solver->probe_count;
+    TRY(sweep_range(solver, (Sweep){.kernel = KERNEL_GRADIENTS}, 0, solver->tile_count) &&
+        sweep_range(solver, (Sweep){.kernel = KERNEL_MEASURE}, 0, solver->tile_count));
+    return solver->backend->gather(solver, f->probed_primitive, f->primitive_even, f->probed_slots, probes, PRIMITIVE_WIDTH) &&
+           solver->backend->gather(solver, f->probed_gradient, f->gradient, f->probed_slots, probes, solver_gradient_width(solver));
+}
+
+bool solver_queue_kernel(Solver *solver, Kernel kernel)
+{
+    if (kernel == KERNEL_MEANS)
+        return queue_means(solver);
+    for (int stage = 0; stage < STAGES; stage++) {
+        Sweep sweep = {.kernel = kernel, .fraction = FRACTIONS[0], .last = stage == STAGES - 1, .stepping = true};
+        TRY(sweep_range(solver, sweep, 0, solver->tile_count));
+    }
+    return true;
 }

@@ -1,47 +1,56 @@
-/* A mesh that needs no file and no Gmsh, for testing an installation. */
+/* A mesh that needs no file and no Gmsh, for testing and timing an installation. */
 #include "meshprep/mesh.h"
 
 #include <string.h>
 
-static int64_t point_at(int64_t n, const int64_t index[3])
-{
-    return index[0] + (n + 1) * (index[1] + (n + 1) * index[2]);
-}
-
-static bool allocate_lists(Mesh *mesh, Lists *lists, int64_t count, int length)
-{
-    lists->count = count;
-    ALLOCATE(&mesh->pool, lists->start, count + 1);
-    ALLOCATE(&mesh->pool, lists->items, count * length);
-    for (int64_t i = 0; i <= count; i++)
-        lists->start[i] = i * length;
-    return true;
-}
-
 /* Going round a unit square, and then round the one above it. */
-static const int CORNERS[8][3] = {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0},
-                                  {0, 0, 1}, {1, 0, 1}, {1, 1, 1}, {0, 1, 1}};
+static const int CORNERS[8][3] = {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}, {0, 0, 1}, {1, 0, 1}, {1, 1, 1}, {0, 1, 1}};
 
-static bool add_sides(Mesh *mesh, int64_t n)
+/* Every square is cut from its lowest corner to its highest, so neighbours and opposite sides match. */
+typedef struct {
+    int pieces, corners;
+    int of[6][8];
+} Split;
+
+static const Split WHOLE_SQUARE = {1, 4, {{0, 1, 2, 3}}}, HALVED_SQUARE = {2, 3, {{0, 1, 2}, {0, 2, 3}}};
+static const Split SPLITS[] = {
+    [SHAPE_HEXAHEDRON] = {1, 8, {{0, 1, 2, 3, 4, 5, 6, 7}}},
+    [SHAPE_PRISM] = {2, 6, {{0, 1, 2, 4, 5, 6}, {0, 2, 3, 4, 6, 7}}},
+    [SHAPE_TETRAHEDRON] = {6, 4, {{0, 1, 2, 6}, {0, 2, 3, 6}, {0, 3, 7, 6}, {0, 7, 4, 6}, {0, 4, 5, 6}, {0, 5, 1, 6}}}};
+
+/* `axis` is the third direction of CORNERS, and `origin` is in that order too. */
+static void add_pieces(Lists *lists, const Split *split, int64_t n, int axis, const int64_t origin[3])
+{
+    for (int piece = 0; piece < split->pieces; piece++) {
+        int64_t *nodes = lists_push(lists, split->corners), index[3];
+        for (int i = 0; i < split->corners; i++) {
+            for (int d = 0; d < 3; d++)
+                index[(axis + 1 + d) % 3] = origin[d] + CORNERS[split->of[piece][i]][d];
+            nodes[i] = index[0] + (n + 1) * (index[1] + (n + 1) * index[2]);
+        }
+    }
+}
+
+static bool add_sides(Mesh *mesh, int64_t n, Shape shape)
 {
     static const char *const names[] = {"left", "right", "bottom", "top", "back", "front"};
-    TRY(allocate_lists(mesh, &mesh->marker_nodes, 6 * n * n, 4));
-    ALLOCATE(&mesh->pool, mesh->marker_patch, 6 * n * n);
-    for (int64_t marker = 0; marker < 6 * n * n; marker++) {
-        int side = (int)(marker / (n * n)), axis = side / 2;
-        TRY(mesh_patch(mesh, names[side], &mesh->marker_patch[marker]));
-        for (int corner = 0; corner < 4; corner++) {
-            int64_t index[3];
-            index[axis] = side % 2 * n;
-            index[(axis + 1) % 3] = marker % n + CORNERS[corner][0];
-            index[(axis + 2) % 3] = marker / n % n + CORNERS[corner][1];
-            list_items(&mesh->marker_nodes, marker)[corner] = point_at(n, index);
-        }
+    Lists *markers = &mesh->marker_nodes;
+    TRY(lists_extend(&mesh->pool, markers, 12 * n * n, 36 * n * n));
+    ALLOCATE(&mesh->pool, mesh->marker_patch, 12 * n * n);
+    for (int side = 0; side < 6; side++) {
+        bool halved = shape == SHAPE_TETRAHEDRON || (shape == SHAPE_PRISM && side / 2 == 2);
+        int64_t first = markers->count;
+        int32_t patch = 0;
+        TRY(mesh_patch(mesh, names[side], &patch));
+        for (int64_t i = 0; i < n * n; i++)
+            add_pieces(markers, halved ? &HALVED_SQUARE : &WHOLE_SQUARE, n, side / 2, (int64_t[]){i % n, i / n, side % 2 * n});
+        while (first < markers->count)
+            mesh->marker_patch[first++] = patch;
     }
     return true;
 }
 
-bool make_box(Mesh *mesh, int64_t n)
+bool make_box(Mesh *mesh, int64_t n, Shape shape)
 {
     mesh->facts.dimension = 3;
     mesh->point_count = (n + 1) * (n + 1) * (n + 1);
@@ -52,14 +61,13 @@ bool make_box(Mesh *mesh, int64_t n)
         double warp = 0.03 * sin(2 * M_PI * p.x) * sin(2 * M_PI * p.y) * sin(2 * M_PI * p.z);
         mesh->points[point] = vec_add(p, vec_scale(warp, (Vec){1, -0.7, 0.4}));
     }
-    int64_t cells = n * n * n;
-    TRY(allocate_lists(mesh, &mesh->cell_nodes, cells, 8));
+
+    const Split *split = &SPLITS[shape];
+    int64_t cells = n * n * n * split->pieces;
+    TRY(lists_extend(&mesh->pool, &mesh->cell_nodes, cells, cells * split->corners));
     ALLOCATE(&mesh->pool, mesh->cell_shape, cells);
-    memset(mesh->cell_shape, SHAPE_HEXAHEDRON, (size_t)cells);
-    for (int64_t cell = 0; cell < cells; cell++)
-        for (int corner = 0; corner < 8; corner++)
-            list_items(&mesh->cell_nodes, cell)[corner] =
-                point_at(n, (int64_t[]){cell % n + CORNERS[corner][0], cell / n % n + CORNERS[corner][1],
-                                        cell / (n * n) + CORNERS[corner][2]});
-    return add_sides(mesh, n);
+    memset(mesh->cell_shape, (int)shape, (size_t)cells);
+    for (int64_t cube = 0; cube < n * n * n; cube++)
+        add_pieces(&mesh->cell_nodes, split, n, 2, (int64_t[]){cube % n, cube / n % n, cube / (n * n)});
+    return add_sides(mesh, n, shape);
 }

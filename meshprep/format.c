@@ -2,6 +2,10 @@
 
 #include <string.h>
 
+const ShapeName SHAPE_NAMES[SHAPE_KINDS] = {{SHAPE_TRIANGLE, "triangles"}, {SHAPE_QUADRILATERAL, "quadrilaterals"},
+    {SHAPE_POLYGON, "polygons"}, {SHAPE_TETRAHEDRON, "tetrahedra"}, {SHAPE_HEXAHEDRON, "hexahedra"}, {SHAPE_PRISM, "prisms"},
+    {SHAPE_PYRAMID, "pyramids"}, {SHAPE_POLYHEDRON, "polyhedra"}};
+
 Column column_of(ColumnName name)
 {
 #define COLUMN(path, type, width, list, member) {{path, H5T_NATIVE_##type, width}, list, offsetof(Tiles, member)}
@@ -49,7 +53,9 @@ static bool facts_transfer(hid_t file, MeshFacts *facts, bool writing)
         {"flat_axis", H5T_NATIVE_INT32, 1, &facts->flat_axis},
         {"cell_count", H5T_NATIVE_INT64, 1, &facts->cells},
         {"tile_count", H5T_NATIVE_INT64, 1, &facts->tiles},
-        {"bounds", H5T_NATIVE_DOUBLE, 6, &facts->bounds},
+        {"shape_counts", H5T_NATIVE_INT64, SHAPE_KINDS, facts->shape_counts},
+{"source_depth", H5T_NATIVE_DOUBLE, 1, &facts->source_depth},
+{"bounds", H5T_NATIVE_DOUBLE, 6, &facts->bounds},
         {"volume", H5T_NATIVE_DOUBLE, 1, &facts->volume},
         {"worst_non_orthogonality", H5T_NATIVE_DOUBLE, 4, &facts->non_orthogonality},
         {"worst_skewness", H5T_NATIVE_DOUBLE, 4, &facts->skewness},
@@ -72,10 +78,15 @@ bool facts_read(hid_t file, MeshFacts *facts)
 static hid_t patch_type(void)
 {
     SCOPED_ID name = H5Tcopy(H5T_C_S1);
+    SCOPED_ID vector = H5Tarray_create2(H5T_NATIVE_DOUBLE, 1, (hsize_t[]){3});
+    SCOPED_ID box = H5Tarray_create2(H5T_NATIVE_DOUBLE, 1, (hsize_t[]){6});
     hid_t type = H5Tcreate(H5T_COMPOUND, sizeof(Patch));
     if (H5Tset_size(name, MAX_PATCH_NAME + 1) < 0 || H5Tinsert(type, "name", offsetof(Patch, name), name) < 0 ||
         H5Tinsert(type, "partner", offsetof(Patch, partner), H5T_NATIVE_INT32) < 0 ||
-        H5Tinsert(type, "faces", offsetof(Patch, faces), H5T_NATIVE_INT64) < 0)
+        H5Tinsert(type, "role", offsetof(Patch, role), H5T_NATIVE_INT32) < 0 ||
+H5Tinsert(type, "shift", offsetof(Patch, shift), vector) < 0 || H5Tinsert(type, "place", offsetof(Patch, place), vector) < 0 ||
+H5Tinsert(type, "area", offsetof(Patch, area), vector) < 0 || H5Tinsert(type, "bounds", offsetof(Patch, bounds), box) < 0 ||
+H5Tinsert(type, "faces", offsetof(Patch, faces), H5T_NATIVE_INT64) < 0)
         h5_cleanup(&type);
     return type;
 }
@@ -102,8 +113,8 @@ bool patches_read(Pool *pool, hid_t file, Patch **patches, int32_t *count)
     TRY(h5_table_read(file, table, 0, rows, *patches));
     for (int64_t p = 0; p < rows; p++) {
         (*patches)[p].name[MAX_PATCH_NAME] = '\0';
-        if ((*patches)[p].partner < -1 || (*patches)[p].partner >= rows)
-            return FAIL(STATUS_INPUT, "a periodic partner is out of range");
+        if ((*patches)[p].partner < -1 || (*patches)[p].partner >= rows || (uint32_t)(*patches)[p].role >= ROLE_COUNT)
+            return FAIL(STATUS_INPUT, "a boundary's partner or role is out of range");
     }
     return true;
 }

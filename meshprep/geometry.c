@@ -37,7 +37,7 @@ FaceGeometry polygon_geometry(const Mesh *mesh, const int64_t *nodes, int count)
 
 static Vec shift_across(const Mesh *mesh, int64_t face)
 {
-    return mesh->face_period[face] ? mesh->patch_shift[mesh->face_period[face] - 1] : (Vec){0, 0, 0};
+    return mesh->face_period[face] ? mesh->patches[mesh->face_period[face] - 1].shift : (Vec){0, 0, 0};
 }
 
 Vec face_offset(const Mesh *mesh, int64_t face)

@@ -18,6 +18,30 @@ static inline int64_t *list_items(const Lists *lists, int64_t i)
     return lists->items + lists->start[i];
 }
 
+/* Makes room for more lists and items at the end. */
+static inline bool lists_extend(Pool *pool, Lists *lists, int64_t more_lists, int64_t more_items)
+{
+    int64_t used = lists->count ? lists->start[lists->count] : 0;
+    RESIZE(pool, lists->start, lists->count + more_lists + 1);
+    RESIZE(pool, lists->items, used + more_items);
+    lists->start[lists->count] = used;
+    return true;
+}
+
+/* Adds a list of this length where there is room, and returns its items. */
+static inline int64_t *lists_push(Lists *lists, int64_t length)
+{
+    lists->start[lists->count + 1] = lists->start[lists->count] + length;
+    return list_items(lists, lists->count++);
+}
+
+static inline void lists_release(Pool *pool, Lists *lists)
+{
+    pool_release(pool, lists->start);
+    pool_release(pool, lists->items);
+    *lists = (Lists){0};
+}
+
 /* Lists are built in two passes over the same items: count, then fill. Meanwhile `start` is shifted, as a cursor. */
 static inline bool lists_begin_count(Pool *pool, Lists *lists, int64_t count)
 {

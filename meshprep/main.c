@@ -1,7 +1,8 @@
-/* ponente-meshprep: the only executable that links Gmsh. `ponente` starts it when a mesh must be prepared.
+/* ponente-meshprep: the only executable that links Gmsh and CGNS. `ponente` starts it when a mesh must be prepared.
  *
  *     ponente-meshprep SOURCE OUTPUT SCALE FINGERPRINT [periodic SIDE PARTNER | parameter NAME VALUE]...
  *
+ * With "survey" for the fingerprint, only the facts and the boundaries are written.
  * Notes go to standard output. A failure is one line on standard error, and the exit status.
  */
 #include "meshprep/mesh.h"
@@ -35,8 +36,10 @@ static bool prepare(Mesh *mesh, int argc, char **argv)
     MeshSettings settings;
     TRY(parse_settings(&mesh->pool, argc, argv, &settings));
     mesh->facts.fingerprint = strtoull(argv[4], NULL, 16);
-    return ((read_mesh(mesh, &settings) && mesh_build(mesh, &settings)) || FAIL_WITHIN("%s", settings.source)) &&
-           mesh_write(mesh, argv[2]);
+    TRY((read_mesh(mesh, &settings) && mesh_build(mesh, &settings)) || FAIL_WITHIN("%s", settings.source));
+    if (strcmp(argv[4], "survey") == 0)
+        return mesh_write_survey(mesh, argv[2]);
+    return tiling_cut(mesh) && mesh_write(mesh, argv[2]);
 }
 
 int main(int argc, char **argv)

@@ -1,24 +1,46 @@
 /* From a reader's elements to tiles. */
 #include "meshprep/mesh.h"
 
+#include "host/base/text.h"
+
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 bool mesh_patch(Mesh *mesh, const char *name, int32_t *patch)
 {
+    if (strlen(name) > MAX_PATCH_NAME)
+        return FAIL(STATUS_INPUT, "the boundary name \"%.40s...\" is over %d bytes. Shorten it", name, MAX_PATCH_NAME);
+    /* A case file could not spell a name with control characters, or with spaces at its ends. */
+    char copy[MAX_PATCH_NAME + 1];
+    for (size_t i = 0; i <= strlen(name); i++)
+        copy[i] = name[i] && (unsigned char)name[i] < ' ' ? ' ' : name[i];
+    name = text_trim(copy);
+    name = name[0] ? name : "unnamed";
     for (*patch = 0; *patch < mesh->patch_count; ++*patch)
         if (strcmp(mesh->patches[*patch].name, name) == 0)
             return true;
     if (mesh->patch_count == MAX_PATCHES)
         return FAIL(STATUS_INPUT, "more than %d boundaries. Merge some into one group", MAX_PATCHES);
-    if (strlen(name) > MAX_PATCH_NAME)
-        return FAIL(STATUS_INPUT, "the boundary name \"%.40s...\" is over %d bytes. Shorten it", name, MAX_PATCH_NAME);
     if (!mesh->patches)
         ALLOCATE(&mesh->pool, mesh->patches, MAX_PATCHES);
     Patch *added = &mesh->patches[mesh->patch_count++];
     snprintf(added->name, sizeof added->name, "%s", name);
     added->partner = -1;
     return true;
+}
+
+bool mesh_patch_by_nodes(Mesh *mesh, const int64_t *nodes, int count, const char *otherwise, int32_t *patch)
+{
+    for (const NodeSet *set = mesh->node_sets; set && set < mesh->node_sets + mesh->node_set_count; set++) {
+        int found = 0;
+        while (found < count && bsearch(&nodes[found], set->nodes, (size_t)set->count, sizeof *nodes, compare_int64))
+            found++;
+        *patch = set->patch;
+        if (found == count)
+            return true;
+    }
+    return mesh_patch(mesh, otherwise, patch);
 }
 
 static bool is_finite(Vec point)
@@ -30,9 +52,10 @@ static bool is_finite(Vec point)
 static bool measure_points(Mesh *mesh)
 {
     Box bounds = EMPTY_BOX;
-    for (int64_t cell = 0; cell < mesh->cell_nodes.count; cell++) {
-        const int64_t *nodes = list_items(&mesh->cell_nodes, cell);
-        for (int i = 0, count = list_length(&mesh->cell_nodes, cell); i < count; i++) {
+    const Lists *lists = mesh->face_owner ? &mesh->face_nodes : &mesh->cell_nodes;
+    for (int64_t list = 0; list < lists->count; list++) {
+        const int64_t *nodes = list_items(lists, list);
+        for (int i = 0, count = list_length(lists, list); i < count; i++) {
             Vec point = mesh->points[nodes[i]];
             if (!is_finite(point))
                 return FAIL(STATUS_INPUT,
@@ -64,15 +87,70 @@ static bool find_plane(Mesh *mesh)
     return true;
 }
 
-bool mesh_build(Mesh *mesh, const MeshSettings *settings)
+static void survey_patches(Mesh *mesh)
 {
-    mesh->facts.cells = mesh->cell_nodes.count;
-    for (int64_t point = 0; point < mesh->point_count; point++)
-        mesh->points[point] = vec_scale(settings->scale, mesh->points[point]);
-    TRY(measure_points(mesh) && find_plane(mesh) && topology_build(mesh));
+    for (int32_t p = 0; p < mesh->patch_count; p++)
+        mesh->patches[p].bounds = EMPTY_BOX;
+    for (int64_t face = 0; face < mesh->face_nodes.count; face++) {
+        if (patch_of_neighbour(mesh->face_neighbour[face]) < 0)
+            continue;
+        Patch *patch = &mesh->patches[patch_of_neighbour(mesh->face_neighbour[face])];
+        const int64_t *nodes = list_items(&mesh->face_nodes, face);
+        FaceGeometry geometry = polygon_geometry(mesh, nodes, list_length(&mesh->face_nodes, face));
+        if (patch->faces++ == 0)
+            patch->place = geometry.centre;
+        patch->area = vec_add(patch->area, geometry.area);
+        for (int i = 0; i < list_length(&mesh->face_nodes, face); i++)
+            patch->bounds = box_with(patch->bounds, mesh->points[nodes[i]]);
+    }
+    for (const Patch *patch = mesh->patches; patch && patch < mesh->patches + mesh->patch_count; patch++)
+        if (patch->faces && strcmp(patch->name, "unnamed") == 0)
+            printf("note: %lld boundary faces have no name, such as the one at " VEC_FORMAT ". They form the boundary \"unnamed\"\n",
+                   (long long)patch->faces, VEC_PARTS(patch->place));
+}
+
+static void count_shapes(Mesh *mesh)
+{
+    int64_t counts[SHAPE_POLYHEDRON + 1] = {0};
+    for (int64_t cell = 0; cell < mesh->facts.cells; cell++)
+        counts[mesh->cell_shape[cell]]++;
+    for (int kind = 0; kind < SHAPE_KINDS; kind++)
+        mesh->facts.shape_counts[kind] = counts[SHAPE_NAMES[kind].shape];
+}
+
+static bool is_joined(const Mesh *mesh, const char *name)
+{
+    for (int32_t p = 0; p < mesh->patch_count; p++)
+        if (strcmp(mesh->patches[p].name, name) == 0)
+            return mesh->patches[p].partner >= 0;
+    return false;
+}
+
+/* The file's pairs go first, so that it makes no difference whether the case repeats them. */
+static bool join_pairs(Mesh *mesh, const MeshSettings *settings)
+{
+    ALLOCATE(&mesh->pool, mesh->face_period, mesh->face_nodes.count);
+    for (int i = 0; i < mesh->declared_count; i++)
+        TRY(is_joined(mesh, mesh->declared_pairs[i].name) || periodic_join(mesh, mesh->declared_pairs[i].name, mesh->declared_pairs[i].value));
     for (int i = 0; i < settings->periodic_count; i++)
         TRY(periodic_join(mesh, settings->periodic[i].name, settings->periodic[i].value));
-    TRY(geometry_compute(mesh));
+    return true;
+}
+
+bool mesh_build(Mesh *mesh, const MeshSettings *settings)
+{
+    bool from_faces = mesh->face_owner != NULL;
+    if (!from_faces)
+        mesh->facts.cells = mesh->cell_nodes.count;
+    if (mesh->facts.cells == 0)
+        return FAIL(STATUS_INPUT, "it holds no cells. Export the volume mesh, and not only its surface");
+    for (int64_t point = 0; point < mesh->point_count; point++)
+        mesh->points[point] = vec_scale(settings->scale, mesh->points[point]);
+    TRY(measure_points(mesh) && find_plane(mesh));
+    TRY(from_faces ? topology_from_faces(mesh) && mesh_flatten(mesh) : topology_from_elements(mesh));
+    survey_patches(mesh);
+    count_shapes(mesh);
+    TRY(join_pairs(mesh, settings) && geometry_compute(mesh));
     quality_measure(mesh);
-    return tiling_cut(mesh);
+    return true;
 }

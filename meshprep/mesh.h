@@ -4,16 +4,6 @@
 #include "meshprep/format.h"
 #include "meshprep/lists.h"
 
-/* VTK's numbers. Nodes are in VTK's order once topology_build() has run. */
-typedef enum {
-    SHAPE_TRIANGLE = 5,
-    SHAPE_QUADRILATERAL = 9,
-    SHAPE_TETRAHEDRON = 10,
-    SHAPE_HEXAHEDRON = 12,
-    SHAPE_PRISM = 13,
-    SHAPE_PYRAMID = 14
-} Shape;
-
 /* A face's neighbour is a cell, or one of these. */
 enum { FACE_MERGED = -1 }; /* the second side of a periodic pair: its twin stands for both */
 
@@ -27,25 +17,37 @@ static inline int32_t patch_of_neighbour(int64_t neighbour)
     return neighbour < FACE_MERGED ? (int32_t)(-2 - neighbour) : -1;
 }
 
+/* Names a boundary face that has no marker, if all its nodes are among these. */
+typedef struct {
+    int32_t patch;
+    int64_t count, *nodes; /* sorted */
+} NodeSet;
+
 typedef struct {
     Pool pool;
     MeshFacts facts;
 
-    /* From a reader. */
+    /* From every reader. */
     int64_t point_count;
     Vec *points;
+    Patch *patches;
+    int32_t patch_count;
+    Pair *declared_pairs; /* periodic by the file's own word */
+    int declared_count;
+
+    /* From a reader of elements. Nodes are in VTK's order once the topology is built. */
     Lists cell_nodes;
     uint8_t *cell_shape;
     Lists marker_nodes; /* the boundary elements of the file */
     int32_t *marker_patch;
-    Patch *patches;
-    int32_t patch_count;
+    NodeSet *node_sets;
+    int node_set_count;
 
-    /* Topology. From here on, cells are general polyhedra. */
+    /* From a reader of faces, with facts.cells; or else from the elements. From here on, cells are general polyhedra. */
     Lists face_nodes; /* wound so that the normal leaves the owner */
     int64_t *face_owner, *face_neighbour;
     int16_t *face_period; /* 1 + the patch whose shift the face crosses, or 0 */
-    Vec *patch_shift;     /* from a periodic patch to its partner */
+    Lists polyhedron_faces; /* of each cell of no simpler shape: 2 * face, plus 1 if the cell is its neighbour */
 
     /* Geometry. */
     Vec *face_area, *face_centre, *cell_centre;
@@ -59,17 +61,26 @@ typedef struct {
 /* Finds the patch of this name, adding it if it is new. */
 bool mesh_patch(Mesh *mesh, const char *name, int32_t *patch);
 
+/* The boundary of a face that has no marker: by the node sets, or else the one named `otherwise`. */
+bool mesh_patch_by_nodes(Mesh *mesh, const int64_t *nodes, int count, const char *otherwise, int32_t *patch);
+
 bool read_mesh(Mesh *mesh, const MeshSettings *settings);
 bool read_gmsh_mesh(Mesh *mesh, const MeshSettings *settings);
 bool read_gmsh_geometry(Mesh *mesh, const MeshSettings *settings);
+bool read_su2(Mesh *mesh, const MeshSettings *settings);
+bool read_cgns(Mesh *mesh, const MeshSettings *settings);
+bool read_openfoam(Mesh *mesh, const MeshSettings *settings);
 
-/* A unit cube of n^3 hexahedra, gently warped, with boundaries left, right, bottom, top, back and front. */
-bool make_box(Mesh *mesh, int64_t n);
+/* A unit cube of n^3 hexahedra, or of those split into prisms or tetrahedra, gently warped. Its boundaries are left,
+ * right, bottom, top, back and front. */
+bool make_box(Mesh *mesh, int64_t n, Shape shape);
 
-/* Runs the steps from topology_build() to tiling_cut(). */
+/* Runs the steps from the topology to quality_measure(). */
 bool mesh_build(Mesh *mesh, const MeshSettings *settings);
-
-bool topology_build(Mesh *mesh);
+bool topology_from_elements(Mesh *mesh);
+bool topology_from_faces(Mesh *mesh);
+/* Turns one layer of cells between boundaries of ROLE_EMPTY into a 2-D mesh. Does nothing to any other. */
+bool mesh_flatten(Mesh *mesh);
 bool periodic_join(Mesh *mesh, const char *side, const char *partner);
 bool geometry_compute(Mesh *mesh);
 void quality_measure(Mesh *mesh);
@@ -80,6 +91,9 @@ bool tile_lists_build(Pool *pool, const Mesh *mesh, int64_t first, int32_t count
                       int64_t **boundary_faces);
 
 bool mesh_write(Mesh *mesh, const char *path);
+
+/* Only the facts and the boundaries, which need no tiles. */
+bool mesh_write_survey(const Mesh *mesh, const char *path);
 
 typedef struct {
     Vec area, centre;

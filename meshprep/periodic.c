@@ -124,6 +124,8 @@ bool periodic_join(Mesh *mesh, const char *side_name, const char *partner_name)
     SCOPED_POOL scratch = {0};
     Side side = {0}, partner = {0};
     TRY(collect_side(&scratch, mesh, side_name, &side) && collect_side(&scratch, mesh, partner_name, &partner));
+    if (mesh->patches[side.patch].partner == partner.patch)
+        return true;
     if (side.patch == partner.patch || mesh->patches[side.patch].partner >= 0 ||
         mesh->patches[partner.patch].partner >= 0)
         return FAIL(STATUS_INPUT, "\"%s\" and \"%s\" cannot be paired: each periodic boundary needs one other, its own",
@@ -145,7 +147,7 @@ bool periodic_join(Mesh *mesh, const char *side_name, const char *partner_name)
         if (mesh->face_neighbour[f->face] != FACE_MERGED)
             return unmatched(mesh, &partner, &side, f->middle, vec_scale(-1, shift));
 
-    mesh->patch_shift[side.patch] = shift;
+    mesh->patches[side.patch].shift = shift;
     mesh->patches[side.patch].partner = partner.patch;
     mesh->patches[partner.patch].partner = side.patch;
     return true;

@@ -1,11 +1,12 @@
 /* Cuts the mesh into compact tiles by recursive bisection. Tiles near in number are near in space. */
 #include "meshprep/mesh.h"
 
-#include <stdlib.h>
+#include "host/base/select.h"
 
 enum { SAMPLES = 512 };
 
 typedef struct {
+    double key;
     Vec centre;
     float reach[3]; /* half the cell's extent along each axis */
     int64_t cell;
@@ -25,32 +26,14 @@ static Vec cutting_direction(Vec size, int axis)
     return direction;
 }
 
-/* Hoare's selection: afterwards no item before `split` lies further along `direction` than any from `split` on. */
+DEFINE_SELECT(select_smallest, Item)
+
+/* Afterwards no item before `split` lies further along `direction` than any from `split` on. */
 static void split_at(Item *items, int64_t count, int64_t split, Vec direction)
 {
-    uint64_t random = 1;
-    for (int64_t low = 0, high = count - 1; low < high;) {
-        random = random * UINT64_C(6364136223846793005) + 1;
-        double pivot = vec_dot(items[low + (int64_t)((random >> 16) % (uint64_t)(high - low + 1))].centre, direction);
-        int64_t i = low, j = high;
-        while (i <= j) {
-            while (vec_dot(items[i].centre, direction) < pivot)
-                i++;
-            while (vec_dot(items[j].centre, direction) > pivot)
-                j--;
-            if (i <= j) {
-                Item swapped = items[i];
-                items[i++] = items[j];
-                items[j--] = swapped;
-            }
-        }
-        if (split <= j)
-            high = j;
-        else if (split >= i)
-            low = i;
-        else
-            return;
-    }
+    for (Item *item = items; item < items + count; item++)
+        item->key = vec_dot(item->centre, direction);
+    select_smallest(items, count, split);
 }
 
 /* The axis along which the cells are most numerous, not longest: in a boundary layer that is the thin direction. */

@@ -13,8 +13,6 @@ typedef struct {
 } ShapeTable;
 
 static const ShapeTable SHAPES[] = {
-    [SHAPE_TRIANGLE] = {3, {{2, 0, 1}, {2, 1, 2}, {2, 2, 0}}, {0, 2, 1}},
-    [SHAPE_QUADRILATERAL] = {4, {{2, 0, 1}, {2, 1, 2}, {2, 2, 3}, {2, 3, 0}}, {0, 3, 2, 1}},
     [SHAPE_TETRAHEDRON] = {4, {{3, 0, 2, 1}, {3, 0, 1, 3}, {3, 1, 2, 3}, {3, 2, 0, 3}}, {0, 2, 1, 3}},
     [SHAPE_HEXAHEDRON] =
         {6,
@@ -47,23 +45,32 @@ static Polygon polygon_of(const int64_t *nodes, int count, int dimension)
     return polygon;
 }
 
+static int side_count_of(const Mesh *mesh, int64_t element)
+{
+    if (element >= mesh->facts.cells)
+        return 1; /* a marker */
+    return mesh->facts.dimension == 2 ? list_length(&mesh->cell_nodes, element) : SHAPES[mesh->cell_shape[element]].side_count;
+}
+
 static Polygon cell_side(const Mesh *mesh, int64_t cell, int side)
 {
+    const int64_t *all = list_items(&mesh->cell_nodes, cell);
+    if (mesh->facts.dimension == 2)
+        return polygon_of((int64_t[]){all[side], all[(side + 1) % side_count_of(mesh, cell)]}, 2, 2);
     const int *corners = SHAPES[mesh->cell_shape[cell]].sides[side];
     int64_t nodes[MAX_SIDE_NODES] = {0};
     for (int i = 0; i < corners[0]; i++)
-        nodes[i] = list_items(&mesh->cell_nodes, cell)[corners[i + 1]];
+        nodes[i] = all[corners[i + 1]];
     return polygon_of(nodes, corners[0], mesh->facts.dimension);
 }
 
 static void turn_right_side_out(Mesh *mesh, int64_t cell)
 {
-    const ShapeTable *shape = &SHAPES[mesh->cell_shape[cell]];
-    int64_t *nodes = list_items(&mesh->cell_nodes, cell);
+        int64_t *nodes = list_items(&mesh->cell_nodes, cell);
     int count = list_length(&mesh->cell_nodes, cell);
     Vec inside = nodes_mean(mesh, nodes, count);
     double volume = 0;
-    for (int side = 0; side < shape->side_count; side++) {
+    for (int side = 0; side < side_count_of(mesh, cell); side++) {
         Polygon polygon = cell_side(mesh, cell, side);
         if (polygon.count) {
             FaceGeometry face = polygon_geometry(mesh, polygon.nodes, polygon.count);
@@ -72,19 +79,14 @@ static void turn_right_side_out(Mesh *mesh, int64_t cell)
     }
     if (volume >= 0)
         return;
-    int64_t original[MAX_CORNERS];
+    int64_t original[MAX_CELL_FACES];
     memcpy(original, nodes, (size_t)count * sizeof *nodes);
     for (int i = 0; i < count; i++)
-        nodes[i] = original[shape->mirrored[i]];
+        nodes[i] = original[mesh->facts.dimension == 2 ? (count - i) % count : SHAPES[mesh->cell_shape[cell]].mirrored[i]];
 }
 
-/* A side of a cell, or a marker, has a number: 8 * cell + side, or 8 * (cells + marker). */
-enum { SIDE_STRIDE = 8 };
-
-static int side_count_of(const Mesh *mesh, int64_t element)
-{
-    return element < mesh->facts.cells ? SHAPES[mesh->cell_shape[element]].side_count : 1;
-}
+/* A side of a cell, or a marker, has a number: SIDE_STRIDE * cell + side, or SIDE_STRIDE * (cells + marker). */
+enum { SIDE_STRIDE = 128 };
 
 static Polygon numbered_side(const Mesh *mesh, int64_t number)
 {
@@ -161,7 +163,7 @@ static const char *marker_name(const Mesh *mesh, const SideKey *key)
     return mesh->patches[mesh->marker_patch[key->number / SIDE_STRIDE - mesh->facts.cells]].name;
 }
 
-static bool boundary_of(Mesh *mesh, const SideKey *markers, int count, Vec place, int32_t *patch)
+static bool boundary_of(Mesh *mesh, const SideKey *markers, int count, const Polygon *polygon, Vec place, int32_t *patch)
 {
     for (int i = 1; i < count; i++)
         if (marker_name(mesh, &markers[i]) != marker_name(mesh, &markers[0]))
@@ -172,12 +174,7 @@ static bool boundary_of(Mesh *mesh, const SideKey *markers, int count, Vec place
         *patch = mesh->marker_patch[markers[0].number / SIDE_STRIDE - mesh->facts.cells];
         return true;
     }
-    TRY(mesh_patch(mesh, "unnamed", patch));
-    if (mesh->patches[*patch].faces == 0)
-        printf("note: boundary faces in no physical group, such as the one at " VEC_FORMAT
-               ", form the boundary \"unnamed\"\n",
-               VEC_PARTS(place));
-    return true;
+    return mesh_patch_by_nodes(mesh, polygon->nodes, polygon->count, "unnamed", patch);
 }
 
 /* Makes one face of equal sides. They are sorted: cells first, then markers. */
@@ -191,7 +188,7 @@ static bool add_face(Mesh *mesh, const SideKey *keys, int count, int64_t *inner_
     if (cells == 0)
         return FAIL(STATUS_INPUT,
                     "the face of boundary \"%s\" at " VEC_FORMAT
-                    " touches no cell. Put every part of the fluid in a physical group, and remove loose surfaces",
+                    " touches no cell. Remove loose surfaces, and export every part of the fluid (in Gmsh, put it in a physical group)",
                     marker_name(mesh, &keys[0]), VEC_PARTS(place));
     if (cells > 2)
         return FAIL(STATUS_INPUT, "%d cells share the face at " VEC_FORMAT ". Remove the repeated or overlapping cells",
@@ -213,10 +210,9 @@ static bool add_face(Mesh *mesh, const SideKey *keys, int count, int64_t *inner_
         return true;
     }
     int32_t patch = 0;
-    TRY(boundary_of(mesh, keys + 1, count - 1, place, &patch));
+    TRY(boundary_of(mesh, keys + 1, count - 1, &polygon, place, &patch));
     mesh->face_neighbour[face] = neighbour_for_patch(patch);
-    mesh->patches[patch].faces++;
-    return true;
+        return true;
 }
 
 static bool match_sides(Mesh *mesh, const Lists *groups)
@@ -239,15 +235,19 @@ static bool match_sides(Mesh *mesh, const Lists *groups)
         }
     }
     if (inner_markers)
-        printf("note: %lld faces of physical groups have cells on both sides; the flow passes through them\n",
+        printf("note: %lld faces of named surfaces have cells on both sides; the flow passes through them\n",
                (long long)inner_markers);
     return true;
 }
 
-bool topology_build(Mesh *mesh)
+bool topology_from_elements(Mesh *mesh)
 {
-    for (int64_t cell = 0; cell < mesh->facts.cells; cell++)
+    for (int64_t cell = 0; cell < mesh->facts.cells; cell++) {
+        if (side_count_of(mesh, cell) > MAX_CELL_FACES)
+            return FAIL(STATUS_INPUT, "the cell with a corner at " VEC_FORMAT " has more than %d sides. Split it",
+                        VEC_PARTS(mesh->points[*list_items(&mesh->cell_nodes, cell)]), MAX_CELL_FACES);
         turn_right_side_out(mesh, cell);
+    }
 
     SCOPED_POOL scratch = {0};
     Lists groups = {0};
@@ -258,8 +258,5 @@ bool topology_build(Mesh *mesh)
     ALLOCATE(&mesh->pool, mesh->face_nodes.items, sides * MAX_SIDE_NODES);
     ALLOCATE(&mesh->pool, mesh->face_owner, sides);
     ALLOCATE(&mesh->pool, mesh->face_neighbour, sides);
-    TRY(match_sides(mesh, &groups));
-    ALLOCATE(&mesh->pool, mesh->face_period, mesh->face_nodes.count);
-    ALLOCATE(&mesh->pool, mesh->patch_shift, mesh->patch_count);
-    return true;
+    return match_sides(mesh, &groups);
 }

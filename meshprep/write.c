@@ -4,61 +4,104 @@
 
 enum { BATCH_TILES = 128 };
 
+/* Points are numbered and written as they are first used, so they follow the tiles. */
+typedef struct {
+    Table table;
+    int64_t *number; /* 1 + the number in the file, or 0 until it is written */
+    int64_t written;
+} Points;
+
+/* Lists of nodes, in a table of offsets and one of nodes. */
+typedef struct {
+    Table offsets, nodes;
+    Points *points;
+    int64_t written;
+} NodeLists;
+
 typedef struct {
     Mesh *mesh;
     hid_t file;
     ListRows *start;
-    int64_t *point_number; /* 1 + the number in the file, or 0 while no written cell uses the point */
-    int64_t points_written, cell_nodes_written, boundary_nodes_written;
+    NodeLists cells, boundary, polyhedron_sides;
+    int64_t sides_written;
 } Writer;
+
+static bool begin_offsets(hid_t file, Table table, int64_t lists)
+{
+    int64_t zero = 0;
+    return h5_table_begin(file, table, lists + 1) && h5_table_append(file, table, 1, &zero);
+}
 
 static bool begin_tables(const Writer *w)
 {
     const Mesh *mesh = w->mesh;
-    int64_t cells = mesh->facts.cells, zero = 0, boundary = 0;
+    int64_t cells = mesh->facts.cells, boundary = 0;
     for (int32_t patch = 0; patch < mesh->patch_count; patch++)
         boundary += mesh->patches[patch].partner < 0 ? mesh->patches[patch].faces : 0;
     const int64_t expected[LIST_COUNT] = {cells, mesh->tile_faces.start[mesh->facts.tiles], cells, boundary,
                                           8 * mesh->facts.tiles};
     for (int name = 0; name < COLUMN_COUNT; name++)
         TRY(h5_table_begin(w->file, column_of(name).table, expected[column_of(name).list]));
+    if (has_polyhedra(&mesh->facts)) {
+        int64_t sides = mesh->polyhedron_faces.start[cells];
+        TRY(begin_offsets(w->file, POLYHEDRON_OFFSETS, cells) && h5_table_begin(w->file, POLYHEDRON_FACES, sides) &&
+            begin_offsets(w->file, FACE_OFFSETS, sides) && h5_table_begin(w->file, FACE_CONNECTIVITY, 4 * sides));
+    }
     return h5_table_begin(w->file, TILE_STARTS, mesh->facts.tiles + 1) &&
            h5_table_begin(w->file, TILE_BOUNDS, mesh->facts.tiles) && h5_table_begin(w->file, CELL_SOURCE, cells) &&
            h5_table_begin(w->file, SHAPE_POINTS, mesh->point_count) && h5_table_begin(w->file, SHAPE_TYPES, cells) &&
-           h5_table_begin(w->file, SHAPE_OFFSETS, cells + 1) && h5_table_append(w->file, SHAPE_OFFSETS, 1, &zero) &&
-           h5_table_begin(w->file, SHAPE_CONNECTIVITY, mesh->cell_nodes.start[cells]) &&
-           h5_table_begin(w->file, BOUNDARY_OFFSETS, boundary + 1) &&
-           h5_table_append(w->file, BOUNDARY_OFFSETS, 1, &zero) &&
+           begin_offsets(w->file, SHAPE_OFFSETS, cells) && h5_table_begin(w->file, SHAPE_CONNECTIVITY, mesh->cell_nodes.start[cells]) &&
+           h5_table_begin(w->file, BOUNDARY_POINTS, boundary) && begin_offsets(w->file, BOUNDARY_OFFSETS, boundary) &&
            h5_table_begin(w->file, BOUNDARY_CONNECTIVITY, 4 * boundary);
 }
 
-/* Appends the chosen node lists. Points are numbered and written as they are first used, so they follow the tiles. */
-static bool append_node_lists(Writer *w, const Lists *lists, const int64_t *chosen, int64_t count, Table offsets_table,
-                              Table nodes_table, int64_t *written)
+/* Appends the chosen lists. Where `sided`, each choice is twice a list's number, plus 1 to reverse it. */
+static bool append_node_lists(const Writer *w, NodeLists *out, const Lists *lists, const int64_t *chosen, int64_t count, bool sided)
 {
     SCOPED_POOL pool = {0};
-    int64_t total = 0, used = 0, new_points = 0, *offsets = NULL, *nodes = NULL;
+    int64_t total = 0, used = 0, new_points = 0, *offsets = NULL, *nodes = NULL, *number = out->points->number;
     Vec *points = NULL;
     for (int64_t i = 0; i < count; i++)
-        total += list_length(lists, chosen[i]);
+        total += list_length(lists, chosen[i] >> sided);
     ALLOCATE(&pool, offsets, count);
     ALLOCATE(&pool, nodes, total);
     ALLOCATE(&pool, points, total);
     for (int64_t i = 0; i < count; i++) {
-        for (int j = 0; j < list_length(lists, chosen[i]); j++) {
-            int64_t point = list_items(lists, chosen[i])[j];
-            if (!w->point_number[point]) {
-                w->point_number[point] = ++w->points_written;
+        for (int j = 0, length = list_length(lists, chosen[i] >> sided); j < length; j++) {
+            int64_t point = list_items(lists, chosen[i] >> sided)[chosen[i] & sided ? length - 1 - j : j];
+            if (!number[point]) {
+                number[point] = ++out->points->written;
                 points[new_points++] = w->mesh->points[point];
             }
-            nodes[used++] = w->point_number[point] - 1;
+            nodes[used++] = number[point] - 1;
         }
-        offsets[i] = *written + used;
+        offsets[i] = out->written + used;
     }
-    *written += used;
-    return h5_table_append(w->file, offsets_table, count, offsets) &&
-           h5_table_append(w->file, nodes_table, used, nodes) &&
-           h5_table_append(w->file, SHAPE_POINTS, new_points, points);
+    out->written += used;
+    return h5_table_append(w->file, out->offsets, count, offsets) && h5_table_append(w->file, out->nodes, used, nodes) &&
+           h5_table_append(w->file, out->points->table, new_points, points);
+}
+
+/* Each polyhedron has its own copy of its faces, wound outwards: readers before VTKHDF 2.9 cannot reverse one. */
+static bool append_polyhedra(Writer *w, const int64_t *cells, int64_t count)
+{
+    SCOPED_POOL pool = {0};
+    const Lists *faces = &w->mesh->polyhedron_faces;
+    int64_t total = 0, used = 0, *offsets = NULL, *sides = NULL, *numbers = NULL;
+    for (int64_t i = 0; i < count; i++)
+        total += list_length(faces, cells[i]);
+    ALLOCATE(&pool, offsets, count);
+    ALLOCATE(&pool, sides, total);
+    ALLOCATE(&pool, numbers, total);
+    for (int64_t i = 0; i < count; i++) {
+        for (int j = 0; j < list_length(faces, cells[i]); j++, used++) {
+            sides[used] = list_items(faces, cells[i])[j];
+            numbers[used] = w->sides_written++;
+        }
+        offsets[i] = w->sides_written;
+    }
+    return h5_table_append(w->file, POLYHEDRON_OFFSETS, count, offsets) && h5_table_append(w->file, POLYHEDRON_FACES, total, numbers) &&
+           append_node_lists(w, &w->polyhedron_sides, &w->mesh->face_nodes, sides, total, true);
 }
 
 static bool append_cell_extras(Writer *w, int64_t first_tile, const Tiles *tiles)
@@ -76,8 +119,8 @@ static bool append_cell_extras(Writer *w, int64_t first_tile, const Tiles *tiles
     }
     return h5_table_append(w->file, SHAPE_TYPES, count, types) && h5_table_append(w->file, CELL_SOURCE, count, cells) &&
            h5_table_append(w->file, TILE_BOUNDS, tiles->count, bounds) &&
-           append_node_lists(w, &w->mesh->cell_nodes, cells, count, SHAPE_OFFSETS, SHAPE_CONNECTIVITY,
-                             &w->cell_nodes_written);
+           append_node_lists(w, &w->cells, &w->mesh->cell_nodes, cells, count, false) &&
+ (!has_polyhedra(&w->mesh->facts) || append_polyhedra(w, cells, count));
 }
 
 static bool append_batch(Writer *w, int64_t first, int32_t count)
@@ -99,8 +142,18 @@ static bool append_batch(Writer *w, int64_t first, int32_t count)
         *identity = hash_bytes(*identity, &tiles.cell_size[i], sizeof(CellSize));
     }
     return append_cell_extras(w, first, &tiles) &&
-           append_node_lists(w, &w->mesh->face_nodes, boundary_faces, rows->of[LIST_BOUNDARY], BOUNDARY_OFFSETS,
-                             BOUNDARY_CONNECTIVITY, &w->boundary_nodes_written);
+           append_node_lists(w, &w->boundary, &w->mesh->face_nodes, boundary_faces, rows->of[LIST_BOUNDARY], false);
+}
+
+static bool finish(const Mesh *mesh, hid_t *file, const char *path)
+{
+    return patches_write(*file, mesh->patches, mesh->patch_count) && facts_write(*file, &mesh->facts) && h5_close(file, path);
+}
+
+bool mesh_write_survey(const Mesh *mesh, const char *path)
+{
+    SCOPED_ID file = H5I_INVALID_HID;
+    return h5_create(path, &file) && finish(mesh, &file, path);
 }
 
 bool mesh_write(Mesh *mesh, const char *path)
@@ -108,15 +161,17 @@ bool mesh_write(Mesh *mesh, const char *path)
     SCOPED_POOL pool = {0};
     SCOPED_ID file = H5I_INVALID_HID;
     TRY(h5_create(path, &file));
-    Writer writer = {.mesh = mesh, .file = file};
+    Points inner = {.table = SHAPE_POINTS}, outer = {.table = BOUNDARY_POINTS};
+    Writer writer = {.mesh = mesh, .file = file, .cells = {SHAPE_OFFSETS, SHAPE_CONNECTIVITY, &inner, 0},
+                     .boundary = {BOUNDARY_OFFSETS, BOUNDARY_CONNECTIVITY, &outer, 0},
+                     .polyhedron_sides = {FACE_OFFSETS, FACE_CONNECTIVITY, &inner, 0}};
     int64_t tiles = mesh->facts.tiles;
     ALLOCATE(&pool, writer.start, tiles + 1);
-    ALLOCATE(&pool, writer.point_number, mesh->point_count);
+    ALLOCATE(&pool, inner.number, mesh->point_count);
+    ALLOCATE(&pool, outer.number, mesh->point_count);
     mesh->facts.identity = HASH_SEED;
     TRY(begin_tables(&writer));
     for (int64_t first = 0; first < tiles; first += BATCH_TILES)
         TRY(append_batch(&writer, first, (int32_t)smaller(BATCH_TILES, tiles - first)));
-    return h5_table_append(file, TILE_STARTS, tiles + 1, writer.start) &&
-           patches_write(file, mesh->patches, mesh->patch_count) && facts_write(file, &mesh->facts) &&
-           h5_close(&file, path);
+    return h5_table_append(file, TILE_STARTS, tiles + 1, writer.start) && finish(mesh, &file, path);
 }

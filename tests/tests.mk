@@ -55,7 +55,7 @@ $(CHECKS)/mutant-$1: $(CHECKS)/$1/mutant.o $(filter-out $6,$(STANDIN_OBJECTS))
 	$$(call link,$$(SOLVER_LIBS) -lstdc++)
 endef
 $(eval $(call mutant,no-barrier,kernels/cuda/tile.cuh,/between colours/d,kernels/cuda/kernels.cu,$$(AS_CUDA) -DSCALAR_BITS=64,$(CHECKS)/cuda/kernels-64.o))
-$(eval $(call mutant,no-upload,kernels/transfer.c,s/ && push(&matrices)//,kernels/transfer.c,$$(CC) $$(C_FLAGS),$(call objects,kernels/transfer.c)))
+$(eval $(call mutant,no-upload,kernels/load.c,s/ && push(&matrices)//,kernels/load.c,$$(CC) $$(C_FLAGS),$(call objects,kernels/load.c)))
 $(eval $(call mutant,no-halo-join,kernels/cuda/backend.cu,/WaitEvent.gpu->compute/d,kernels/cuda/backend.cu,$$(AS_CUDA),$(CHECKS)/cuda/backend.o))
 $(eval $(call mutant,no-halo-fork,kernels/cuda/backend.cu,/WaitEvent.gpu->network/d,kernels/cuda/backend.cu,$$(AS_CUDA),$(CHECKS)/cuda/backend.o))
 

@@ -2,6 +2,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
@@ -24,6 +26,18 @@ bool path_exists(const char *path)
     return access(path, F_OK) == 0;
 }
 
+bool path_is_folder(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+char *path_temporary_pattern(Pool *pool)
+{
+    const char *folder = getenv("TMPDIR");
+    return pool_print(pool, "%s/ponente-XXXXXX", folder && path_is_folder(folder) ? folder : "/tmp");
+}
+
 char *path_folder(Pool *pool, const char *path)
 {
     int length = (int)(path_name(path) - path);
@@ -39,6 +53,16 @@ char *path_stem(Pool *pool, const char *path)
 char *path_beside(Pool *pool, const char *file, const char *relative)
 {
     return pool_print(pool, "%.*s%s", relative[0] == '/' ? 0 : (int)(path_name(file) - file), file, relative);
+}
+
+char *path_in_installation(Pool *pool, const char *relative)
+{
+    char self[PATH_MAX] = "";
+    if (readlink("/proc/self/exe", self, sizeof self - 1) < 0) {
+        file_failed("read", "/proc/self/exe");
+        return NULL;
+    }
+    return pool_print(pool, "%.*s../%s", (int)(path_name(self) - self), self, relative);
 }
 
 char *path_aside(Pool *pool, const char *path)
@@ -94,6 +118,18 @@ bool folder_create(const char *path)
     const char *parent = path_folder(&pool, path);
     TRY(parent && (strcmp(parent, path) == 0 || folder_create(parent)));
     return mkdir(path, 0777) == 0 || errno == EEXIST || file_failed("create the folder", path);
+}
+
+bool file_create_temporary(Pool *pool, const char **path)
+{
+    char *name = path_temporary_pattern(pool);
+    TRY(name);
+    int descriptor = mkstemp(name);
+    if (descriptor < 0)
+        return FAIL(STATUS_SYSTEM, "cannot create %s: %s. Set TMPDIR to a folder that can be written", name, strerror(errno));
+    close(descriptor);
+    *path = name;
+    return true;
 }
 
 bool file_remove(const char *path)

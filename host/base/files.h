@@ -8,11 +8,18 @@
 const char *path_name(const char *path);
 bool path_has_extension(const char *path, const char *extension);
 bool path_exists(const char *path);
+bool path_is_folder(const char *path);
 char *path_folder(Pool *pool, const char *path);
 char *path_stem(Pool *pool, const char *path);
 
 /* `relative` as seen from the folder that holds `file`. */
 char *path_beside(Pool *pool, const char *file, const char *relative);
+
+/* `relative` as seen from the prefix, or the build folder, whose bin/ holds this program. */
+char *path_in_installation(Pool *pool, const char *relative);
+
+/* For mkstemp() and mkdtemp(), in TMPDIR. */
+char *path_temporary_pattern(Pool *pool);
 
 /* Reads a whole input file of at most `limit` bytes, and appends a NUL. */
 bool file_read(Pool *pool, const char *path, int64_t limit, char **content, size_t *size);
@@ -21,6 +28,7 @@ bool file_read(Pool *pool, const char *path, int64_t limit, char **content, size
 bool file_failed(const char *action, const char *path);
 
 bool folder_create(const char *path);
+bool file_create_temporary(Pool *pool, const char **path);
 bool file_remove(const char *path);
 
 /* A file is written under this name first, so that its real name never holds half of it. */

@@ -60,11 +60,17 @@ bool h5_open(const char *path, hid_t *file)
     return true;
 }
 
+/* Takes an id away from its scope's clean-up. */
+static hid_t take_id(hid_t *holder)
+{
+    hid_t id = *holder;
+    *holder = H5I_INVALID_HID;
+    return id;
+}
+
 bool h5_close(hid_t *file, const char *path)
 {
-    hid_t id = *file;
-    *file = H5I_INVALID_HID;
-    H5_TRY(H5Fclose(id), -1, "write", path);
+    H5_TRY(H5Fclose(take_id(file)), -1, "write", path);
     return true;
 }
 
@@ -203,9 +209,7 @@ static bool transfer(hid_t file, Table table, Transfer kind, int64_t first, int6
                         : H5Dwrite(dataset, table.type, memory, stored, H5P_DEFAULT, values),
            file, action, table.name);
     /* Buffered rows reach the disk here, so this result counts too. */
-    hid_t closing = dataset;
-    dataset = H5I_INVALID_HID;
-    H5_TRY(H5Dclose(closing), file, action, table.name);
+    H5_TRY(H5Dclose(take_id(&dataset)), file, action, table.name);
     return true;
 }
 

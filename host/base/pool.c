@@ -88,3 +88,19 @@ int compare_int64(const void *a, const void *b)
     int64_t first = *(const int64_t *)a, second = *(const int64_t *)b;
     return (first > second) - (first < second);
 }
+
+int64_t sort_distinct(int64_t *values, int64_t count)
+{
+    int64_t kept = 0;
+    qsort(values, (size_t)count, sizeof *values, compare_int64);
+    for (int64_t i = 0; i < count; i++)
+        if (!kept || values[i] != values[kept - 1])
+            values[kept++] = values[i];
+    return kept;
+}
+
+int64_t sorted_index(const int64_t *sorted, int64_t count, int64_t value)
+{
+    const int64_t *found = count ? bsearch(&value, sorted, (size_t)count, sizeof value, compare_int64) : NULL;
+    return found ? found - sorted : -1;
+}

@@ -64,6 +64,17 @@ static inline Box box_with(Box box, Vec p)
                  {p.x > high.x ? p.x : high.x, p.y > high.y ? p.y : high.y, p.z > high.z ? p.z : high.z}};
 }
 
+static inline double box_square_distance(Box box, Vec p)
+{
+    double sum = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        double below = vec_part(box.low, axis) - vec_part(p, axis), above = vec_part(p, axis) - vec_part(box.high, axis);
+        double gap = below > above ? below : above;
+        sum += gap > 0 ? gap * gap : 0;
+    }
+    return sum;
+}
+
 static inline Vec box_size(Box box)
 {
     return vec_sub(box.high, box.low);

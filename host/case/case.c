@@ -70,7 +70,7 @@ static bool read_freestream(Case *setup)
         double value = 0;
         TRY(get_number(&setup->scope, section, keys[key],
                        key <= FLOW_TEMPERATURE ? POSITIVE
-                       : key == FLOW_MACH      ? NOT_NEGATIVE
+                       : key == FLOW_MACH || key == FLOW_NU_TILDE ? NOT_NEGATIVE
                                                : ANY_NUMBER,
                        &value));
         thermodynamic += key <= FLOW_TEMPERATURE && value > 0;
@@ -98,7 +98,7 @@ static bool read_reference(Case *setup)
     TRY(get_number(&setup->scope, section, "length", POSITIVE, &setup->reference.length) &&
         get_number(&setup->scope, section, "area", POSITIVE, &setup->reference.area) &&
         get_number(&setup->scope, section, "velocity", POSITIVE, &velocity) &&
-        get_number(&setup->scope, section, "mach", POSITIVE, &mach));
+        get_number(&setup->scope, section, "mach", POSITIVE, &mach) && get_vector(&setup->scope, section, "moment_centre", &setup->reference.moment_centre));
     if (velocity == 0)
         velocity = vec_norm(setup->freestream.velocity);
     if (velocity == 0)
@@ -109,23 +109,34 @@ static bool read_reference(Case *setup)
     return true;
 }
 
-static bool read_scheme(Case *setup)
+static bool read_stepping(Case *setup, const Section *section)
 {
-    const Section *section = ini_section(&setup->ini, "scheme");
-    int mode = MODE_C, model = 0;
-    setup->model.threshold = 0.05;
-    TRY(get_choice(section, "mode", WORDS("A", "B", "C"), &mode));
-    setup->model.mode = mode;
-    return get_number(&setup->scope, section, "threshold", FRACTION, &setup->model.threshold) &&
-           get_number(&setup->scope, section, "floor", FRACTION, &setup->model.floor) &&
-           get_choice(ini_section(&setup->ini, "turbulence"), "model", WORDS("none"), &model);
+    int local = 0, plain = 0;
+    TRY(get_choice(section, "stepping", WORDS("global", "local"), &local) &&
+        get_choice(section, "accelerator", WORDS("preconditioner", "none"), &plain) &&
+        get_number(&setup->scope, section, "residual_drop", FRACTION, &setup->time.residual_drop) &&
+        get_number(&setup->scope, section, "force_tolerance", POSITIVE, &setup->time.force_tolerance));
+    setup->model.stepping = !local ? STEPPING_GLOBAL : plain ? STEPPING_LOCAL : STEPPING_PRECONDITIONED;
+    setup->time.window = 500;
+    TRY(get_count(&setup->scope, section, "window", 1, &setup->time.window));
+    if (setup->time.residual_drop == 0 && setup->time.force_tolerance == 0)
+        setup->time.window = 0;
+
+    static const char *const timed[][2] = {{"time", "end"}, {"time", "dt"}, {"time", "reverse_at"}, {"output", "snapshot_time"},
+                                           {"means", "start"}, {"forcing", "direction"}, {"forcing", "mass_flux"}};
+    for (int i = 0; i < COUNT_OF(timed) && local; i++) {
+        const Entry *entry = ini_entry(ini_section(&setup->ini, timed[i][0]), timed[i][1]);
+        if (entry)
+            return FAIL(STATUS_INPUT, "%s: with local stepping there is no one time, so %s.%s cannot be used. Remove it and count in "
+                        "steps, or set stepping = global", entry->place, timed[i][0], entry->key);
+    }
+    return true;
 }
 
 static bool read_time(Case *setup)
 {
     const Section *section = ini_section(&setup->ini, "time");
     Scope *scope = &setup->scope;
-    int stepping = 0;
     if (!ini_entry(section, "end") && !ini_entry(section, "steps"))
         return missing(setup, "time", "an end time or a number of steps, such as: end = 1");
     setup->time.end = setup->time.reverse_at = INFINITY;
@@ -136,7 +147,7 @@ static bool read_time(Case *setup)
         get_number(scope, section, "cfl", POSITIVE, &setup->time.cfl) &&
         get_number(scope, section, "dt", POSITIVE, &setup->time.dt) &&
         get_number(scope, section, "reverse_at", POSITIVE, &setup->time.reverse_at) &&
-        get_choice(section, "stepping", WORDS("global"), &stepping));
+        read_stepping(setup, section));
     const Entry *cfl = ini_entry(section, "cfl"), *dt = ini_entry(section, "dt");
     if (cfl && dt && cfl->overridden == dt->overridden)
         return FAIL(STATUS_INPUT, "%s: dt fixes the time step, and so does cfl at %s. Keep one of the two", dt->place,
@@ -154,29 +165,22 @@ static bool read_initial(Case *setup)
         setup->initial.from_place = from->place;
         TRY(setup->initial.from = path_beside(setup->ini.pool, setup->ini.path, from->value));
     }
-    if (ini_entry(section, "turbulence_rms") && !ini_entry(section, "turbulence_peak"))
+    const Entry *rms = ini_entry(section, "turbulence_rms"), *spectrum = ini_entry(section, "turbulence_spectrum");
+    const Entry *peak = ini_entry(section, "turbulence_peak");
+    setup->initial.turbulence_place = spectrum ? spectrum->place : peak ? peak->place : NULL;
+    if (spectrum && peak)
+        return FAIL(STATUS_INPUT, "%s: the spectrum is also chosen by turbulence_peak at %s. Keep one of the two", spectrum->place, peak->place);
+    if (peak && !rms)
+        return missing(setup, "initial", "turbulence_rms, the size of one component of the velocity");
+    if (rms && !peak && !spectrum)
         return missing(setup, "initial", "turbulence_peak, the wavenumber at which the spectrum peaks");
     setup->initial.seed = 1;
     return flow_compile(&setup->scope, section, &setup->model.gas, setup->lift_axis, &setup->initial.flow) &&
            get_number(&setup->scope, section, "turbulence_rms", NOT_NEGATIVE, &setup->initial.turbulence_rms) &&
            get_number(&setup->scope, section, "turbulence_peak", POSITIVE, &setup->initial.turbulence_peak) &&
-           get_count(&setup->scope, section, "seed", 0, &setup->initial.seed);
-}
-
-static bool read_output(Case *setup)
-{
-    const Section *output = ini_section(&setup->ini, "output"), *checkpoint = ini_section(&setup->ini, "checkpoint");
-    Scope *scope = &setup->scope;
-    int precision = 0;
-    TRY(get_choice(output, "precision", WORDS("single", "double"), &precision));
-    setup->output.double_precision = precision;
-    setup->output.history_steps = 20;
-    setup->checkpoint.minutes = 30;
-    return get_count(scope, output, "history_steps", 1, &setup->output.history_steps) &&
-           get_count(scope, output, "snapshot_steps", 0, &setup->output.snapshot_steps) &&
-           get_number(scope, output, "snapshot_time", NOT_NEGATIVE, &setup->output.snapshot_time) &&
-           get_number(scope, checkpoint, "minutes", NOT_NEGATIVE, &setup->checkpoint.minutes) &&
-           get_count(scope, checkpoint, "steps", 0, &setup->checkpoint.steps);
+           expression_compile(&setup->scope, spectrum, OF_WAVENUMBER, 1, &setup->initial.spectrum) &&
+expression_compile(&setup->scope, ini_entry(section, "turbulence_envelope"), OF_PLACE_AND_TIME, 1, &setup->initial.envelope) &&
+get_count(&setup->scope, section, "seed", 0, &setup->initial.seed);
 }
 
 bool case_interpret(Case *setup)
@@ -184,7 +188,7 @@ bool case_interpret(Case *setup)
     return keys_check(&setup->ini) &&
            scope_define(&setup->scope, setup->ini.pool, ini_section(&setup->ini, "constants")) &&
            read_mesh_settings(setup) && read_gas(setup) && read_freestream(setup) && read_reference(setup) &&
-           read_scheme(setup) && read_time(setup) && read_initial(setup) && read_output(setup) &&
+           read_time(setup) && models_read(setup) && read_initial(setup) && outputs_read(setup) &&
            boundaries_read(setup);
 }
 

@@ -6,11 +6,31 @@
 
 typedef struct {
     const char *name, *place;
-    bool periodic;
+    bool periodic, empty;
     const char *partner; /* where this side names it */
     BoundaryKind kind;
     Flow flow;
+    Expression *direction; /* of a total inflow; NULL for its default */
+    bool along_normal, varies_in_time;
+    double sponge_width, sponge_strength;
 } BoundarySetting;
+
+typedef enum { EXTRACT_PROBE, EXTRACT_LINE, EXTRACT_SLICE, EXTRACT_SECTION, EXTRACT_PROFILE, EXTRACT_KINDS } ExtractKind;
+
+enum { MOST_BINS = 2048 };
+
+/* Something to be measured at a point, along a line, on a plane, or along an axis. */
+typedef struct {
+    ExtractKind kind;
+    const char *name, *place;
+    Vec at, to, normal;
+    int64_t count; /* of a line's points or a profile's bins; 0 bins for one at each layer of cells */
+    int axis;
+    const char *boundary; /* that a section cuts; NULL for all solid ones */
+} Extract;
+
+#define OPTIONAL_FIELDS "vorticity", "q_criterion", "wall_distance"
+typedef enum { WANT_VORTICITY, WANT_Q_CRITERION, WANT_WALL_DISTANCE, WANT_COUNT } WantedField;
 
 typedef struct {
     Ini ini;
@@ -22,28 +42,42 @@ typedef struct {
     int lift_axis;
     struct {
         double length, area, velocity; /* an area of 0 follows from the length */
+        Vec moment_centre;
     } reference;
+    struct {
+        bool on;
+        double mass_flux;
+    } forcing;
     struct {
         double end, cfl, dt, reverse_at; /* times that are not set are infinite; a dt that is not set is 0 */
         int64_t steps;
+        double residual_drop, force_tolerance; /* 0 if not set */
+        int64_t window;                        /* 0 if neither is */
     } time;
     struct {
         Flow flow;
-        const char *from, *from_place;
+        const char *from, *from_place, *turbulence_place;
         double turbulence_rms, turbulence_peak;
+        Expression *spectrum, *envelope;
         int64_t seed;
     } initial;
     struct {
-        bool double_precision;
-        int64_t history_steps, snapshot_steps;
+        bool double_precision, wanted[WANT_COUNT];
+        int64_t history_steps, snapshot_steps, slice_steps;
         double snapshot_time;
     } output;
+    struct {
+        double start;
+        int64_t start_step;
+    } means;
     struct {
         double minutes;
         int64_t steps;
     } checkpoint;
     BoundarySetting *boundaries;
     int boundary_count;
+    Extract *extracts;
+    int extract_count;
 } Case;
 
 /* Interprets setup->ini. */
@@ -51,14 +85,24 @@ bool case_interpret(Case *setup);
 bool case_read(Pool *pool, const char *path, const char *const *overrides, int override_count, Case *setup);
 void case_free(Case *setup);
 
+/* The parts of case_interpret() that have files of their own. */
+bool models_read(Case *setup);
+bool outputs_read(Case *setup);
 bool boundaries_read(Case *setup);
 
-/* Finds the setting of each patch of the mesh: NULL for periodic and empty ones. */
-bool boundaries_match(const Case *setup, const Patch *patches, int32_t count, const BoundarySetting **settings);
+typedef const BoundarySetting *PatchSetting;
 
-bool boundary_condition(const Case *setup, const BoundarySetting *boundary, Vec position, Condition *condition);
+/* Finds the setting of each patch of the mesh: NULL for periodic ones and those without faces. */
+bool boundaries_match(const Case *setup, const Patch *patches, int32_t count, PatchSetting *settings);
+
+/* The state that a boundary gives to a face with this centre and outward area vector, at scope.time. */
+bool boundary_given(const Case *setup, const BoundarySetting *boundary, Vec centre, Vec area, State *given);
 
 static inline bool boundary_is_solid(const BoundarySetting *boundary)
 {
     return boundary && is_solid(boundary->kind);
 }
+
+#define FOR_EXTRACTS(setup, of_kind) \
+    for (const Extract *extract = (setup)->extracts; extract < (setup)->extracts + (setup)->extract_count; extract++) \
+        if (extract->kind == (of_kind))

@@ -48,7 +48,7 @@ static bool parser_failed(const Scope *scope, const Expression *e, bool position
     if (mupGetErrorCode(e->parser) != UNASSIGNABLE_TOKEN || !isalpha((unsigned char)name[0]))
         return FAIL(STATUS_INPUT, "%s: cannot evaluate \"%.200s\": %s Write a number or a formula, without units",
                     e->entry->place, e->entry->value, mupGetErrorMsg(e->parser));
-    if (!positional && length == 1 && strchr("xyz", name[0]))
+    if (!positional && length == 1 && strchr("xyzt", name[0]))
         return FAIL(STATUS_INPUT, "%s: \"%s\" cannot depend on %s. Only [initial] and boundary values may",
                     e->entry->place, e->entry->key, name);
     return FAIL(
@@ -56,7 +56,7 @@ static bool parser_failed(const Scope *scope, const Expression *e, bool position
         e->entry->place, name, e->entry->value, text_suggest(name, scope->names, scope->count, "constants").text);
 }
 
-static bool compile(Scope *scope, const Entry *entry, bool positional, Expression **compiled)
+static bool compile(Scope *scope, const Entry *entry, Variables variables, int values, Expression **compiled)
 {
     if (strlen(entry->value) > LONGEST_EXPRESSION)
         return FAIL(STATUS_INPUT, "%s: the formula is over %d characters. Move parts of it to [constants]",
@@ -70,8 +70,12 @@ static bool compile(Scope *scope, const Entry *entry, bool positional, Expressio
         return FAIL(STATUS_SYSTEM, "muParser could not start");
     *compiled = scope->newest = e;
     for (int i = 0; i < scope->count; i++)
-        mupDefineConst(e->parser, scope->names[i], scope->values[i]);
-    if (positional) {
+        if (variables != OF_WAVENUMBER || strcmp(scope->names[i], "k") != 0)
+            mupDefineConst(e->parser, scope->names[i], scope->values[i]);
+    if (variables == OF_WAVENUMBER)
+        mupDefineVar(e->parser, "k", &e->position.x);
+    if (variables == OF_PLACE_AND_TIME) {
+        mupDefineVar(e->parser, "t", &scope->time);
         mupDefineVar(e->parser, "x", &e->position.x);
         mupDefineVar(e->parser, "y", &e->position.y);
         mupDefineVar(e->parser, "z", &e->position.z);
@@ -80,31 +84,48 @@ static bool compile(Scope *scope, const Entry *entry, bool positional, Expressio
     mupSetExpr(e->parser, text);
     mupEvalMulti(e->parser, &results);
     if (mupError(e->parser))
-        return parser_failed(scope, e, positional);
-    if (results != 1)
+        return parser_failed(scope, e, variables == OF_PLACE_AND_TIME);
+    scope->uses_time |= variables == OF_PLACE_AND_TIME && text_has_word(text, "t");
+    if (results != values && values == 3)
+        return FAIL(STATUS_INPUT, "%s: \"%s\" needs x, y and z, such as: 1.5, 0, 0. Write decimals with a point", entry->place, entry->key);
+    if (results != values)
         return FAIL(STATUS_INPUT,
                     "%s: \"%.200s\" has a comma. Write decimals with a point, as in 1.4, and one value for each key",
                     entry->place, entry->value);
     return true;
 }
 
-bool expression_compile(Scope *scope, const Entry *entry, Expression **expression)
+bool expression_compile(Scope *scope, const Entry *entry, Variables variables, int values, Expression **expression)
 {
     *expression = NULL;
-    return !entry || compile(scope, entry, true, expression);
+    return !entry || compile(scope, entry, variables, values, expression);
+}
+
+static bool not_finite(const Expression *e)
+{
+    char where[100] = "";
+    if (mupGetExprVarNum(e->parser) > 0)
+        snprintf(where, sizeof where, " at " VEC_FORMAT, VEC_PARTS(e->position));
+    return FAIL(STATUS_INPUT, "%s: \"%.200s\" is not a finite number%s. Look for a division by zero or a negative root",
+                e->entry->place, e->entry->value, where);
 }
 
 bool expression_value(Expression *e, Vec position, double *value)
 {
     e->position = position;
     *value = mupEval(e->parser);
-    if (isfinite(*value) && !mupError(e->parser))
-        return true;
-    char where[100] = "";
-    if (mupGetExprVarNum(e->parser) > 0)
-        snprintf(where, sizeof where, " at " VEC_FORMAT, VEC_PARTS(position));
-    return FAIL(STATUS_INPUT, "%s: \"%.200s\" is not a finite number%s. Look for a division by zero or a negative root",
-                e->entry->place, e->entry->value, where);
+    return (isfinite(*value) && !mupError(e->parser)) || not_finite(e);
+}
+
+bool expression_vector(Expression *e, Vec position, Vec *value)
+{
+    int count = 0;
+    e->position = position;
+    const double *parts = mupEvalMulti(e->parser, &count);
+    if (mupError(e->parser) || count != 3)
+        return not_finite(e);
+    *value = (Vec){parts[0], parts[1], parts[2]};
+    return isfinite(vec_norm(*value)) || not_finite(e);
 }
 
 const Entry *expression_entry(const Expression *expression)
@@ -115,7 +136,7 @@ const Entry *expression_entry(const Expression *expression)
 bool expression_constant(Scope *scope, const Entry *entry, double *value)
 {
     Expression *expression = NULL;
-    return compile(scope, entry, false, &expression) && expression_value(expression, (Vec){0, 0, 0}, value);
+    return compile(scope, entry, OF_NOTHING, 1, &expression) && expression_value(expression, (Vec){0, 0, 0}, value);
 }
 
 static bool check_name(const Entry *entry)

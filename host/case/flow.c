@@ -6,7 +6,7 @@ bool flow_compile(Scope *scope, const Section *section, const Gas *gas, int lift
     *flow = (Flow){.gas = *gas, .lift_axis = lift_axis};
     Expression **given = flow->given;
     for (int key = 0; key < FLOW_KEY_COUNT; key++)
-        TRY(expression_compile(scope, ini_entry(section, keys[key]), &given[key]));
+        TRY(expression_compile(scope, ini_entry(section, keys[key]), OF_PLACE_AND_TIME, 1, &given[key]));
     const Expression *polar = given[FLOW_MACH] ? given[FLOW_MACH] : given[FLOW_ALPHA];
     if (polar && (given[FLOW_U] || given[FLOW_V] || given[FLOW_W]))
         return FAIL(STATUS_INPUT, "%s: the velocity is given twice. Use either u, v and w, or mach and alpha",
@@ -59,12 +59,14 @@ bool flow_apply(const Flow *flow, Vec position, State *state)
             continue;
         TRY(expression_value(flow->given[key], position, &value[key]));
         const Entry *entry = expression_entry(flow->given[key]);
-        if ((key <= FLOW_TEMPERATURE && value[key] <= 0) || (key == FLOW_MACH && value[key] < 0))
+        if ((key <= FLOW_TEMPERATURE && value[key] <= 0) || ((key == FLOW_MACH || key == FLOW_NU_TILDE) && value[key] < 0))
             return FAIL(STATUS_INPUT,
                         "%s: %s is %g at " VEC_FORMAT ", but must be positive. Give absolute values, not gauge ones",
                         entry->place, entry->key, value[key], VEC_PARTS(position));
     }
     TRY(apply_thermodynamics(flow, value, state));
     apply_velocity(flow, value, state);
+    if (flow->given[FLOW_NU_TILDE])
+        state->nu_tilde = value[FLOW_NU_TILDE];
     return true;
 }

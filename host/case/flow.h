@@ -4,7 +4,7 @@
 #include "host/case/expression.h"
 #include "kernels/model.h"
 
-#define FLOW_KEYS "density", "pressure", "temperature", "u", "v", "w", "mach", "alpha"
+#define FLOW_KEYS "density", "pressure", "temperature", "u", "v", "w", "mach", "alpha", "nu_tilde"
 typedef enum {
     FLOW_DENSITY,
     FLOW_PRESSURE,
@@ -14,6 +14,7 @@ typedef enum {
     FLOW_W,
     FLOW_MACH,
     FLOW_ALPHA,
+    FLOW_NU_TILDE,
     FLOW_KEY_COUNT
 } FlowKey;
 

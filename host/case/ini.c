@@ -19,6 +19,12 @@ Section *ini_section(const Ini *ini, const char *name)
     return NULL;
 }
 
+const char *section_given_name(const Section *section, const char *kind)
+{
+    size_t length = strlen(kind);
+    return strncmp(section->name, kind, length) == 0 && section->name[length] == '.' ? section->name + length + 1 : NULL;
+}
+
 Entry *ini_entry(const Section *section, const char *key)
 {
     for (int i = 0; section && i < section->count; i++)
@@ -43,15 +49,13 @@ static char *unquote(char *text)
     return text + 1;
 }
 
-/* Letter case matters only in names that the user chose: boundaries, constants and mesh parameters. */
+/* Letter case matters only in names that the user chose: boundaries, probes and their like, constants and mesh parameters. */
 static char *section_name(Pool *pool, char *text)
 {
-    size_t prefix = strlen(BOUNDARY_PREFIX);
     text = text_trim(text);
-    if (strncasecmp(text, BOUNDARY_PREFIX, prefix) == 0)
-        return pool_print(pool, BOUNDARY_PREFIX "%s", unquote(text + prefix));
-    lower(text, strlen(text));
-    return pool_print(pool, "%s", text);
+    int kind = (int)strcspn(text, ".");
+    lower(text, strncasecmp(text, "mesh.", strlen("mesh.")) == 0 ? strlen(text) : (size_t)kind);
+    return text[kind] ? pool_print(pool, "%.*s.%s", kind, text, unquote(text + kind + 1)) : pool_print(pool, "%s", text);
 }
 
 static char *key_name(Pool *pool, const Section *section, const char *text)

@@ -22,8 +22,6 @@ typedef struct {
     int count;
 } Ini;
 
-#define BOUNDARY_PREFIX "boundary."
-
 bool ini_read(Pool *pool, const char *path, Ini *ini);
 
 /* `text` is changed in place. `path` is only for messages and relative paths. */
@@ -35,3 +33,6 @@ bool ini_override(Ini *ini, const char *assignment);
 /* NULL if absent. ini_entry() accepts an absent section. */
 Section *ini_section(const Ini *ini, const char *name);
 Entry *ini_entry(const Section *section, const char *key);
+
+/* NAME, if the section is [kind.NAME]; else NULL. */
+const char *section_given_name(const Section *section, const char *kind);

@@ -15,14 +15,21 @@ static const struct {
     {"gas", WORDS("gamma", "gas_constant", "viscosity_law", "viscosity", "prandtl", "reference_temperature",
                   "sutherland_temperature", "viscosity_exponent")},
     {"freestream", WORDS(FLOW_KEYS, "lift_axis")},
-    {"reference", WORDS("length", "area", "velocity", "mach")},
+    {"reference", WORDS("length", "area", "velocity", "mach", "moment_centre")},
     {"scheme", WORDS("mode", "threshold", "floor")},
-    {"turbulence", WORDS("model")},
-    {"time", WORDS("end", "steps", "cfl", "dt", "stepping", "reverse_at")},
-    {"initial", WORDS(FLOW_KEYS, "from", "turbulence_rms", "turbulence_peak", "seed")},
-    {"output", WORDS("precision", "history_steps", "snapshot_steps", "snapshot_time")},
+    {"turbulence", WORDS("model", "prandtl", "eddy_viscosity_ratio")},
+    {"forcing", WORDS("direction", "mass_flux")},
+    {"time", WORDS("end", "steps", "cfl", "dt", "stepping", "reverse_at", "accelerator", "residual_drop", "force_tolerance", "window")},
+    {"initial", WORDS(FLOW_KEYS, "from", "turbulence_rms", "turbulence_peak", "turbulence_spectrum", "turbulence_envelope", "seed")},
+    {"output", WORDS("precision", "history_steps", "snapshot_steps", "snapshot_time", "slice_steps", "fields")},
+    {"means", WORDS("start", "start_step")},
     {"checkpoint", WORDS("minutes", "steps")},
-    {BOUNDARY_PREFIX "NAME", NULL},
+    {"boundary.NAME", NULL}, /* its keys depend on its type */
+    {"probe.NAME", WORDS("at")},
+    {"line.NAME", WORDS("from", "to", "points")},
+    {"slice.NAME", WORDS("at", "normal")},
+    {"section.NAME", WORDS("at", "normal", "boundary")},
+    {"profile.NAME", WORDS("axis", "bins")},
 };
 
 static int count_words(const char *const *words)
@@ -65,9 +72,12 @@ bool keys_check(const Ini *ini)
     for (int i = 0; i < COUNT_OF(SECTIONS); i++)
         names[i] = SECTIONS[i].name;
     for (const Section *section = ini->sections; section < ini->sections + ini->count; section++) {
-        if (strncmp(section->name, BOUNDARY_PREFIX, strlen(BOUNDARY_PREFIX)) == 0)
-            continue;
+        char generic[32];
+        int kind = (int)strcspn(section->name, ".");
+        snprintf(generic, sizeof generic, "%.*s.NAME", kind, section->name);
         int found = text_find(section->name, names, COUNT_OF(names));
+        if (found < 0 && section->name[kind])
+            found = text_find(generic, names, COUNT_OF(names));
         if (found < 0)
             return FAIL(STATUS_INPUT, "%s: unknown section [%s]; %s", section->place, section->name,
                         text_suggest(section->name, names, COUNT_OF(names), "there are").text);
@@ -108,6 +118,33 @@ bool get_count(Scope *scope, const Section *section, const char *key, int64_t lo
     return true;
 }
 
+bool get_vector(Scope *scope, const Section *section, const char *key, Vec *value)
+{
+    Expression *expression = NULL;
+    return expression_compile(scope, ini_entry(section, key), OF_NOTHING, 3, &expression) &&
+           (!expression || expression_vector(expression, (Vec){0, 0, 0}, value));
+}
+
+bool get_direction(Scope *scope, const Section *section, const char *key, Vec *direction)
+{
+    const Entry *entry = ini_entry(section, key);
+    if (!entry)
+        return true;
+    int axis = text_find(entry->value, WORDS("x", "y", "z"), 3);
+    *direction = vec_axis(axis);
+    TRY(axis >= 0 || get_vector(scope, section, key, direction));
+    if (vec_norm(*direction) == 0)
+        return FAIL(STATUS_INPUT, "%s: %s has no length. Give x, y or z, or a vector such as: 1, 1, 0", entry->place, key);
+    *direction = vec_scale(1 / vec_norm(*direction), *direction);
+    return true;
+}
+
+bool need_key(const Section *section, const char *key, const char *example)
+{
+    return ini_entry(section, key) ||
+           FAIL(STATUS_INPUT, "%s: [%s] needs a line such as: %s = %s", section->place, section->name, key, example);
+}
+
 bool get_choice(const Section *section, const char *key, const char *const *words, int *choice)
 {
     const Entry *entry = ini_entry(section, key);
@@ -115,5 +152,5 @@ bool get_choice(const Section *section, const char *key, const char *const *word
         return true;
     *choice = text_find(entry->value, words, count_words(words));
     return *choice >= 0 || FAIL(STATUS_INPUT, "%s: %s cannot be \"%.100s\"; %s", entry->place, key, entry->value,
-                                text_suggest(entry->value, words, count_words(words), "this version has").text);
+                                text_suggest(entry->value, words, count_words(words), "it takes").text);
 }

@@ -15,6 +15,13 @@ typedef enum { ANY_NUMBER, POSITIVE, NOT_NEGATIVE, FRACTION, ABOVE_ONE } Range;
 bool get_number(Scope *scope, const Section *section, const char *key, Range range, double *value);
 bool get_count(Scope *scope, const Section *section, const char *key, int64_t lowest, int64_t *value);
 
+bool get_vector(Scope *scope, const Section *section, const char *key, Vec *value);
+
+/* An axis's letter or a vector; gives a unit vector. */
+bool get_direction(Scope *scope, const Section *section, const char *key, Vec *direction);
+
+bool need_key(const Section *section, const char *key, const char *example);
+
 /* Gives the index of the value among `words`, which end with NULL. */
 bool get_choice(const Section *section, const char *key, const char *const *words, int *choice);
 

@@ -1,6 +1,6 @@
 /* `ponente check` and `ponente mesh`: all of a run's preparation, and a report on it. */
 #include "host/base/files.h"
-#include "host/run/simulation.h"
+#include "host/output/output.h"
 
 static void report_mesh(const Simulation *sim)
 {
@@ -8,7 +8,12 @@ static void report_mesh(const Simulation *sim)
     const MeshFacts *f = &mesh->facts;
     say("prepared mesh      %s", mesh->path);
     say("cells              %lld in %d-D, in %lld tiles", (long long)f->cells, f->dimension, (long long)f->tiles);
-    say("volume             %.12g", f->volume);
+    for (int kind = 0; kind < SHAPE_KINDS; kind++)
+        if (f->shape_counts[kind])
+            say("                   %lld %s", (long long)f->shape_counts[kind], SHAPE_NAMES[kind].plural);
+    say("volume             %.12g%s", f->volume, f->dimension == 2 ? " (at unit depth)" : "");
+    if (f->source_depth > 0)
+        say("volume in the file %.12g (at its depth of %.12g)", f->volume * f->source_depth, f->source_depth);
     say("extent             " VEC_FORMAT " to " VEC_FORMAT, VEC_PARTS(f->bounds.low), VEC_PARTS(f->bounds.high));
     say("non-orthogonality  at most %.1f degrees, at " VEC_FORMAT, f->non_orthogonality.value,
         VEC_PARTS(f->non_orthogonality.place));
@@ -55,9 +60,9 @@ static bool check_case(Simulation *sim)
 {
     TRY(simulation_read_case(sim) && device_choose(BACKEND_CPU, &sim->device) && simulation_prepare_mesh(sim, NULL));
     report_mesh(sim);
-    TRY(ON_ROOT(report_shares(sim, sim->options->ranks ? sim->options->ranks : world.size)));
+    TRY(ON_ROOT(report_shares(sim, sim->options->ranks ? (int)sim->options->ranks : world.size)));
     Place place;
-    TRY(simulation_load_solver(sim) && simulation_set_initial_state(sim) && describe_limiting_cell(sim, &place));
+    TRY(simulation_load_solver(sim) && extracts_check(sim) && simulation_set_initial_state(sim) && describe_limiting_cell(sim, &place));
     const Clock *clock = solver_clock(sim->solver);
     say("first time step    %.6g, at CFL %.3g", clock->dt, clock->dt * clock->rate);
     say("limited near       %s", place.text);

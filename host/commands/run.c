@@ -10,7 +10,7 @@
 static bool name_folder(Run *run)
 {
     const Options *options = run->sim.options;
-    const char *stem = path_stem(&run->sim.pool, options->case_path);
+    const char *stem = path_stem(&run->sim.pool, options->path);
     return stem && (run->folder = options->output ? options->output : pool_print(&run->sim.pool, "%s.out", stem));
 }
 
@@ -18,8 +18,9 @@ static void announce(const Simulation *sim)
 {
     const char *precision = sim->options->single_precision ? "single" : "double", *plural = world.size > 1 ? "s" : "";
     int threads = omp_get_max_threads();
+    static const char *const models[] = {"viscous", "SA", "SA-DES", "SA-DDES", "WALE", "Vreman"};
     say("%s: %lld cells, Mode %c, %s, %s precision", sim->setup.ini.path, (long long)sim->mesh.facts.cells,
-        'A' + sim->setup.model.mode, is_viscous(&sim->setup.model) ? "viscous" : "inviscid", precision);
+        'A' + sim->setup.model.mode, is_viscous(&sim->setup.model) ? models[sim->setup.model.turbulence] : "inviscid", precision);
     if (sim->device.is_gpu)
         say("back end: cuda (%s), %d rank%s", sim->device.name, world.size, plural);
     else
@@ -39,27 +40,30 @@ static bool begin(Run *run)
     TRY(ON_ROOT(!existed || folder_lock(run)) && simulation_prepare_mesh(sim, NULL) &&
         ON_ROOT(existed || folder_lock(run)));
     announce(sim);
-    TRY(simulation_load_solver(sim));
+    TRY(simulation_load_solver(sim) && extracts_check(sim));
     bool found = false;
     TRY(!sim->options->restart || checkpoint_restore(run, &found));
     if (!found)
         TRY(simulation_set_initial_state(sim) && ON_ROOT(folder_clear(run)));
     /* Until one has been timed, assume a slow file system: 100 MB/s for writing and reading back together. */
-    run->checkpoint_seconds = 0.1 + (double)sim->mesh.facts.cells * sizeof(Conserved) / 100e6 / sqrt(world.size);
-    return ON_ROOT(folder_clear_unfinished(run)) && history_open(run) && snapshots_resume(run) &&
+    double numbers = state_width(&sim->setup.model) + (sim->setup.model.has_means ? CELL_MEANS : 0);
+    run->checkpoint_seconds = 0.1 + (double)sim->mesh.facts.cells * sizeof(double) * numbers / 100e6 / sqrt(world.size);
+    return ON_ROOT(folder_clear_unfinished(run)) && logs_open(run) && snapshots_resume(run) &&
            summary_write(run, "running", NULL);
 }
 
 /* It is not a regular row, so a restart drops it again. */
 static bool write_last_row(Run *run)
 {
-    return run_measure(run) && (run->record.history_step == clock_of(run)->step || history_append(run));
+    return run_measure(run) && (run->record.history_step == clock_of(run)->step || logs_append(run));
 }
 
 static bool end_finished(Run *run)
 {
-    TRY(checkpoint_write(run) && write_last_row(run) && fields_write(run, FINAL_FILE) && surfaces_write(run) &&
+    TRY(checkpoint_write(run) && write_last_row(run) && fields_write(run, FINAL_FILE) && extracts_write(run) &&
         summary_write(run, "finished", NULL));
+    if (run->sim.setup.time.window)
+        say(run_is_steady(run) ? "the flow is steady" : "the flow did not become steady within its steps");
     say("finished at step %lld, t = %.6g, in %s: %.3g ns per cell and stage. Results are in %s",
         (long long)clock_of(run)->step, clock_of(run)->time, text_duration(run->loop_seconds).text,
         run_ns_per_cell_stage(run), run->folder);
@@ -106,7 +110,7 @@ bool command_run(const Options *options)
     Run run = {
         .sim.options = options, .lock = -1, .record.history_step = -1, .measured_step = -1, .checkpoint_step = -1};
     bool succeeded = run_case(&run);
-    stream_cleanup(&run.history); /* every row has been flushed and checked */
+    logs_close(&run);
     if (run.lock >= 0)
         close(run.lock);
     simulation_close(&run.sim, succeeded);

@@ -1,10 +1,8 @@
 /* `ponente selftest`: every rank runs a small case alone, on the CPU and on its device, and then all run it together.
  */
-#include "host/base/files.h"
+#include "host/mesh/prepare.h"
 #include "host/run/simulation.h"
-#include "meshprep/mesh.h"
 
-#include <stdlib.h>
 #include <unistd.h>
 
 enum { STEPS = 6 };
@@ -13,19 +11,19 @@ static const double TOLERANCE = 1e-11;
 static const char CASE[] = "[mesh]\nfile = built-in\n"
                            "[gas]\ngas_constant = 1\nviscosity_law = %s\nviscosity = 1e-3\n"
                            "[freestream]\ndensity = 1\npressure = 1\nu = 0.3\n"
-                           "[scheme]\nmode = %s\n"
+                           "[scheme]\nmode = %s\n[turbulence]\nmodel = %s\n"
                            "[time]\nend = 1\n"
                            "[initial]\nu = 0.3 + 0.2 * sin(2 * pi * x) * cos(pi * y)\nv = 0.1 * cos(2 * pi * (x + z))\n"
                            "w = 0.1 * sin(2 * pi * x + y)\npressure = 1 + 0.2 * cos(2 * pi * x) * z\n"
                            "[boundary.left]\ntype = periodic\npartner = right\n"
-                           "[boundary.bottom]\ntype = wall\ntemperature = 1.1\n"
+                           "[boundary.bottom]\ntype = wall\ntemperature = 1.1\nwall_function = %s\n"
                            "[boundary.top]\ntype = farfield\n"
                            "[boundary.back]\ntype = symmetry\n"
                            "[boundary.front]\ntype = outflow\npressure = 1\n";
 
 static const struct {
-    const char *mode, *viscosity_law;
-} VARIANTS[] = {{"A", "none"}, {"B", "sutherland"}, {"C", "power"}};
+    const char *mode, *viscosity_law, *model, *wall_function;
+} VARIANTS[] = {{"A", "none", "none", "no"}, {"B", "sutherland", "sa-ddes", "yes"}, {"C", "power", "none", "no"}};
 
 typedef struct {
     const Options *options;
@@ -34,31 +32,10 @@ typedef struct {
     Device cpu, device;
 } Test;
 
-/* Each rank makes its own copy, so the test needs no shared file system. */
-static bool write_box(Pool *pool, Test *test)
-{
-    const char *temporary = getenv("TMPDIR");
-    char *path =
-        pool_print(pool, "%s/ponente-selftest-XXXXXX", temporary && path_exists(temporary) ? temporary : "/tmp");
-    TRY(path);
-    int descriptor = mkstemp(path);
-    if (descriptor < 0)
-        return file_failed("create", path);
-    close(descriptor);
-    test->mesh_path = path;
-    Mesh mesh = {0};
-    MeshSettings settings = {.scale = 1, .periodic = &(Pair){"left", "right"}, .periodic_count = 1};
-    bool written = make_box(&mesh, (int64_t)ceil(cbrt(TILE_CELLS * fmax(6, 2 * world.size)))) &&
-                   mesh_build(&mesh, &settings) && mesh_write(&mesh, path);
-    test->cells = mesh.facts.cells;
-    pool_free(&mesh.pool);
-    return written;
-}
-
 static bool advance(Simulation *sim, const Test *test, int variant, Conserved *cells)
 {
     Report report;
-    char *text = pool_print(&sim->pool, CASE, VARIANTS[variant].viscosity_law, VARIANTS[variant].mode);
+    char *text = pool_print(&sim->pool, CASE, VARIANTS[variant].viscosity_law, VARIANTS[variant].mode, VARIANTS[variant].model, VARIANTS[variant].wall_function);
     TRY(text && ini_parse_text(&sim->pool, "selftest", text, &sim->setup.ini) && case_interpret(&sim->setup));
     TRY(simulation_open_mesh(sim, test->mesh_path) && simulation_load_solver(sim) && simulation_set_initial_state(sim));
     TRY(solver_queue(sim->solver, STEPS, true) && solver_collect(sim->solver, &report));
@@ -138,8 +115,10 @@ static bool judge(const Test *test, const Verdict *verdicts, int64_t count)
 
 static bool run_test(Pool *pool, Test *test)
 {
+    int64_t n = (int64_t)ceil(cbrt(TILE_CELLS * fmax(6, 2 * world.size)));
+    test->cells = n * n * n;
     test->cpu = (Device){.backend = backend_cpu("portable")};
-    TRY(device_choose(test->options->backend, &test->device) && ranks_agree(write_box(pool, test)));
+    TRY(device_choose(test->options->backend, &test->device) && ranks_agree(box_prepare(pool, n, SHAPE_HEXAHEDRON, &(Pair){"left", "right"}, 1, &test->mesh_path)));
     Verdict verdict = {.device = test->device}, *verdicts = NULL;
     int64_t count = 0;
     gethostname(verdict.host, sizeof verdict.host - 1);

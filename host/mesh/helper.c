@@ -6,7 +6,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
 #include <poll.h>
 #include <signal.h>
 #include <spawn.h>
@@ -16,14 +15,9 @@
 
 static bool find_helper(Pool *pool, const char **helper)
 {
-    char self[PATH_MAX] = "";
-    if (readlink("/proc/self/exe", self, sizeof self - 1) < 0)
-        return file_failed("read", "/proc/self/exe");
-    TRY(*helper = path_beside(pool, self, "../libexec/ponente-meshprep"));
-    return access(*helper, X_OK) == 0 || FAIL(STATUS_SYSTEM,
-                                              "the mesh must be prepared, but %s is missing. Build Ponente with Gmsh, "
-                                              "or run `ponente mesh` where it was",
-                                              *helper);
+    TRY(*helper = path_in_installation(pool, "libexec/ponente-meshprep"));
+    return access(*helper, X_OK) == 0 ||
+           FAIL(STATUS_SYSTEM, "the mesh must be prepared, but %s is missing. Install Ponente whole, or run `ponente mesh` where it is", *helper);
 }
 
 static int add_pairs(const char **words, int count, const char *kind, const Pair *pairs, int pair_count)
@@ -49,14 +43,15 @@ static bool environment_without_mpi(Pool *pool, char ***environment)
     return true;
 }
 
-static bool spawn(Pool *pool, const char **words, int error_pipe, pid_t *child)
+static bool spawn(Pool *pool, const char **words, int notes, int error_pipe, pid_t *child)
 {
     char **environment = NULL;
     TRY(environment_without_mpi(pool, &environment));
     posix_spawn_file_actions_t actions;
     int code = posix_spawn_file_actions_init(&actions);
     if (!code) {
-        code = posix_spawn_file_actions_adddup2(&actions, error_pipe, STDERR_FILENO);
+        code = notes == STDOUT_FILENO ? 0 : posix_spawn_file_actions_adddup2(&actions, notes, STDOUT_FILENO);
+ code = code ? code : posix_spawn_file_actions_adddup2(&actions, error_pipe, STDERR_FILENO);
         code = code ? code : posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
         code = code ? code : posix_spawn(child, words[0], &actions, NULL, (char **)words, environment);
         posix_spawn_file_actions_destroy(&actions);
@@ -100,11 +95,11 @@ static bool judge(const char *source, int status, char *errors)
                     "preparing %s was killed, probably for lack of memory. Run `ponente mesh` on a larger node",
                     source);
     return FAIL(STATUS_INPUT,
-                "%s: reading it crashed (%s), so it is probably damaged. Open it in Gmsh, and export it again", source,
+                "%s: reading it crashed (%s), so it is probably damaged. Export it again", source,
                 strsignal(WTERMSIG(status)));
 }
 
-bool helper_prepare(const MeshSettings *settings, const char *output, uint64_t fingerprint)
+bool helper_prepare(const MeshSettings *settings, const char *output, const char *task, int notes)
 {
     SCOPED_POOL pool = {0};
     const char **words = NULL;
@@ -112,8 +107,8 @@ bool helper_prepare(const MeshSettings *settings, const char *output, uint64_t f
     TRY(find_helper(&pool, &words[0]));
     words[1] = settings->source;
     words[2] = output;
-    TRY((words[3] = pool_print(&pool, "%.17g", settings->scale)) &&
-        (words[4] = pool_print(&pool, "%llx", (unsigned long long)fingerprint)));
+    TRY(words[3] = pool_print(&pool, "%.17g", settings->scale));
+    words[4] = task;
     add_pairs(words, add_pairs(words, 5, "periodic", settings->periodic, settings->periodic_count), "parameter",
               settings->parameters, settings->parameter_count);
 
@@ -122,7 +117,7 @@ bool helper_prepare(const MeshSettings *settings, const char *output, uint64_t f
         return file_failed("create", "a pipe");
     pid_t child = 0;
     char errors[4096] = "";
-    bool started = spawn(&pool, words, ends[1], &child);
+    bool started = spawn(&pool, words, notes, ends[1], &child);
     close(ends[1]);
     if (started)
         read_errors(ends[0], child, errors, sizeof errors);

@@ -5,6 +5,7 @@
 #include "host/base/text.h"
 #include "host/mesh/mesh_file.h"
 #include "host/ranks/ranks.h"
+#include "meshprep/foam_folder.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -61,6 +62,18 @@ static bool add_file(Fingerprint *print, const char *path, int depth)
     return true;
 }
 
+static bool add_source(Fingerprint *print, const char *source)
+{
+    if (!is_foam_source(source))
+        return add_file(print, source, 0);
+    SCOPED_POOL pool = {0};
+    const char *paths[FOAM_FILES];
+    TRY(foam_locate(&pool, source, paths));
+    for (int i = 0; i < FOAM_FILES; i++)
+        TRY(add_contents(print, paths[i]));
+    return true;
+}
+
 static uint64_t hash_pairs(uint64_t hash, const Pair *pairs, int count)
 {
     for (int i = 0; i < count; i++)
@@ -81,7 +94,7 @@ static bool take_fingerprint(const Case *setup, uint64_t *fingerprint)
     const MeshSettings *settings = &setup->mesh;
     Fingerprint print = {settings, hash_settings(settings), NULL};
     ALLOCATE(&pool, print.parameter_used, settings->parameter_count);
-    TRY(add_file(&print, settings->source, 0));
+    TRY(add_source(&print, settings->source));
     for (int i = 0; i < settings->parameter_count; i++)
         if (!print.parameter_used[i])
             return FAIL(STATUS_INPUT,
@@ -129,7 +142,8 @@ static bool prepare_into(Pool *pool, const MeshSettings *settings, const char *p
     const char *aside = pool_print(pool, "%s.%s.%d.part", path, host, (int)getpid());
     TRY(aside);
     say("preparing %s", settings->source);
-    if (helper_prepare(settings, aside, fingerprint) && file_publish(aside, path))
+    const char *task = pool_print(pool, "%llx", (unsigned long long)fingerprint);
+    if (task && helper_prepare(settings, aside, task, STDOUT_FILENO) && file_publish(aside, path))
         return true;
     unlink(aside);
     return false;
@@ -138,7 +152,7 @@ static bool prepare_into(Pool *pool, const MeshSettings *settings, const char *p
 bool prepare_mesh(Pool *pool, const Case *setup, const char *destination, const char **path)
 {
     const MeshSettings *settings = &setup->mesh;
-    if (!is_file(settings->source))
+    if (!is_file(settings->source) && !path_is_folder(settings->source))
         return FAIL(STATUS_INPUT, "%s: there is no mesh file %s. Paths are relative to the case file",
                     setup->mesh_place, settings->source);
     if (path_has_extension(settings->source, ".h5")) {

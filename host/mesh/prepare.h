@@ -6,5 +6,9 @@
 /* With a `destination`, the mesh is put there and not in the cache. */
 bool prepare_mesh(Pool *pool, const Case *setup, const char *destination, const char **path);
 
-/* In helper.c: runs ponente-meshprep. */
-bool helper_prepare(const MeshSettings *settings, const char *output, uint64_t fingerprint);
+/* In helper.c: runs ponente-meshprep. `task` is the fingerprint, or "survey". Its notes go to the descriptor `notes`. */
+bool helper_prepare(const MeshSettings *settings, const char *output, const char *task, int notes);
+
+/* In box.c: prepares the built-in box in a temporary file, which the caller removes. Any rank may call it, so it needs
+ * no shared file system. */
+bool box_prepare(Pool *pool, int64_t n, Shape shape, Pair *periodic, int periodic_count, const char **path);

@@ -1,19 +1,22 @@
-/* Checkpoints: the conserved variables in the mesh's cell order, and all else that the next step depends on. */
+/* Checkpoints: the state and the means in the mesh's order, and all else that the next step depends on. */
 #include "host/base/files.h"
 #include "host/base/text.h"
 #include "host/output/output.h"
 
 #include <fcntl.h>
+#include <string.h>
 #include <unistd.h>
 
 #define CHECKPOINT_FORMAT "Ponente checkpoint"
 enum { CHECKPOINT_VERSION = 1 };
-#define CONSERVED_TABLE ((Table){"conserved", H5T_NATIVE_DOUBLE, 5})
 
-/* HDF5's own checksums cover these; `checksum` covers the cells. */
+typedef enum { PART_STATE, PART_CELL_MEANS, PART_FACE_MEANS, PART_COUNT } Part;
+
+/* HDF5's own checksums cover these; `checksums` cover the tables. */
 typedef struct {
-    uint64_t mesh_identity, checksum;
+    uint64_t mesh_identity, checksums[PART_COUNT];
     int64_t cells;
+    int32_t state_width, turbulence, driven;
     double gamma, base_pressure;
     Clock clock;
     Record record;
@@ -23,7 +26,10 @@ static bool header_transfer(hid_t file, Header *h, bool writing)
 {
     const Attribute attributes[] = {
         {"mesh_identity", H5T_NATIVE_UINT64, 1, &h->mesh_identity},
-        {"state_checksum", H5T_NATIVE_UINT64, 1, &h->checksum},
+        {"checksums", H5T_NATIVE_UINT64, PART_COUNT, h->checksums},
+{"state_width", H5T_NATIVE_INT32, 1, &h->state_width},
+{"turbulence_model", H5T_NATIVE_INT32, 1, &h->turbulence},
+{"driven", H5T_NATIVE_INT32, 1, &h->driven},
         {"cell_count", H5T_NATIVE_INT64, 1, &h->cells},
         {"gamma", H5T_NATIVE_DOUBLE, 1, &h->gamma},
         {"base_pressure", H5T_NATIVE_DOUBLE, 1, &h->base_pressure},
@@ -32,7 +38,17 @@ static bool header_transfer(hid_t file, Header *h, bool writing)
         {"last_dt", H5T_NATIVE_DOUBLE, 1, &h->clock.last_dt},
         {"rate", H5T_NATIVE_DOUBLE, 1, &h->clock.rate},
         {"lowest_rate", H5T_NATIVE_DOUBLE, 1, &h->clock.lowest_rate},
-        {"guarded_cells", H5T_NATIVE_INT64, 1, &h->record.guarded_cells},
+        {"drive_momentum", H5T_NATIVE_DOUBLE, 1, &h->clock.drive.momentum},
+{"drive_drag", H5T_NATIVE_DOUBLE, 1, &h->clock.drive.drag},
+{"means_start", H5T_NATIVE_DOUBLE, 1, &h->clock.sampling.from_time},
+{"means_start_step", H5T_NATIVE_INT64, 1, &h->clock.sampling.from_step},
+{"means_duration", H5T_NATIVE_DOUBLE, 1, &h->clock.sampling.total},
+{"peak_residual", H5T_NATIVE_DOUBLE, 1, &h->record.settling.peak_residual},
+{"window_lowest", H5T_NATIVE_DOUBLE, 2, h->record.settling.lowest},
+{"window_highest", H5T_NATIVE_DOUBLE, 2, h->record.settling.highest},
+{"window_range", H5T_NATIVE_DOUBLE, 1, &h->record.settling.last_range},
+{"window_step", H5T_NATIVE_INT64, 1, &h->record.settling.window_step},
+{"guarded_cells", H5T_NATIVE_INT64, 1, &h->record.guarded_cells},
         {"history_step", H5T_NATIVE_INT64, 1, &h->record.history_step},
         {"reversed", H5T_NATIVE_INT32, 1, &h->record.reversed},
         {"residual", H5T_NATIVE_DOUBLE, 1, &h->record.residual},
@@ -45,36 +61,101 @@ static bool is_same_gas(const Header *header, const Model *model)
     return header->gamma == model->gas.gamma && header->base_pressure == model->base_pressure;
 }
 
-/* If the case's gamma or free-stream pressure has changed, the cells keep their pressure. */
-static void rebase(const Header *header, const Model *model, Conserved *cell)
+/* Means go on only from the same start. */
+static bool keeps_means(const Header *header, const Simulation *sim)
 {
-    Vec velocity = vec_scale(1 / cell->density, cell->momentum);
-    double pressure =
-        header->base_pressure + (header->gamma - 1) * (cell->energy - 0.5 * vec_dot(velocity, cell->momentum));
-    *cell = conserved_from_state(model, (State){cell->density, velocity, pressure});
+    Sampling wanted = simulation_first_clock(sim).sampling;
+    return header->clock.sampling.from_time == wanted.from_time && header->clock.sampling.from_step == wanted.from_step &&
+           is_same_gas(header, &sim->setup.model);
 }
 
-static bool read_share(Run *run, const char *path, bool load, Header *header, uint64_t *checksum)
+static int part_count(const Header *header)
 {
-    SCOPED_POOL pool = {0};
+    return header->clock.sampling.total > 0 ? PART_COUNT : 1;
+}
+
+static Table table_of(const Header *header, Part part)
+{
+    const Table tables[] = {{"state", H5T_NATIVE_DOUBLE, header->state_width}, {"cell_means", H5T_NATIVE_DOUBLE, CELL_MEANS},
+                            {"face_means", H5T_NATIVE_DOUBLE, FACE_MEANS}};
+    return tables[part];
+}
+
+/* One batch's rows of one table. */
+typedef struct {
+    Table table;
+    int64_t first, count;
+    double *values;
+} Block;
+
+static bool block_of(Pool *pool, const Simulation *sim, const Header *header, Part part, const Batch *batch, Block *block)
+{
+    List list = part == PART_FACE_MEANS ? LIST_BOUNDARY : LIST_CELLS;
+    int64_t first = sim->mesh.start[batch->mesh_first].of[list];
+    *block = (Block){table_of(header, part), first, sim->mesh.start[batch->mesh_first + batch->count].of[list] - first, NULL};
+    ALLOCATE(pool, block->values, block->count * block->table.width);
+    return true;
+}
+
+static uint64_t checksum_of(const Block *block)
+{
+    return checksum_rows(block->first, block->count, block->table.width, block->values);
+}
+
+static bool get_block(Pool *pool, Simulation *sim, const Header *header, Part part, const Batch *batch, Block *block)
+{
+    TRY(block_of(pool, sim, header, part, batch, block));
+    if (part == PART_STATE)
+        return simulation_get_state(sim, batch, block->values);
+    return (part == PART_CELL_MEANS ? solver_get_cell_means : solver_get_face_means)(sim->solver, batch->first, batch->count, block->values);
+}
+
+/* If the case's gas has changed, cells keep their pressure. If they had no nu_tilde, they get the free stream's. */
+static Conserved adapt(const Header *header, const Case *setup, Conserved cell)
+{
+    if (!has_nu_tilde(&(Model){.turbulence = header->turbulence}))
+        cell.turbulence = has_nu_tilde(&setup->model) ? cell.density * setup->freestream.nu_tilde : 0;
+    if (is_same_gas(header, &setup->model))
+        return cell;
+    Vec velocity = vec_scale(1 / cell.density, cell.momentum);
+    double pressure = header->base_pressure + (header->gamma - 1) * (cell.energy - 0.5 * vec_dot(velocity, cell.momentum));
+    return conserved_from_state(&setup->model, (State){cell.density, velocity, pressure, cell.turbulence / cell.density});
+}
+
+static bool put_block(Pool *pool, Simulation *sim, const Header *header, Part part, const Batch *batch, const Block *block)
+{
+    if (part != PART_STATE)
+        return !keeps_means(header, sim) ||
+               (part == PART_CELL_MEANS ? solver_put_cell_means : solver_put_face_means)(sim->solver, batch->first, batch->count, block->values);
+    Conserved *cells = NULL;
+    ALLOCATE(pool, cells, block->count);
+    for (int64_t i = 0; i < block->count; i++) {
+        memcpy(&cells[i], block->values + i * block->table.width, (size_t)block->table.width * sizeof(double));
+        cells[i] = adapt(header, &sim->setup, cells[i]);
+    }
+    return solver_put_cells(sim->solver, batch->first, batch->count, cells);
+}
+
+static bool read_share(Run *run, const char *path, bool load, Header *header, uint64_t *checksums)
+{
     SCOPED_ID file = H5I_INVALID_HID;
     Simulation *sim = &run->sim;
-    TRY(h5_open(path, &file) && h5_check_format(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION) &&
-        header_transfer(file, header, false));
+    TRY(h5_open(path, &file) && h5_check_format(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION) && header_transfer(file, header, false));
+    if (header->state_width < 5 || header->state_width > 7)
+        return FAIL(STATUS_SYSTEM, "its state has %d columns", header->state_width);
     if (header->mesh_identity != sim->mesh.facts.identity)
-        return FAIL(
-            STATUS_INPUT,
+        return FAIL(STATUS_INPUT,
             "it is of another mesh (%lld cells; %s has %lld). Go back to that mesh, or start a new run from this one's "
             "result with [initial] from = %s",
             (long long)header->cells, sim->setup.mesh.source, (long long)sim->mesh.facts.cells, run->folder);
-    Conserved *cells = NULL;
-    ALLOCATE(&pool, cells, MAX_BATCH_CELLS);
     FOR_BATCHES (batch, &sim->share) {
-        TRY(h5_table_read(file, CONSERVED_TABLE, batch->first_cell, batch->cells, cells));
-        *checksum += checksum_cells(batch->first_cell, batch->cells, cells);
-        for (int64_t i = 0; i < batch->cells && !is_same_gas(header, &sim->setup.model); i++)
-            rebase(header, &sim->setup.model, &cells[i]);
-        TRY(!load || solver_put_cells(sim->solver, batch->first, batch->count, cells));
+        for (int part = 0; part < part_count(header); part++) {
+            SCOPED_POOL pool = {0};
+            Block block;
+            TRY(block_of(&pool, sim, header, part, batch, &block) && h5_table_read(file, block.table, block.first, block.count, block.values));
+            checksums[part] += checksum_of(&block);
+            TRY(!load || put_block(&pool, sim, header, part, batch, &block));
+        }
     }
     return true;
 }
@@ -82,26 +163,35 @@ static bool read_share(Run *run, const char *path, bool load, Header *header, ui
 /* Damage is STATUS_SYSTEM. A sound file that does not suit this run is STATUS_INPUT. */
 static bool read_checkpoint(Run *run, const char *path, bool load, Header *header)
 {
-    uint64_t checksum = 0;
-    return ranks_agree(read_share(run, path, load, header, &checksum)) && ranks_sum((int64_t *)&checksum, 1) &&
-           ranks_agree(checksum == header->checksum || FAIL(STATUS_SYSTEM, "its cells do not match their checksum"));
+    uint64_t checksums[PART_COUNT] = {0};
+    return ranks_agree(read_share(run, path, load, header, checksums)) && ranks_sum((int64_t *)checksums, PART_COUNT) &&
+           ranks_agree(memcmp(checksums, header->checksums, sizeof checksums) == 0 || FAIL(STATUS_SYSTEM, "its cells do not match their checksum"));
 }
 
 static bool lay_out(Run *run, hid_t file, void *header)
 {
-    return h5_put_format(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION) && header_transfer(file, header, true) &&
-           h5_table_create(file, CONSERVED_TABLE, run->sim.mesh.facts.cells);
+    const ListRows *rows = &run->sim.mesh.start[run->sim.mesh.facts.tiles];
+    TRY(h5_put_format(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION) && header_transfer(file, header, true));
+    for (int part = 0; part < part_count(header); part++)
+        TRY(h5_table_create(file, table_of(header, part), rows->of[part == PART_FACE_MEANS ? LIST_BOUNDARY : LIST_CELLS]));
+    return true;
 }
 
-static bool fill(Run *run, hid_t file, void *header)
+/* Without a file, this only adds this rank's rows to the header's checksums. */
+static bool fill(Run *run, hid_t file, void *context)
 {
-    (void)header;
-    SCOPED_POOL pool = {0};
-    Conserved *cells = NULL;
-    ALLOCATE(&pool, cells, MAX_BATCH_CELLS);
-    FOR_BATCHES (batch, &run->sim.share)
-        TRY(solver_get_cells(run->sim.solver, batch->first, batch->count, cells) &&
-            h5_table_write(file, CONSERVED_TABLE, batch->first_cell, batch->cells, cells));
+    Header *header = context;
+    FOR_BATCHES (batch, &run->sim.share) {
+        for (int part = 0; part < part_count(header); part++) {
+            SCOPED_POOL pool = {0};
+            Block block;
+            TRY(get_block(&pool, &run->sim, header, part, batch, &block));
+            if (file == H5I_INVALID_HID)
+                header->checksums[part] += checksum_of(&block);
+            else
+                TRY(h5_table_write(file, block.table, block.first, block.count, block.values));
+        }
+    }
     return true;
 }
 
@@ -140,15 +230,12 @@ bool checkpoint_write(Run *run)
     if (run->checkpoint_step == clock_of(run)->step)
         return true;
     double began = wall_seconds();
-    TRY(run_measure(run) && history_flush_to_disk(run));
-    Header header = {sim->mesh.facts.identity,
-                     0,
-                     sim->mesh.facts.cells,
-                     sim->setup.model.gas.gamma,
-                     sim->setup.model.base_pressure,
-                     *clock_of(run),
-                     run->record};
-    TRY(simulation_checksum(&run->sim, &header.checksum));
+    TRY(run_measure(run) && logs_flush_to_disk(run));
+    const Model *model = &sim->setup.model;
+    Header header = {.mesh_identity = sim->mesh.facts.identity, .cells = sim->mesh.facts.cells, .state_width = state_width(model),
+                     .turbulence = (int32_t)model->turbulence, .driven = sim->setup.forcing.on, .gamma = model->gas.gamma,
+                     .base_pressure = model->base_pressure, .clock = *clock_of(run), .record = run->record};
+    TRY(ranks_agree(fill(run, H5I_INVALID_HID, &header)) && ranks_sum((int64_t *)header.checksums, PART_COUNT));
     if (!shared_file_write(run, CHECKPOINT_FILE, (SharedFile){lay_out, fill, accept, &header}))
         return FAIL_WITHIN("no checkpoint at step %lld (earlier ones are untouched, and --restart continues from them)",
                            (long long)header.clock.step);
@@ -161,8 +248,15 @@ bool checkpoint_write(Run *run)
 static bool resume(Run *run, const char *path, Header header)
 {
     say("continuing from %s: step %lld, t = %.6g", path, (long long)header.clock.step, header.clock.time);
-    if (!is_same_gas(&header, &run->sim.setup.model))
-        header.clock.rate = 0;
+    const Case *setup = &run->sim.setup;
+    if (!is_same_gas(&header, &setup->model) || header.state_width != state_width(&setup->model) ||
+        header.turbulence != (int32_t)setup->model.turbulence || header.driven != setup->forcing.on)
+        header.clock.rate = header.clock.drive.drag = header.clock.drive.momentum = 0; /* to be measured anew */
+    if (!keeps_means(&header, &run->sim)) {
+        if (header.clock.sampling.total > 0)
+            warn("[means] or the gas has changed, so the means so far are not continued");
+        header.clock.sampling = simulation_first_clock(&run->sim).sampling;
+    }
     run->record = header.record;
     run->restarted = true;
     run->first_step = run->checkpoint_step = header.clock.step;
@@ -182,7 +276,8 @@ bool checkpoint_restore(Run *run, bool *found)
         if (!exists[i])
             continue;
         Header header = {.clock = simulation_first_clock(&run->sim)};
-        if (read_checkpoint(run, paths[i], true, &header)) {
+        /* Checked first, so that nothing of a damaged one stays in the solver. */
+        if (read_checkpoint(run, paths[i], false, &header) && read_checkpoint(run, paths[i], true, &header)) {
             /* Left in place, the damaged one would become "previous", over the good one. */
             if (damage[0]) {
                 warn("%sIt is kept as %s, and the one before it is used", damage, set_aside);

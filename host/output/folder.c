@@ -18,11 +18,10 @@ static const char *const RESULTS[] = {PREVIOUS_CHECKPOINT_FILE,
                                       FINAL_FILE,
                                       DIVERGED_FILE,
                                       SERIES_FILE,
-                                      "surface_*.csv",
-                                      "history.until_*.csv"};
-static const char *const SNAPSHOTS[] = {"step_*.vtkhdf", "mesh.vtkhdf"};
-static const char *const UNFINISHED[] = {"*.vtkhdf.part", CHECKPOINT_FILE ".part", SUMMARY_FILE ".part",
-                                         "surface_*.csv.part", DIVERGED_FILE};
+                                      SURFACE_FILE, PROBES_FILE, "surface_*.csv", "forces_*.csv", "line_*.csv", "section_*.csv", "profile_*.csv",
+"slice_*.vtkhdf", "*.until_*.csv"};
+static const char *const SERIES[] = {"*_?????????.vtkhdf", "mesh.vtkhdf"};
+static const char *const UNFINISHED[] = {"*.vtkhdf.part", CHECKPOINT_FILE ".part", SUMMARY_FILE ".part", "*_*.csv.part", DIVERGED_FILE};
 
 /* Counts the files that match any pattern, and perhaps removes them. */
 static bool match_files(const char *folder, const char *const *patterns, int pattern_count, bool remove, int *matches)
@@ -86,10 +85,10 @@ static bool remove_files(const Run *run, const char *const *top, int top_count, 
                          int snapshot_count)
 {
     SCOPED_POOL pool = {0};
-    const char *inner = output_path(&pool, run, SNAPSHOT_FOLDER);
+    const char *inner = output_path(&pool, run, SNAPSHOT_FOLDER), *slices = output_path(&pool, run, SLICE_FOLDER);
     int removed = 0;
-    return inner && match_files(run->folder, top, top_count, true, &removed) &&
-           match_files(inner, snapshots, snapshot_count, true, &removed);
+    return inner && slices && match_files(run->folder, top, top_count, true, &removed) &&
+           match_files(inner, snapshots, snapshot_count, true, &removed) && match_files(slices, snapshots, snapshot_count, true, &removed);
 }
 
 bool folder_clear_unfinished(const Run *run)
@@ -99,5 +98,21 @@ bool folder_clear_unfinished(const Run *run)
 
 bool folder_clear(const Run *run)
 {
-    return remove_files(run, RESULTS, COUNT_OF(RESULTS), SNAPSHOTS, COUNT_OF(SNAPSHOTS));
+    return remove_files(run, RESULTS, COUNT_OF(RESULTS), SERIES, COUNT_OF(SERIES));
+}
+
+/* Bytes that a file name cannot hold are written as %XX, which keeps different names different. */
+char *patch_file_path(Pool *pool, const Run *run, const char *prefix, int32_t patch)
+{
+    enum { LONGEST = 200 };
+    char safe[LONGEST + 32] = "";
+    size_t length = 0;
+    const char *name = run->sim.mesh.patches[patch].name;
+    for (; *name && length < LONGEST; name++) {
+        bool plain = (unsigned char)*name >= ' ' && !strchr("/\\%", *name);
+        length += (size_t)snprintf(safe + length, sizeof safe - length, plain ? "%c" : "%%%02X", (unsigned char)*name);
+    }
+    if (*name)
+        snprintf(safe + length, sizeof safe - length, "%%%d", patch);
+    return pool_print(pool, "%s/%s%s.csv", run->folder, prefix, safe);
 }

@@ -7,6 +7,9 @@
 #define DIVERGED_FILE "diverged.vtkhdf"
 #define SERIES_FILE "snapshots.vtkhdf"
 #define SNAPSHOT_FOLDER "snapshots"
+#define SLICE_FOLDER "slices"
+#define SURFACE_FILE "surface.vtkhdf"
+#define PROBES_FILE "probes.csv"
 #define HISTORY_FILE "history.csv"
 #define SUMMARY_FILE "summary.json"
 #define CHECKPOINT_FILE "checkpoint.h5"
@@ -23,22 +26,51 @@ bool folder_lock(Run *run);
 bool folder_clear(const Run *run);
 bool folder_clear_unfinished(const Run *run);
 
-/* history.c. Opening keeps the rows up to record.history_step. */
+/* A boundary's name may hold anything; this gives PREFIX, a form of it that a file name can hold, and ".csv". */
+char *patch_file_path(Pool *pool, const Run *run, const char *prefix, int32_t patch);
+
+/* monitors.c: says which logs there are, and fills in their values. */
+bool monitors_plan(Run *run);
 bool monitors_update(Run *run, Report *report);
-bool history_open(Run *run);
-bool history_append(Run *run);
-bool history_flush_to_disk(Run *run);
+
+/* logs.c. Opening keeps the rows up to record.history_step. */
+bool logs_open(Run *run);
+bool logs_append(Run *run);
+bool logs_flush_to_disk(Run *run);
+void logs_close(Run *run);
 
 /* checkpoint.c. `found` is false if there is none at all. */
 bool checkpoint_write(Run *run);
 bool checkpoint_restore(Run *run, bool *found);
 
-/* vtkhdf.c and snapshots.c. These, and the surfaces, need a run_measure() first. */
-bool fields_write(Run *run, const char *name);
+/* vtkhdf.c and snapshots.c. These, and all the extracts, need a run_measure() first. */
+bool fields_write(Run *run, const char *name); /* with the means, if there are any yet */
 bool snapshot_write(Run *run);
 bool snapshots_resume(Run *run);
 
+
+/* Extracts: surfaces with their sections, slices, lines and profiles. Checking finds what would fail at the end. */
 bool surfaces_write(Run *run);
+bool slices_write(Run *run, bool numbered);
+bool lines_check(const Simulation *sim);
+bool lines_write(Run *run);
+bool profiles_check(const Simulation *sim);
+bool profiles_write(Run *run);
+
+static inline bool extracts_check(const Simulation *sim)
+{
+    return lines_check(sim) && profiles_check(sim);
+}
+
+static inline bool extracts_write(Run *run)
+{
+    return surfaces_write(run) && slices_write(run, false) && lines_write(run) && profiles_write(run);
+}
+
+static inline bool has_samples(const Run *run)
+{
+    return clock_of(run)->sampling.total > 0;
+}
 
 /* `message` says why a run did not finish, or is NULL. */
 bool summary_write(Run *run, const char *status, const char *message);

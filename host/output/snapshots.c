@@ -48,7 +48,9 @@ static bool put_per_step(const Run *run, hid_t file, const char *group, const ch
 static bool fill_series(Run *run, hid_t file)
 {
     static const char *const constant_offsets[] = {"PartOffsets", "PointOffsets", "CellOffsets",
-                                                   "ConnectivityIdOffsets"};
+                                                   "ConnectivityIdOffsets", "FaceConnectivityOffsets", "FaceOffsetsOffsets", "PolyhedronToFaceIdOffsets"};
+    int offset_count = has_polyhedra(&run->sim.mesh.facts) ? COUNT_OF(constant_offsets) : 4;
+    Quantities fields = cell_quantities(run, false, (Quantities){.count = 0});
     SCOPED_POOL pool = {0};
     double *times = NULL;
     ALLOCATE(&pool, times, run->snapshot_count);
@@ -59,11 +61,11 @@ static bool fill_series(Run *run, hid_t file)
         h5_table_put(file, (Table){"VTKHDF/Steps/Values", H5T_NATIVE_DOUBLE, 1}, run->snapshot_count, times) &&
         h5_put(file, "VTKHDF/Steps", "NSteps", H5T_NATIVE_INT64, 1, &run->snapshot_count) &&
         put_per_step(run, file, "", "NumberOfParts", 1, 0));
-    for (int i = 0; i < COUNT_OF(constant_offsets); i++)
+    for (int i = 0; i < offset_count; i++)
         TRY(put_per_step(run, file, "", constant_offsets[i], 0, 0));
-    for (int field = 0; field < FIELD_COUNT; field++) {
-        Table table = field_table(field, run->sim.setup.output.double_precision);
-        TRY(link_field(run, file, table) &&
+    for (int field = 0; field < fields.count; field++) {
+        Table table = field_table(&pool, run, fields.of[field]);
+        TRY(table.name && link_field(run, file, table) &&
             put_per_step(run, file, "CellDataOffsets/", path_name(table.name), 0, run->sim.mesh.facts.cells));
     }
     return true;

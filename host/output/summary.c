@@ -62,6 +62,15 @@ static bool write_file(const Run *run, const char *status, const char *message, 
     put_number(stream, "loop_seconds", run->loop_seconds);
     put_number(stream, "ns_per_cell_stage", run_ns_per_cell_stage(run));
     put_number(stream, "guarded_cells", (double)run->record.guarded_cells);
+    if (sim->setup.time.window)
+        fprintf(stream, "  \"steady\": %s,\n", run_is_steady(run) ? "true" : "false");
+    if (has_samples(run))
+        put_number(stream, "means_duration", clock_of(run)->sampling.total);
+    if (sim->setup.forcing.on)
+        put_number(stream, "body_force", clock_of(run)->drive.drag);
+    put_number(stream, "means_start", clock_of(run)->sampling.from_time);
+    put_number(stream, "reference_length", sim->setup.reference.length);
+    put_number(stream, "reference_velocity", sim->setup.reference.velocity);
     fprintf(stream, "  \"state_checksum\": \"%016llx\",\n", (unsigned long long)checksum);
     put_text(stream, "case_file", sim->setup.ini.path);
     put_text(stream, "prepared_mesh", sim->mesh.path);

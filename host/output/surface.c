@@ -1,39 +1,41 @@
-/* surface_NAME.csv: a row for each face of a wall or slip boundary, in the mesh's order. */
-#include "host/base/files.h"
-#include "host/output/output.h"
+/* Wall and slip boundaries: a CSV file for each, one file for ParaView, and the sections that cut them. */
+#include "host/mesh/skin.h"
+#include "host/output/sheet.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 typedef struct {
     int64_t row; /* among the mesh's boundary faces */
-    Vec centre;
-    double distance;
+    OwnFace face;
     FaceView view;
-    int32_t patch;
+    double sums[FACE_MEANS];
 } SurfaceFace;
 
-static bool collect_batch(Pool *pool, Run *run, const Batch *batch, SurfaceFace **faces, int64_t *count)
+static bool collect_batch(Pool *pool, const Run *run, const Batch *batch, SurfaceFace **faces, int64_t *count)
 {
     SCOPED_POOL scratch = {0};
     const Simulation *sim = &run->sim;
-    Tiles tiles;
+    const OwnFace *own = sim->faces + batch_first_face(&sim->share, batch);
+    int64_t rows = batch_faces(&sim->share, batch), first = sim->mesh.start[batch->mesh_first].of[LIST_BOUNDARY];
     FaceView *views = NULL;
-    TRY(mesh_read_tiles(&scratch, &sim->mesh, batch->mesh_first, batch->count,
-                        COLUMNS(BOUNDARY_PATCH) | COLUMNS(BOUNDARY_CENTRE) | COLUMNS(BOUNDARY_DISTANCE), &tiles));
-    int64_t rows = tiles.start[tiles.count].of[LIST_BOUNDARY],
-            first = sim->mesh.start[batch->mesh_first].of[LIST_BOUNDARY];
+    double *sums = NULL;
     ALLOCATE(&scratch, views, rows);
+    ALLOCATE(&scratch, sums, rows * FACE_MEANS);
     RESIZE(pool, *faces, *count + rows);
-    TRY(solver_view_faces(sim->solver, batch->first, batch->count, views));
-    for (int64_t i = 0; i < rows; i++)
-        if (boundary_is_solid(sim->patch_setting[tiles.boundary_patch[i]]))
-            (*faces)[(*count)++] = (SurfaceFace){first + i, tiles.boundary_centre[i], tiles.boundary_distance[i],
-                                                 views[i], tiles.boundary_patch[i]};
+    TRY(solver_view_faces(sim->solver, batch->first, batch->count, views) &&
+        (!has_samples(run) || solver_get_face_means(sim->solver, batch->first, batch->count, sums)));
+    for (int64_t i = 0; i < rows; i++) {
+        if (!boundary_is_solid(sim->patch_setting[own[i].patch]))
+            continue;
+        SurfaceFace *face = &(*faces)[(*count)++];
+        *face = (SurfaceFace){.row = first + i, .face = own[i], .view = views[i]};
+        memcpy(face->sums, sums + i * FACE_MEANS, sizeof face->sums);
+    }
     return true;
 }
 
-static bool collect_share(Pool *pool, Run *run, SurfaceFace **faces, int64_t *count)
+static bool collect_share(Pool *pool, const Run *run, SurfaceFace **faces, int64_t *count)
 {
     ALLOCATE(pool, *faces, 1);
     FOR_BATCHES (batch, &run->sim.share)
@@ -41,57 +43,157 @@ static bool collect_share(Pool *pool, Run *run, SurfaceFace **faces, int64_t *co
     return true;
 }
 
-/* A name may hold anything. Bytes that a file name cannot are written as %XX, which keeps different names different. */
-static char *surface_path(Pool *pool, const Run *run, int32_t patch)
+static const char *const NAMES[][7] = {{"cp", "cf", "y_plus", "cf_x", "cf_y", "cf_z", "heat_flux"},
+                                       {"mean_cp", "mean_cf", "mean_y_plus", "mean_cf_x", "mean_cf_y", "mean_cf_z", "mean_heat_flux"}};
+
+static int values_per_view(const Run *run)
 {
-    enum { LONGEST = 200 };
-    char safe[LONGEST + 32];
-    size_t length = 0;
-    const char *name = run->sim.mesh.patches[patch].name;
-    for (; *name && length < LONGEST; name++) {
-        bool plain = (unsigned char)*name >= ' ' && !strchr("/\\%", *name);
-        length += (size_t)snprintf(safe + length, sizeof safe - length, plain ? "%c" : "%%%02X", (unsigned char)*name);
-    }
-    if (*name)
-        snprintf(safe + length, sizeof safe - length, "%%%d", patch);
-    return pool_print(pool, "%s/surface_%s.csv", run->folder, safe);
+    return is_viscous(&run->sim.setup.model) ? COUNT_OF(NAMES[0]) : 1;
 }
 
-static void write_row(FILE *stream, const Case *setup, bool viscous, const SurfaceFace *face)
+static Quantities surface_columns(const Run *run, Quantities list)
 {
-    const FaceView *view = &face->view;
-    double q = dynamic_pressure(setup);
-    fprintf(stream, "%.17g,%.17g,%.17g,%.17g", VEC_PARTS(face->centre), view->pressure / q);
-    if (viscous) {
-        double shear = vec_norm(view->shear);
-        fprintf(stream, ",%.17g,%.17g,%.17g,%.17g,%.17g,%.17g", shear / q,
-                face->distance * sqrt(shear * view->density) / view->viscosity,
-                VEC_PARTS(vec_scale(1 / q, view->shear)), view->heat_flux);
-    }
-    fputc('\n', stream);
+    for (int mean = 0; mean <= has_samples(run); mean++)
+        for (int i = 0; i < values_per_view(run); i++)
+            quantities_add(&list, NAMES[mean][i], 1);
+    if (has_samples(run))
+        quantities_add(&list, "cp_rms", 1);
+    quantities_add(&list, "area", 1);
+    return list;
 }
 
-static bool write_patch(const Run *run, int32_t patch, const SurfaceFace *faces, int64_t count)
+static double *view_values(const Run *run, const OwnFace *face, FaceView view, double *row)
+{
+    double q = dynamic_pressure(&run->sim.setup), shear = vec_norm(view.shear);
+    const double values[] = {view.pressure / q, shear / q, shear > 0 ? face->distance * sqrt(shear * view.density) / view.viscosity : 0,
+                             view.shear.x / q, view.shear.y / q, view.shear.z / q, view.heat_flux};
+    return mempcpy(row, values, (size_t)values_per_view(run) * sizeof *values);
+}
+
+static void surface_values(const Run *run, const SurfaceFace *f, double *row)
+{
+    row = view_values(run, &f->face, f->view, row);
+    if (has_samples(run)) {
+        double m[FACE_MEANS];
+        for (int i = 0; i < FACE_MEANS; i++)
+            m[i] = f->sums[i] / clock_of(run)->sampling.total;
+        row = view_values(run, &f->face, (FaceView){m[0], {m[1], m[2], m[3]}, m[4], m[5], m[6], m[7]}, row);
+        *row++ = sqrt(fmax(0, m[MEAN_FACE_PRESSURE_SQUARED] - m[0] * m[0])) / dynamic_pressure(&run->sim.setup);
+    }
+    *row = vec_norm(f->face.area);
+}
+
+typedef struct {
+    const Run *run;
+    Skin skin;
+    const SurfaceFace *faces, *end;
+} Surface;
+
+static bool write_patch(const Surface *s, int32_t patch)
 {
     SCOPED_POOL pool = {0};
-    const char *path = surface_path(&pool, run, patch), *aside = path ? path_aside(&pool, path) : NULL;
-    TRY(aside);
-    FILE *stream = fopen(aside, "we");
-    if (!stream)
-        return file_failed("write", aside);
-    bool viscous = is_viscous(&run->sim.setup.model);
-    fprintf(stream, "x,y,z,cp%s\n", viscous ? ",cf,y_plus,cf_x,cf_y,cf_z,heat_flux" : "");
-    for (int64_t i = 0; i < count; i++)
-        if (faces[i].patch == patch)
-            write_row(stream, &run->sim.setup, viscous, &faces[i]);
-    return file_close(stream, aside) && file_publish(aside, path);
+    Sheet sheet = {.columns = surface_columns(s->run, position_columns())};
+    double *row = NULL;
+    for (const SurfaceFace *f = s->faces; f < s->end; f++) {
+        if (f->face.patch != patch)
+            continue;
+        TRY(sheet_add_row(&pool, &sheet, &row));
+        surface_values(s->run, f, mempcpy(row, &f->face.centre, sizeof(Vec)));
+    }
+    return sheet_write_csv(&sheet, patch_file_path(&pool, s->run, "surface_", patch));
 }
 
-static bool write_patches(const Run *run, SurfaceFace *faces, int64_t count)
+static bool write_for_paraview(const Surface *s)
 {
+    SCOPED_POOL pool = {0};
+    const Lists *all = &s->skin.faces;
+    Sheet sheet = {.columns = surface_columns(s->run, (Quantities){{{"boundary", 1}}, 1, 1})};
+    Lists polygons = {0};
+    Vec *points = NULL;
+    int64_t *number = NULL, point_count = 0; /* from 1, so that the other boundaries' points can be left out */
+    double *row = NULL;
+    ALLOCATE(&pool, number, s->skin.point_count);
+    ALLOCATE(&pool, points, s->skin.point_count);
+    TRY(lists_extend(&pool, &polygons, s->end - s->faces, all->start[all->count]));
+    for (const SurfaceFace *f = s->faces; f < s->end; f++) {
+        int64_t *nodes = lists_push(&polygons, list_length(all, f->row));
+        for (int i = 0; i < list_length(all, f->row); i++) {
+            int64_t point = list_items(all, f->row)[i];
+            if (!number[point]) {
+                points[point_count] = s->skin.points[point];
+                number[point] = ++point_count;
+            }
+            nodes[i] = number[point] - 1;
+        }
+        TRY(sheet_add_row(&pool, &sheet, &row));
+        row[0] = f->face.patch;
+        surface_values(s->run, f, row + 1);
+    }
+    return sheet_write_vtk(s->run, &sheet, points, point_count, &polygons, output_path(&pool, s->run, SURFACE_FILE));
+}
+
+/* The ends of the cut through a face; false if there is none. */
+static bool cut_face(const Skin *skin, int64_t face, const Extract *plane, double level, Vec ends[2])
+{
+    const int64_t *nodes = list_items(&skin->faces, face);
+    int found = 0;
+    for (int i = 0, count = list_length(&skin->faces, face); i < count && found < 2; i++) {
+        Vec a = skin->points[nodes[i]], b = skin->points[nodes[(i + 1) % count]];
+        double from = vec_dot(a, plane->normal) - level, to = vec_dot(b, plane->normal) - level;
+        if ((from > 0) != (to > 0))
+            ends[found++] = vec_add(a, vec_scale(from / (from - to), vec_sub(b, a)));
+    }
+    return found == 2;
+}
+
+enum { AT_FRACTION = 3, AT_SIDE };
+
+static int compare_cuts(const void *first, const void *second)
+{
+    const double *a = first, *b = second;
+    int key = a[AT_SIDE] != b[AT_SIDE] ? AT_SIDE : AT_FRACTION;
+    return (a[key] > b[key]) - (a[key] < b[key]);
+}
+
+/* The chord runs along x, from the cut's foremost point to its hindmost. */
+static bool write_section(const Surface *s, const Extract *plane)
+{
+    SCOPED_POOL pool = {0};
+    const Simulation *sim = &s->run->sim;
+    Quantities columns = position_columns();
+    quantities_add(&columns, "x_c", 1);
+    quantities_add(&columns, "side", 1);
+    Sheet sheet = {.columns = surface_columns(s->run, columns)};
+    Box box = EMPTY_BOX;
+    double *row = NULL, level = plane_level(plane, sim->mesh.facts.bounds);
+    for (const SurfaceFace *f = s->faces; f < s->end; f++) {
+        Vec ends[2];
+        if (!simulation_cuts_patch(sim, plane, f->face.patch) || !cut_face(&s->skin, f->row, plane, level, ends))
+            continue;
+        box = box_with(box_with(box, ends[0]), ends[1]);
+        TRY(sheet_add_row(&pool, &sheet, &row));
+        Vec middle = vec_scale(0.5, vec_add(ends[0], ends[1]));
+        const double place[] = {VEC_PARTS(middle), middle.x, vec_part(f->face.area, sim->setup.lift_axis) <= 0 ? 1 : -1};
+        surface_values(s->run, f, mempcpy(row, place, sizeof place));
+    }
+    for (int64_t i = 0; i < sheet.rows; i++) {
+        double *fraction = &sheet.values[i * sheet.columns.width + AT_FRACTION];
+        *fraction = box.high.x > box.low.x ? (*fraction - box.low.x) / (box.high.x - box.low.x) : 0;
+    }
+    if (sheet.rows)
+        qsort(sheet.values, (size_t)sheet.rows, (size_t)sheet.columns.width * sizeof(double), compare_cuts);
+    return sheet_write_csv(&sheet, pool_print(&pool, "%s/section_%s.csv", s->run->folder, plane->name));
+}
+
+static bool write_all(Pool *pool, const Run *run, SurfaceFace *faces, int64_t count)
+{
+    Surface surface = {.run = run, .faces = faces, .end = faces + count};
     qsort(faces, (size_t)count, sizeof *faces, compare_int64);
     for (int32_t patch = 0; patch < run->sim.mesh.patch_count; patch++)
-        TRY(!boundary_is_solid(run->sim.patch_setting[patch]) || write_patch(run, patch, faces, count));
+        TRY(!boundary_is_solid(run->sim.patch_setting[patch]) || write_patch(&surface, patch));
+    TRY(skin_read(pool, &run->sim.mesh, &surface.skin) && write_for_paraview(&surface));
+    FOR_EXTRACTS (&run->sim.setup, EXTRACT_SECTION)
+        TRY(write_section(&surface, extract));
     return true;
 }
 
@@ -100,6 +202,6 @@ bool surfaces_write(Run *run)
     SCOPED_POOL pool = {0};
     SurfaceFace *own = NULL, *all = NULL;
     int64_t count = 0, total = 0;
-    return ranks_agree(collect_share(&pool, run, &own, &count)) &&
-           ranks_gather(&pool, own, count, sizeof *own, &all, &total) && ON_ROOT(write_patches(run, all, total));
+    return !run->solid_count || (ranks_agree(collect_share(&pool, run, &own, &count)) &&
+           ranks_gather(&pool, own, count, sizeof *own, &all, &total) && ON_ROOT(write_all(&pool, run, all, total)));
 }

@@ -1,30 +1,51 @@
 #include "host/output/vtkhdf.h"
 
-Table field_table(Field field, bool double_precision)
+#include <string.h>
+
+Table field_table(Pool *pool, const Run *run, Quantity field)
 {
-    static const char *const names[FIELD_COUNT] = {"VTKHDF/CellData/density",  "VTKHDF/CellData/velocity",
-                                                   "VTKHDF/CellData/pressure", "VTKHDF/CellData/temperature",
-                                                   "VTKHDF/CellData/mach",     "VTKHDF/CellData/sensor"};
-    return (Table){names[field], double_precision ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT,
-                   field == FIELD_VELOCITY ? 3 : 1};
+    return (Table){pool_print(pool, CELL_DATA "%s", field.name), run->sim.setup.output.double_precision ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT, field.width};
 }
 
-static double field_value(const Gas *gas, Field field, const CellView *cell, int part)
+bool vtkhdf_begin(const Run *run, hid_t file, int64_t major, int64_t minor)
 {
-    switch (field) {
-    case FIELD_DENSITY:
-        return cell->state.density;
-    case FIELD_VELOCITY:
-        return vec_part(cell->state.velocity, part);
-    case FIELD_PRESSURE:
-        return cell->state.pressure;
-    case FIELD_TEMPERATURE:
-        return temperature_of(gas, cell->state);
-    case FIELD_MACH:
-        return vec_norm(cell->state.velocity) / sound_speed_of(gas, cell->state);
-    default:
-        return cell->sensor;
+    SCOPED_ID vtk = H5Gcreate2(file, "VTKHDF", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+    SCOPED_ID own = H5Gcreate2(file, "Ponente", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+    H5_TRY(smaller(vtk, own), file, "write", "its groups");
+    return h5_put(file, "VTKHDF", "Version", H5T_NATIVE_INT64, 2, (int64_t[]){major, minor}) &&
+           h5_put_text(file, "VTKHDF", "Type", "UnstructuredGrid") &&
+           h5_put(file, "Ponente", "step", H5T_NATIVE_INT64, 1, &clock_of(run)->step) &&
+           h5_put(file, "Ponente", "time", H5T_NATIVE_DOUBLE, 1, &clock_of(run)->time);
+}
+
+bool fields_create(const Run *run, hid_t file, const Quantities *fields, int64_t cells)
+{
+    SCOPED_POOL pool = {0};
+    for (int i = 0; i < fields->count; i++) {
+        Table table = field_table(&pool, run, fields->of[i]);
+        TRY(table.name && h5_table_create(file, table, cells));
     }
+    return true;
+}
+
+bool fields_put(const Run *run, hid_t file, const Quantities *fields, int64_t first, int64_t count, const double *rows)
+{
+    SCOPED_POOL pool = {0};
+    double *values = NULL;
+    float *rounded = NULL;
+    ALLOCATE(&pool, values, 6 * count);
+    ALLOCATE(&pool, rounded, 6 * count);
+    for (int field = 0, column = 0; field < fields->count; column += fields->of[field++].width) {
+        Table table = field_table(&pool, run, fields->of[field]);
+        for (int64_t cell = 0, i = 0; cell < count; cell++) {
+            for (int part = 0; part < table.width; part++, i++) {
+                values[i] = rows[cell * fields->width + column + part];
+                rounded[i] = (float)values[i];
+            }
+        }
+        TRY(table.name && h5_table_write(file, table, first, count, run->sim.setup.output.double_precision ? (void *)values : (void *)rounded));
+    }
+    return true;
 }
 
 /* A table of the prepared mesh that goes into results as it is. */
@@ -33,7 +54,12 @@ typedef struct {
     const char *name, *count_name;
 } Copied;
 
-enum { COPIED_COUNT = 7 };
+enum { COPIED_COUNT = 11, FOR_POLYHEDRA = 4 };
+
+static int copied_count(const Run *run)
+{
+    return COPIED_COUNT - (has_polyhedra(&run->sim.mesh.facts) ? 0 : FOR_POLYHEDRA);
+}
 
 static Copied copied_table(int i)
 {
@@ -43,7 +69,11 @@ static Copied copied_table(int i)
                                          {SHAPE_OFFSETS, "VTKHDF/Offsets", NULL},
                                          {column_of(CELL_CENTRE).table, RESULT_CENTRES.name, NULL},
                                          {TILE_STARTS, RESULT_TILE_STARTS.name, NULL},
-                                         {TILE_BOUNDS, RESULT_TILE_BOUNDS.name, NULL}};
+                                         {TILE_BOUNDS, RESULT_TILE_BOUNDS.name, NULL},
+{POLYHEDRON_OFFSETS, "VTKHDF/PolyhedronOffsets", NULL},
+{POLYHEDRON_FACES, "VTKHDF/PolyhedronToFaces", "VTKHDF/NumberOfPolyhedronToFaceIds"},
+{FACE_OFFSETS, "VTKHDF/FaceOffsets", "VTKHDF/NumberOfFaces"},
+{FACE_CONNECTIVITY, "VTKHDF/FaceConnectivity", "VTKHDF/NumberOfFaceConnectivityIds"}};
     return tables[i];
 }
 
@@ -54,29 +84,23 @@ static Table copy_of(Copied copied)
 
 bool vtkhdf_lay_out(Run *run, hid_t file, VtkContent content)
 {
-    SCOPED_ID vtk = H5Gcreate2(file, "VTKHDF", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
-    SCOPED_ID own = H5Gcreate2(file, "Ponente", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
-    H5_TRY(smaller(vtk, own), file, "write", "its groups");
-    /* Only a series needs version 2, which older ParaViews refuse. */
-    TRY(h5_put(file, "VTKHDF", "Version", H5T_NATIVE_INT64, 2, (int64_t[]){content.is_series ? 2 : 1, 0}) &&
-        h5_put_text(file, "VTKHDF", "Type", "UnstructuredGrid") &&
-        h5_put(file, "Ponente", "step", H5T_NATIVE_INT64, 1, &clock_of(run)->step) &&
-        h5_put(file, "Ponente", "time", H5T_NATIVE_DOUBLE, 1, &clock_of(run)->time));
-    for (int i = 0; i < COPIED_COUNT; i++) {
+    /* The lowest version that will do, since older ParaViews refuse the newer ones. */
+    bool polyhedra = has_polyhedra(&run->sim.mesh.facts);
+    TRY(vtkhdf_begin(run, file, content.is_series || polyhedra ? 2 : 1, polyhedra ? 5 : 0));
+    for (int i = 0; i < copied_count(run); i++) {
         Copied copied = copied_table(i);
         int64_t rows = 0;
         TRY(h5_table_rows(run->sim.mesh.file, copied.source, &rows) || mesh_damaged(&run->sim.mesh));
-        TRY(!copied.count_name || h5_table_put(file, (Table){copied.count_name, H5T_NATIVE_INT64, 1}, 1, &rows));
+        int64_t count = rows - (strcmp(copied.source.name, FACE_OFFSETS.name) == 0);
+        TRY(!copied.count_name || h5_table_put(file, (Table){copied.count_name, H5T_NATIVE_INT64, 1}, 1, &count));
         if (content.geometry_file)
             H5_TRY(H5Lcreate_external(content.geometry_file, copied.name, file, copied.name, H5P_DEFAULT, H5P_DEFAULT),
                    file, "write", copied.name);
         else
             TRY(h5_table_create(file, copy_of(copied), rows));
     }
-    for (int field = 0; field < FIELD_COUNT && content.has_fields; field++)
-        TRY(h5_table_create(file, field_table(field, run->sim.setup.output.double_precision),
-                            run->sim.mesh.facts.cells));
-    return true;
+    Quantities fields = cell_quantities(run, content.has_means, (Quantities){.count = 0});
+    return !content.has_fields || fields_create(run, file, &fields, run->sim.mesh.facts.cells);
 }
 
 static bool lay_out(Run *run, hid_t file, void *content)
@@ -101,38 +125,26 @@ static bool copy_slice(const MeshFile *mesh, hid_t file, Copied copied)
     return true;
 }
 
-static bool write_fields(Run *run, hid_t file, const Batch *batch)
+static bool write_fields(Run *run, hid_t file, const Batch *batch, bool with_means)
 {
     SCOPED_POOL pool = {0};
-    const Case *setup = &run->sim.setup;
-    CellView *cells = NULL;
-    double *values = NULL;
-    float *rounded = NULL;
-    ALLOCATE(&pool, cells, batch->cells);
-    ALLOCATE(&pool, values, 3 * batch->cells);
-    ALLOCATE(&pool, rounded, 3 * batch->cells);
-    TRY(solver_view_cells(run->sim.solver, batch->first, batch->count, cells));
-    for (int field = 0; field < FIELD_COUNT; field++) {
-        Table table = field_table(field, setup->output.double_precision);
-        for (int64_t cell = 0, i = 0; cell < batch->cells; cell++) {
-            for (int part = 0; part < table.width; part++, i++) {
-                values[i] = field_value(&setup->model.gas, field, &cells[cell], part);
-                rounded[i] = (float)values[i];
-            }
-        }
-        TRY(h5_table_write(file, table, batch->first_cell, batch->cells,
-                           setup->output.double_precision ? (void *)values : (void *)rounded));
-    }
-    return true;
+    Quantities fields = cell_quantities(run, with_means, (Quantities){.count = 0});
+    CellData data;
+    double *rows = NULL;
+    ALLOCATE(&pool, rows, batch->cells * fields.width);
+    TRY(cell_data_fetch(&pool, run, batch->first, batch->count, with_means, &data));
+    for (int64_t cell = 0; cell < batch->cells; cell++)
+        cell_data_values(&data, cell, (Vec){0, 0, 0}, rows + cell * fields.width);
+    return fields_put(run, file, &fields, batch->first_cell, batch->cells, rows);
 }
 
 static bool fill(Run *run, hid_t file, void *context)
 {
     const VtkContent *content = context;
-    for (int i = 0; i < COPIED_COUNT && !content->geometry_file; i++)
+    for (int i = 0; i < copied_count(run) && !content->geometry_file; i++)
         TRY(copy_slice(&run->sim.mesh, file, copied_table(i)));
     FOR_BATCHES (batch, &run->sim.share)
-        TRY(!content->has_fields || write_fields(run, file, batch));
+        TRY(!content->has_fields || write_fields(run, file, batch, content->has_means));
     return true;
 }
 
@@ -143,5 +155,5 @@ bool vtkhdf_write(Run *run, const char *name, VtkContent content)
 
 bool fields_write(Run *run, const char *name)
 {
-    return vtkhdf_write(run, name, (VtkContent){.has_fields = true});
+    return vtkhdf_write(run, name, (VtkContent){.has_fields = true, .has_means = true});
 }

@@ -1,19 +1,19 @@
 /* The layout of Ponente's VTKHDF files. Each is one partition in the mesh's cell order, whatever the ranks. */
 #pragma once
 
-#include "host/output/output.h"
+#include "host/output/cell_fields.h"
 
-typedef enum {
-    FIELD_DENSITY,
-    FIELD_VELOCITY,
-    FIELD_PRESSURE,
-    FIELD_TEMPERATURE,
-    FIELD_MACH,
-    FIELD_SENSOR,
-    FIELD_COUNT
-} Field;
+#define CELL_DATA "VTKHDF/CellData/"
 
-Table field_table(Field field, bool double_precision);
+/* Its name is NULL if memory ran out. */
+Table field_table(Pool *pool, const Run *run, Quantity field);
+
+/* The groups, the format's version, and the step and time. */
+bool vtkhdf_begin(const Run *run, hid_t file, int64_t major, int64_t minor);
+bool fields_create(const Run *run, hid_t file, const Quantities *fields, int64_t cells);
+
+/* `rows` holds all the fields of one cell after another. */
+bool fields_put(const Run *run, hid_t file, const Quantities *fields, int64_t first, int64_t count, const double *rows);
 
 /* Beside what VTK reads: enough to find the cell nearest to a point. */
 #define RESULT_CENTRES ((Table){"Ponente/cell_centre", H5T_NATIVE_DOUBLE, 3})
@@ -21,7 +21,7 @@ Table field_table(Field field, bool double_precision);
 #define RESULT_TILE_BOUNDS ((Table){"Ponente/tile_bounds", H5T_NATIVE_DOUBLE, 6})
 
 typedef struct {
-    bool has_fields;
+    bool has_fields, has_means;
     bool is_series;
     const char *geometry_file; /* to link to, relative to this one; NULL to hold the geometry itself */
 } VtkContent;

@@ -27,7 +27,7 @@ static bool choose_cpu(Device *device)
                     FAIL(STATUS_INPUT,
                          "PONENTE_CPU is \"%s\". Set it to avx512, avx2 or portable, whichever this processor has",
                          wanted)));
-    while (!backend_cpu(sets[set]))
+    while (set < COUNT_OF(sets) - 1 && !backend_cpu(sets[set]))
         set++;
     double common = set;
     TRY(ranks_max(&common, 1));

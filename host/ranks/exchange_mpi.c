@@ -36,18 +36,19 @@ static bool mpi_finish(Exchange *exchange)
     return true;
 }
 
-static bool mpi_maximum(Exchange *exchange, double *values, int count, void *stream)
+static bool mpi_reduce(Exchange *exchange, Reduction reduction, double *values, int count, void *stream)
 {
     (void)exchange;
     (void)stream;
-    return ranks_max(values, count);
+    MPI_TRY(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, reduction == REDUCE_SUM ? MPI_SUM : MPI_MAX, MPI_COMM_WORLD));
+    return true;
 }
 
 bool exchange_open_mpi(Pool *pool, const Share *share, Exchange **exchange)
 {
     MpiExchange *self = NULL;
     ALLOCATE(pool, self, 1);
-    *self = (MpiExchange){{.start = mpi_start, .finish = mpi_finish, .maximum = mpi_maximum}, share, NULL};
+    *self = (MpiExchange){{.start = mpi_start, .finish = mpi_finish, .reduce = mpi_reduce}, share, NULL};
     TRY(self->requests = pool_allocate(pool, 2 * (int64_t)share->peer_count, sizeof(MPI_Request)));
     *exchange = &self->interface;
     return true;

@@ -73,10 +73,10 @@ static bool nccl_start(Exchange *exchange, const void *outgoing, void *incoming,
     return settle();
 }
 
-static bool nccl_maximum(Exchange *exchange, double *values, int count, void *stream)
+static bool nccl_reduce(Exchange *exchange, Reduction reduction, double *values, int count, void *stream)
 {
     (void)exchange;
-    NCCL_TRY(ncclAllReduce(values, values, (size_t)count, ncclDouble, ncclMax, communicator, stream));
+    NCCL_TRY(ncclAllReduce(values, values, (size_t)count, ncclDouble, reduction == REDUCE_SUM ? ncclSum : ncclMax, communicator, stream));
     return settle();
 }
 
@@ -94,7 +94,7 @@ bool exchange_open_nccl(Pool *pool, const Share *share, Exchange **exchange)
 {
     NcclExchange *self = NULL;
     ALLOCATE(pool, self, 1);
-    *self = (NcclExchange){{.start = nccl_start, .maximum = nccl_maximum, .healthy = nccl_healthy}, share};
+    *self = (NcclExchange){{.start = nccl_start, .reduce = nccl_reduce, .healthy = nccl_healthy}, share};
     *exchange = &self->interface;
     return communicator || connect_ranks();
 }

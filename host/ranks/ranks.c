@@ -121,6 +121,18 @@ bool ranks_sum(int64_t *values, int count)
     return true;
 }
 
+bool ranks_sum_exact(ExactSum *sums, int64_t count)
+{
+    return ranks_sum((int64_t *)sums, (int)(count * (SUM_DIGITS + 1)));
+}
+
+bool ranks_merge(double *values, int count)
+{
+    if (world.size > 1) /* by their bits, which keeps the sign of a zero */
+        MPI_TRY(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_UINT64_T, MPI_BOR, MPI_COMM_WORLD));
+    return true;
+}
+
 bool ranks_max(double *values, int count)
 {
     if (world.size > 1)

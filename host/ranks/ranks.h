@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/base/pool.h"
+#include "kernels/exact_sum.h"
 
 #include <mpi.h>
 #include <stdio.h>
@@ -37,6 +38,8 @@ bool ranks_agree(bool succeeded);
 
 bool ranks_broadcast(void *data, int64_t bytes);
 bool ranks_sum(int64_t *values, int count); /* wraps around, as unsigned numbers do */
+bool ranks_sum_exact(ExactSum *sums, int64_t count);
+bool ranks_merge(double *values, int count); /* each is set on one rank, and 0 on the others */
 bool ranks_max(double *values, int count);
 
 /* The root gets everyone's items in rank order; the others get none. */

@@ -2,8 +2,6 @@
 
 #include "host/ranks/ranks.h"
 
-#include <stdlib.h>
-
 enum { ADDRESS_BITS = 43 };
 
 /* A ghost's key is its rank above its address, so that keys sort as the ghosts are stored. */
@@ -12,15 +10,9 @@ static int64_t ghost_key(const int32_t *owner, int64_t address)
     return (int64_t)owner[address / TILE_CELLS] << ADDRESS_BITS | address;
 }
 
-static int64_t index_of(const int64_t *sorted, int64_t count, int64_t value)
-{
-    const int64_t *found = bsearch(&value, sorted, (size_t)count, sizeof value, compare_int64);
-    return found ? found - sorted : -1;
-}
-
 static int32_t own_slot(const Share *share, int64_t address)
 {
-    return (int32_t)(index_of(share->mesh_tile, share->tile_count, address / TILE_CELLS) * TILE_CELLS +
+    return (int32_t)(sorted_index(share->mesh_tile, share->tile_count, address / TILE_CELLS) * TILE_CELLS +
                      address % TILE_CELLS);
 }
 
@@ -84,14 +76,11 @@ static bool list_ghosts(Pool *pool, const int64_t *keys, int64_t key_count, Shar
     ALLOCATE(pool, ghosts, key_count);
     for (int64_t i = 0; i < key_count; i++)
         ghosts[i] = keys[i];
-    qsort(ghosts, (size_t)key_count, sizeof *ghosts, compare_int64);
-    for (int64_t i = 0; i < key_count; i++)
-        if (i == 0 || ghosts[i] != ghosts[share->ghost_count - 1])
-            ghosts[share->ghost_count++] = ghosts[i];
+    share->ghost_count = (int32_t)sort_distinct(ghosts, key_count);
     for (int64_t row = 0; row < share->start[share->tile_count].of[LIST_HALO]; row++)
         if (share->halo_slots[row] < 0)
             share->halo_slots[row] = share->tile_count * TILE_CELLS +
-                                     (int32_t)index_of(ghosts, share->ghost_count, keys[~share->halo_slots[row]]);
+                                     (int32_t)sorted_index(ghosts, share->ghost_count, keys[~share->halo_slots[row]]);
 
     for (int32_t i = 0; i < share->ghost_count; i++) {
         int rank = (int)(ghosts[i] >> ADDRESS_BITS);

@@ -39,9 +39,22 @@ typedef struct {
     int32_t *sent_slots;
 } Share;
 
+/* NOLINTBEGIN(bugprone-macro-parentheses) */
 #define FOR_BATCHES(batch, share)                                                                \
     for (const Batch *batch = (share)->batches; batch < (share)->batches + (share)->batch_count; \
-         batch++) /* NOLINT(bugprone-macro-parentheses) */
+         batch++)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+/* Of a batch's boundary faces: the first among the rank's, and their number. */
+static inline int64_t batch_first_face(const Share *share, const Batch *batch)
+{
+    return share->start[batch->first].of[LIST_BOUNDARY];
+}
+
+static inline int64_t batch_faces(const Share *share, const Batch *batch)
+{
+    return share->start[batch->first + batch->count].of[LIST_BOUNDARY] - batch_first_face(share, batch);
+}
 
 /* All but what the rank must send, which share_connect() (collective) learns from its peers. */
 bool share_build(Pool *pool, const MeshFile *mesh, const int32_t *owner, int rank, Share *share);

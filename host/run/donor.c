@@ -6,10 +6,12 @@
 
 enum { KEPT_TILES = 1024 };
 
+#define DONOR_FIELD(name, width) ((Table){CELL_DATA name, H5T_NATIVE_DOUBLE, width})
+
 typedef struct {
     int64_t tile; /* plus one; 0 while empty */
     Vec centre[TILE_CELLS], velocity[TILE_CELLS];
-    double density[TILE_CELLS], pressure[TILE_CELLS];
+    double density[TILE_CELLS], pressure[TILE_CELLS], nu_tilde[TILE_CELLS];
 } DonorTile;
 
 struct Donor {
@@ -19,6 +21,7 @@ struct Donor {
     ListRows *start;
     Box *tile_box, *range_box; /* the box of a range of tiles is at the index where the range is split */
     DonorTile *kept;
+    bool has_nu_tilde;
 };
 
 static int64_t split_of(int64_t first, int64_t end)
@@ -59,6 +62,7 @@ static bool read_tree(Pool *pool, Donor *donor)
     ALLOCATE(pool, donor->kept, KEPT_TILES);
     TRY(h5_table_read(donor->file, RESULT_TILE_STARTS, 0, donor->tile_count + 1, donor->start) &&
         h5_table_read(donor->file, RESULT_TILE_BOUNDS, 0, donor->tile_count, donor->tile_box));
+    donor->has_nu_tilde = H5Lexists(donor->file, DONOR_FIELD("nu_tilde", 1).name, H5P_DEFAULT) > 0;
     build_boxes(donor, 0, donor->tile_count);
     return true;
 }
@@ -88,26 +92,19 @@ static bool load_tile(Donor *donor, int64_t tile, const DonorTile **loaded)
         return FAIL(STATUS_INPUT, "a tile has an impossible size");
     kept->tile = tile + 1;
     return h5_table_read(donor->file, RESULT_CENTRES, first, count, kept->centre) &&
-           h5_table_read(donor->file, field_table(FIELD_VELOCITY, true), first, count, kept->velocity) &&
-           h5_table_read(donor->file, field_table(FIELD_DENSITY, true), first, count, kept->density) &&
-           h5_table_read(donor->file, field_table(FIELD_PRESSURE, true), first, count, kept->pressure);
-}
-
-static double square_distance(Box box, Vec p)
-{
-    Vec below = vec_sub(box.low, p), above = vec_sub(p, box.high);
-    Vec gap = {fmax(0, fmax(below.x, above.x)), fmax(0, fmax(below.y, above.y)), fmax(0, fmax(below.z, above.z))};
-    return vec_dot(gap, gap);
+           h5_table_read(donor->file, DONOR_FIELD("velocity", 3), first, count, kept->velocity) &&
+           h5_table_read(donor->file, DONOR_FIELD("density", 1), first, count, kept->density) &&
+           h5_table_read(donor->file, DONOR_FIELD("pressure", 1), first, count, kept->pressure) && (!donor->has_nu_tilde || h5_table_read(donor->file, DONOR_FIELD("nu_tilde", 1), first, count, kept->nu_tilde));
 }
 
 static bool search(Donor *donor, int64_t first, int64_t end, Vec position, double *least, State *state)
 {
-    if (!(square_distance(box_of(donor, first, end), position) < *least))
+    if (!(box_square_distance(box_of(donor, first, end), position) < *least))
         return true;
     if (end - first > 1) {
         int64_t split = split_of(first, end);
-        if (square_distance(box_of(donor, first, split), position) <=
-            square_distance(box_of(donor, split, end), position))
+        if (box_square_distance(box_of(donor, first, split), position) <=
+            box_square_distance(box_of(donor, split, end), position))
             return search(donor, first, split, position, least, state) &&
                    search(donor, split, end, position, least, state);
         return search(donor, split, end, position, least, state) && search(donor, first, split, position, least, state);
@@ -118,7 +115,7 @@ static bool search(Donor *donor, int64_t first, int64_t end, Vec position, doubl
         Vec between = vec_sub(tile->centre[i], position);
         if (vec_dot(between, between) < *least) {
             *least = vec_dot(between, between);
-            *state = (State){tile->density[i], tile->velocity[i], tile->pressure[i]};
+            *state = (State){tile->density[i], tile->velocity[i], tile->pressure[i], donor->has_nu_tilde ? tile->nu_tilde[i] : state->nu_tilde};
         }
     }
     return true;

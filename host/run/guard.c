@@ -3,6 +3,8 @@
 
 enum { MOST_ATTEMPTS = 16 };
 
+static const char *const FAULTS[] = {"negative pressure", "negative density", "unbounded nu_tilde"};
+
 static bool give_up(Simulation *sim, Failure failure)
 {
     Clock clock = *solver_clock(sim->solver);
@@ -12,8 +14,8 @@ static bool give_up(Simulation *sim, Failure failure)
     return ranks_agree(
         failure.first_slot < 0 ||
         (describe_cell(sim, failure.first_slot, &place) &&
-         FAIL(STATUS_DIVERGED, "diverged at step %lld, t = %.6g: negative %s at %s", (long long)clock.step + 1,
-              clock.time, failure.density ? "density" : "pressure", place.text)));
+         FAIL(STATUS_DIVERGED, "diverged at step %lld, t = %.6g: %s at %s", (long long)clock.step + 1,
+              clock.time, FAULTS[failure.part], place.text)));
 }
 
 bool guard_redo_step(Simulation *sim, int64_t *guarded_cells)

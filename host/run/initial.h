@@ -1,7 +1,7 @@
 /* The parts of an initial state that are more than a formula. Neither depends on the order or the owner of a cell. */
 #pragma once
 
-#include "host/base/pool.h"
+#include "host/case/expression.h"
 #include "kernels/model.h"
 
 /* A random solenoidal velocity field that is periodic in a box. */
@@ -9,6 +9,7 @@ typedef struct Turbulence Turbulence;
 
 typedef struct {
     double rms, peak; /* of one velocity component; the wavenumber at which the spectrum peaks */
+    Expression *spectrum, *envelope; /* E(k) in place of the peak; a factor by position. Either may be NULL */
     uint64_t seed;
     Box box;
     int flat_axis;

@@ -29,8 +29,12 @@ static int64_t next_event_step(const Run *run)
 {
     const Case *setup = &run->sim.setup;
     int64_t step = clock_of(run)->step;
-    return smaller(setup->time.steps, smaller(next_multiple(step, setup->output.snapshot_steps),
-                                              next_multiple(step, setup->checkpoint.steps)));
+    const int64_t periods[] = {setup->output.snapshot_steps, setup->output.slice_steps, setup->checkpoint.steps, setup->time.window,
+                               simulation_has_unsteady_boundaries(&run->sim)};
+    int64_t next = setup->time.steps;
+    for (int i = 0; i < COUNT_OF(periods); i++)
+        next = smaller(next, next_multiple(step, periods[i]));
+    return next;
 }
 
 static bool snapshot_is_due(const Run *run)
@@ -65,10 +69,32 @@ static bool row_is_due(const Run *run)
     return step > run->record.history_step && is_multiple(step, run->sim.setup.output.history_steps);
 }
 
+/* Only at steps that every run measures, however often it was restarted. */
+static void note_settling(Run *run, bool window_ends)
+{
+    Settling *s = &run->record.settling;
+    const double forces[] = {run->monitors.cl, run->monitors.cd};
+    double range = 0;
+    s->peak_residual = fmax(s->peak_residual, run->record.residual);
+    for (int i = 0; i < COUNT_OF(forces); i++) {
+        bool first = clock_of(run)->step == 0;
+        s->lowest[i] = first ? forces[i] : fmin(s->lowest[i], forces[i]);
+        s->highest[i] = first ? forces[i] : fmax(s->highest[i], forces[i]);
+        range = fmax(range, s->highest[i] - s->lowest[i]);
+        if (window_ends)
+            s->lowest[i] = s->highest[i] = forces[i];
+    }
+    if (window_ends) {
+        s->last_range = range;
+        s->window_step = clock_of(run)->step;
+    }
+}
+
 static bool write_regular_row(Run *run)
 {
+    note_settling(run, false);
     run->record.history_step = clock_of(run)->step;
-    return history_append(run);
+    return logs_append(run);
 }
 
 /* Each rank has its own signals and its own wall clock, so they vote. */
@@ -131,6 +157,12 @@ static bool handle_events(Run *run, bool checkpoint_due)
     const Clock *clock = clock_of(run);
     if (row_is_due(run))
         TRY(run_measure(run) && write_regular_row(run));
+    if (clock->step > run->record.settling.window_step && is_multiple(clock->step, run->sim.setup.time.window)) {
+        TRY(run_measure(run));
+        note_settling(run, true);
+    }
+    if (is_multiple(clock->step, run->sim.setup.output.slice_steps))
+        TRY(run_measure(run) && slices_write(run, true));
     if (snapshot_is_due(run))
         TRY(run_measure(run) && snapshot_write(run));
     if (!run->record.reversed && clock->time >= run->sim.setup.time.reverse_at)
@@ -170,6 +202,9 @@ bool run_march(Run *run)
     while (!run_is_complete(run) && !run->stop_reason) {
         bool checkpoint_due = false;
         TRY(solver_set_stop(run->sim.solver, next_event_step(run), next_event_time(run)));
+        /* Held at their values in the middle of the step, which keeps the second order. */
+        if (simulation_has_unsteady_boundaries(&run->sim))
+            TRY(simulation_set_boundaries(&run->sim, clock_of(run)->time + clock_of(run)->dt / 2, false));
         TRY(advance(run, &checkpoint_due) && recover(run));
         run->loop_seconds = wall_seconds() - run->loop_began;
         TRY(handle_events(run, checkpoint_due));

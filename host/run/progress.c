@@ -41,7 +41,7 @@ void progress_show(Run *run)
         snprintf(guarded, sizeof guarded, "  %lld guarded", (long long)run->record.guarded_cells);
     if (!on_terminal) {
         say("%3.0f%%  step %lld  t = %.6g  dt = %.3g  residual %.3g  %.3g ns per cell and stage  %s left%s",
-            floor(100 * done), (long long)clock->step, clock->time, clock->last_dt, run->monitors.residual,
+            floor(100 * done), (long long)clock->step, clock->time, clock->last_dt, run->record.residual,
             run_ns_per_cell_stage(run), text_duration(left).text, guarded);
         return;
     }

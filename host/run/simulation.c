@@ -2,15 +2,15 @@
 
 #include "host/base/hash.h"
 #include "host/mesh/prepare.h"
-#include "host/ranks/exchange.h"
 
 #include <limits.h>
+#include <strings.h>
 
 bool simulation_read_case(Simulation *sim)
 {
     const Options *options = sim->options;
     return ranks_agree(
-        case_read(&sim->pool, options->case_path, options->overrides, options->override_count, &sim->setup));
+        case_read(&sim->pool, options->path, options->overrides, options->override_count, &sim->setup));
 }
 
 /* A 2-D flow stays in its plane: there are no faces to carry it out. */
@@ -27,12 +27,48 @@ static bool check_plane(const Simulation *sim)
     return true;
 }
 
+bool simulation_cuts_patch(const Simulation *sim, const Extract *section, int32_t patch)
+{
+    return boundary_is_solid(sim->patch_setting[patch]) && (!section->boundary || strcasecmp(section->boundary, sim->mesh.patches[patch].name) == 0);
+}
+
+static bool meets_box(const Extract *plane, Box box)
+{
+    Vec half = vec_scale(0.5, box_size(box)), n = plane->normal;
+    double reach = fabs(n.x) * half.x + fabs(n.y) * half.y + fabs(n.z) * half.z;
+    return reach > 0 && fabs(vec_dot(n, vec_sub(vec_add(box.low, half), plane->at))) <= reach * (1 + 1e-9);
+}
+
+/* What would otherwise show only when the run ends. */
+static bool check_extracts(const Simulation *sim)
+{
+    const Case *setup = &sim->setup;
+    const MeshFile *mesh = &sim->mesh;
+    for (const Extract *e = setup->extracts; e < setup->extracts + setup->extract_count; e++) {
+        Box box = e->kind == EXTRACT_SLICE ? mesh->facts.bounds : EMPTY_BOX;
+        for (int32_t p = 0; p < mesh->patch_count && e->kind == EXTRACT_SECTION; p++)
+            if (simulation_cuts_patch(sim, e, p))
+                box = box_with(box_with(box, mesh->patches[p].bounds.low), mesh->patches[p].bounds.high);
+        if (e->kind == EXTRACT_SECTION && box.low.x > box.high.x)
+            return FAIL(STATUS_INPUT, "%s: there is nothing for \"%s\" to cut. Name a boundary of type wall or slip", e->place, e->name);
+        if ((e->kind == EXTRACT_SLICE || e->kind == EXTRACT_SECTION) && (mesh->facts.dimension == 2 || !meets_box(e, box)))
+            return FAIL(STATUS_INPUT, "%s: the plane \"%s\" does not cut a 3-D shape: that lies within " VEC_FORMAT " to " VEC_FORMAT
+                        ". Move the plane; in 2-D, use a line", e->place, e->name, VEC_PARTS(box.low), VEC_PARTS(box.high));
+    }
+    for (int32_t p = 0; p < mesh->patch_count; p++)
+        if (boundary_is_solid(sim->patch_setting[p]))
+            return true;
+    return setup->time.force_tolerance == 0 ||
+           FAIL(STATUS_INPUT, "%s: there is no wall or slip boundary to have a force. Use residual_drop",
+                ini_entry(ini_section(&setup->ini, "time"), "force_tolerance")->place);
+}
+
 static bool open_mesh(Simulation *sim, const char *path)
 {
     TRY((path = pool_print(&sim->pool, "%s", path)) && mesh_open(&sim->pool, path, &sim->mesh));
-    ALLOCATE(&sim->pool, sim->patch_setting, sim->mesh.patch_count);
+    TRY(sim->patch_setting = pool_allocate(&sim->pool, sim->mesh.patch_count, sizeof(PatchSetting)));
     return boundaries_match(&sim->setup, sim->mesh.patches, sim->mesh.patch_count, sim->patch_setting) &&
-           check_plane(sim);
+           check_plane(sim) && check_extracts(sim);
 }
 
 bool simulation_open_mesh(Simulation *sim, const char *path)
@@ -43,6 +79,10 @@ bool simulation_open_mesh(Simulation *sim, const char *path)
         setup->reference.area = pow(setup->reference.length, sim->mesh.facts.dimension - 1);
     if (setup->lift_axis == sim->mesh.facts.flat_axis)
         setup->lift_axis = 3 - setup->lift_axis;
+    /* The whole domain's momentum is then far below 2^53 units. */
+    double speed = sound_speed_of(&setup->model.gas, setup->freestream) + vec_norm(setup->freestream.velocity);
+    if (setup->forcing.on)
+        setup->model.momentum_unit = 0x1p-45 * sim->mesh.facts.volume * fmax(setup->freestream.density * speed, fabs(setup->forcing.mass_flux));
     return true;
 }
 
@@ -82,45 +122,17 @@ SolverSetup simulation_solver_setup(const Simulation *sim, const Share *share)
                          .sent_slots = share->sent_slots};
 }
 
-static bool load_batch(Simulation *sim, const Batch *batch)
-{
-    SCOPED_POOL pool = {0};
-    Tiles tiles;
-    TRY(mesh_read_tiles(&pool, &sim->mesh, batch->mesh_first, batch->count,
-                        ALL_COLUMNS & ~(COLUMNS(CELL_CENTRE) | COLUMNS(HALO_ADDRESS) | COLUMNS(LINKS)), &tiles));
-    int64_t faces = tiles.start[tiles.count].of[LIST_BOUNDARY];
-    Condition *conditions = NULL;
-    ALLOCATE(&pool, conditions, faces);
-    for (int64_t row = 0; row < faces; row++)
-        TRY(boundary_condition(&sim->setup, sim->patch_setting[tiles.boundary_patch[row]], tiles.boundary_centre[row],
-                               &conditions[row]));
-    const int32_t *halo_slots = sim->share.halo_slots + sim->share.start[batch->first].of[LIST_HALO];
-    return solver_load_tiles(sim->solver, batch->first, &tiles, halo_slots, conditions);
-}
-
-static bool load_solver(Simulation *sim, const SolverSetup *setup)
-{
-    TRY(solver_create(setup, &sim->solver));
-    FOR_BATCHES (batch, &sim->share)
-        TRY(load_batch(sim, batch));
-    pool_release(&sim->pool, sim->share.halo_slots);
-    sim->share.halo_slots = NULL;
-    return true;
-}
-
 bool simulation_load_solver(Simulation *sim)
 {
-    TRY(take_share(sim));
-    SolverSetup setup = simulation_solver_setup(sim, &sim->share);
-    if (world.size > 1)
-        TRY((sim->device.is_gpu ? exchange_open_nccl : exchange_open_mpi)(&sim->pool, &sim->share, &setup.exchange));
-    return ranks_agree(load_solver(sim, &setup));
+    return take_share(sim) && simulation_load_share(sim);
 }
 
 Clock simulation_first_clock(const Simulation *sim)
 {
-    return (Clock){
-        .cfl = sim->setup.time.cfl, .fixed_dt = sim->setup.time.dt, .stop_step = INT64_MAX, .stop_time = INFINITY};
+    const Case *setup = &sim->setup;
+    return (Clock){.cfl = setup->time.cfl, .fixed_dt = setup->time.dt, .stop_step = INT64_MAX, .stop_time = INFINITY,
+                   .drive = {.target = setup->forcing.mass_flux, .unit = setup->model.momentum_unit / sim->mesh.facts.volume},
+                   .sampling = {.from_time = setup->model.has_means ? setup->means.start : INFINITY, .from_step = setup->means.start_step}};
 }
 
 void simulation_close(Simulation *sim, bool succeeded)
@@ -134,23 +146,36 @@ void simulation_close(Simulation *sim, bool succeeded)
     pool_free(&sim->pool);
 }
 
-uint64_t checksum_cells(int64_t first_cell, int64_t count, const Conserved *cells)
+bool simulation_get_state(Simulation *sim, const Batch *batch, double *rows)
+{
+    SCOPED_POOL pool = {0};
+    int width = state_width(&sim->setup.model);
+    Conserved *cells = NULL;
+    ALLOCATE(&pool, cells, batch->cells);
+    TRY(solver_get_cells(sim->solver, batch->first, batch->count, cells));
+    for (int64_t i = 0; i < batch->cells; i++)
+        memcpy(rows + i * width, &cells[i], (size_t)width * sizeof *rows);
+    return true;
+}
+
+uint64_t checksum_rows(int64_t first_row, int64_t count, int width, const double *rows)
 {
     uint64_t sum = 0;
     for (int64_t i = 0; i < count; i++)
-        sum += hash_bytes(hash_word(HASH_SEED, (uint64_t)(first_cell + i)), &cells[i], sizeof *cells);
+        sum += hash_bytes(hash_word(HASH_SEED, (uint64_t)(first_row + i)), rows + i * width, (size_t)width * sizeof *rows);
     return sum;
 }
 
 bool simulation_checksum(Simulation *sim, uint64_t *checksum)
 {
     SCOPED_POOL pool = {0};
-    Conserved *cells = NULL;
-    ALLOCATE(&pool, cells, MAX_BATCH_CELLS);
+    int width = state_width(&sim->setup.model);
+    double *rows = NULL;
+    ALLOCATE(&pool, rows, (int64_t)MAX_BATCH_CELLS * width);
     *checksum = 0;
     FOR_BATCHES (batch, &sim->share) {
-        TRY(solver_get_cells(sim->solver, batch->first, batch->count, cells));
-        *checksum += checksum_cells(batch->first_cell, batch->cells, cells);
+        TRY(simulation_get_state(sim, batch, rows));
+        *checksum += checksum_rows(batch->first_cell, batch->cells, width, rows);
     }
     return ranks_sum((int64_t *)checksum, 1);
 }

@@ -7,13 +7,30 @@
 #include "host/ranks/share.h"
 
 typedef struct {
+    Vec centre, area;
+    double distance; /* from its cell's centre */
+    int32_t patch;
+} OwnFace;
+
+/* Where a point lies. */
+typedef struct {
+    bool inside;  /* the domain */
+    int32_t slot; /* of its cell, on the one rank that has it; else -1 */
+    Vec offset;   /* from that cell's centre */
+} Location;
+
+typedef struct {
     Pool pool;
     const Options *options;
     Case setup;
     MeshFile mesh;
-    const BoundarySetting **patch_setting;
+    PatchSetting *patch_setting;
     Share share;
     double imbalance;
+    OwnFace *faces; /* the rank's boundary faces */
+    State *given;   /* to each of them */
+    Location *probes;
+    int32_t probe_count;
     Device device;
     Solver *solver;
 } Simulation;
@@ -23,6 +40,7 @@ bool simulation_read_case(Simulation *sim);
 bool simulation_prepare_mesh(Simulation *sim, const char *destination);
 bool simulation_open_mesh(Simulation *sim, const char *path); /* called by the one above */
 bool simulation_load_solver(Simulation *sim);
+bool simulation_load_share(Simulation *sim); /* called by the one above, once the share is known */
 bool simulation_set_initial_state(Simulation *sim);
 
 void simulation_close(Simulation *sim, bool succeeded);
@@ -32,8 +50,20 @@ SolverSetup simulation_solver_setup(const Simulation *sim, const Share *share);
 /* The clock of a run that has not begun. */
 Clock simulation_first_clock(const Simulation *sim);
 
-/* Of the conserved variables' bits and their cells' numbers, summed so that the order does not matter. */
-uint64_t checksum_cells(int64_t first_cell, int64_t count, const Conserved *cells);
+/* In load.c. Evaluates the boundaries' formulas at a time: all of them, or only those that depend on it. */
+bool simulation_set_boundaries(Simulation *sim, double time, bool all);
+bool simulation_has_unsteady_boundaries(const Simulation *sim);
+
+bool simulation_cuts_patch(const Simulation *sim, const Extract *section, int32_t patch); /* not collective */
+
+/* In locate.c. */
+bool simulation_locate(const Simulation *sim, const Vec *points, int64_t count, Location *locations);
+
+/* The state as rows of state_width() numbers. Not collective. */
+bool simulation_get_state(Simulation *sim, const Batch *batch, double *rows);
+
+/* Of the rows' bits and their numbers, summed so that the order does not matter. */
+uint64_t checksum_rows(int64_t first_row, int64_t count, int width, const double *rows);
 bool simulation_checksum(Simulation *sim, uint64_t *checksum);
 
 /* In guard.c. After HALT_NEGATIVE, redoes the step until it succeeds, and adds the cells that needed it. If it cannot,

@@ -1,4 +1,4 @@
-/* A sum of the box's Fourier modes, with the spectrum E(k) ~ k^4 exp(-2 (k/k0)^2). A mode's phases and direction are a
+/* A sum of the box's Fourier modes, by default with the spectrum k^4 exp(-2 (k/k0)^2). A mode's phases and direction are a
  * hash of the seed and its wavenumbers, so the field is a function of position alone. */
 #include "host/base/hash.h"
 #include "host/run/initial.h"
@@ -14,6 +14,7 @@ typedef struct {
 
 struct Turbulence {
     Box box;
+    Expression *envelope;
     int limit[3]; /* modes run from -limit to limit; along x from 0, as the rest are their conjugates */
     Amplitude *modes, *plane, *line;
 };
@@ -34,30 +35,38 @@ static Vec unit(Vec v)
     return vec_scale(1 / vec_norm(v), v);
 }
 
-static Amplitude mode_amplitude(const TurbulenceSettings *s, const int64_t waves[3])
+/* A shell's energy is shared by its modes, whose number grows as k^2, or as k in a plane. */
+static bool mode_size(const TurbulenceSettings *s, double k, double *size)
+{
+    double energy = pow(k / s->peak, 4) * exp(-2 * pow(k / s->peak, 2)), modes = s->flat_axis < 0 ? 4 * M_PI * k * k : 2 * M_PI * k;
+    TRY(!s->spectrum || expression_value(s->spectrum, (Vec){k, 0, 0}, &energy));
+    for (int axis = 0; axis < 3; axis++)
+        modes *= axis == s->flat_axis ? 1 : vec_part(box_size(s->box), axis) / (2 * M_PI);
+    *size = sqrt(8 * energy / modes); /* it stands for its conjugate too */
+    return energy >= 0 || FAIL(STATUS_INPUT, "the spectrum is negative at k = %g. Give an energy of 0 or more", k);
+}
+
+static bool mode_amplitude(const TurbulenceSettings *s, const int64_t waves[3], Amplitude *amplitude)
 {
     double k[3];
     for (int axis = 0; axis < 3; axis++)
         k[axis] = waves[axis] ? 2 * M_PI * (double)waves[axis] / vec_part(box_size(s->box), axis) : 0;
     Vec wave = {k[0], k[1], k[2]};
-    double size = vec_norm(wave), ratio = size / s->peak;
+    double size = vec_norm(wave), magnitude = 0;
     bool conjugate = waves[0] == 0 && (waves[1] < 0 || (waves[1] == 0 && waves[2] <= 0));
     if (conjugate || size * s->spacing >= M_PI)
-        return (Amplitude){{0, 0, 0}};
-
-    /* A shell's energy is shared by its modes, whose number grows as k^2, or as k in a plane. */
+        return true;
+    TRY(mode_size(s, size, &magnitude));
     bool flat = s->flat_axis >= 0;
-    double magnitude = sqrt(pow(ratio, flat ? 3 : 2) * exp(-2 * ratio * ratio));
     Vec pole = flat ? vec_axis(s->flat_axis) : vec_axis(waves[0] || waves[1] ? 2 : 0);
     Vec first = unit(vec_cross(wave, pole)), second = unit(vec_cross(wave, first));
     uint64_t hash = hash_bytes(hash_word(HASH_SEED, s->seed), waves, 3 * sizeof *waves);
     double mix = flat ? 0 : random_angle(&hash);
     double complex a = cos(mix) * cexp(I * random_angle(&hash));
     double complex b = sin(mix) * cexp(I * random_angle(&hash));
-    Amplitude amplitude;
     for (int axis = 0; axis < 3; axis++)
-        amplitude.part[axis] = magnitude * (a * vec_part(first, axis) + b * vec_part(second, axis));
-    return amplitude;
+        amplitude->part[axis] = magnitude * (a * vec_part(first, axis) + b * vec_part(second, axis));
+    return true;
 }
 
 static bool fill_modes(Turbulence *t, const TurbulenceSettings *settings)
@@ -67,14 +76,14 @@ static bool fill_modes(Turbulence *t, const TurbulenceSettings *settings)
     for (int64_t z = -t->limit[2]; z <= t->limit[2]; z++)
         for (int64_t y = -t->limit[1]; y <= t->limit[1]; y++)
             for (int64_t x = 0; x <= t->limit[0]; x++)
-                *mode++ = mode_amplitude(settings, (int64_t[]){x, y, z});
+                TRY(mode_amplitude(settings, (int64_t[]){x, y, z}, mode++));
     for (const Amplitude *m = t->modes; m < mode; m++)
         for (int axis = 0; axis < 3; axis++)
             mean_square += creal(m->part[axis] * conj(m->part[axis])) / 2;
     if (!(mean_square > 0))
         return FAIL(STATUS_INPUT,
                     "no wave of this spectrum fits both the domain and its cells. Choose a peak between them");
-    double scale = settings->rms * sqrt((settings->flat_axis < 0 ? 3 : 2) / mean_square);
+    double scale = settings->rms > 0 ? settings->rms * sqrt((settings->flat_axis < 0 ? 3 : 2) / mean_square) : 1;
     for (Amplitude *m = t->modes; m < mode; m++)
         for (int axis = 0; axis < 3; axis++)
             m->part[axis] *= scale;
@@ -86,13 +95,14 @@ bool turbulence_create(Pool *pool, TurbulenceSettings settings, Turbulence **cre
     ALLOCATE(pool, *created, 1);
     Turbulence *t = *created;
     t->box = settings.box;
+    t->envelope = settings.envelope;
     /* Beyond four times the peak there is less than 1e-10 of the energy. */
-    double highest = fmin(4 * settings.peak, M_PI / settings.spacing);
+    double highest = fmin(settings.spectrum ? INFINITY : 4 * settings.peak, M_PI / settings.spacing);
     for (int axis = 0; axis < 3; axis++) {
         double waves = axis == settings.flat_axis ? 0 : highest * vec_part(box_size(t->box), axis) / (2 * M_PI) + 1e-6;
         if (waves > MOST_WAVES)
             return FAIL(STATUS_INPUT,
-                        "the spectrum needs %.0f waves across the domain, and the limit is %d. Lower the peak", waves,
+                        "the spectrum needs %.0f waves across the domain, and the limit is %d. Give a turbulence_peak that is lower", waves,
                         MOST_WAVES);
         t->limit[axis] = (int)waves;
     }
@@ -150,8 +160,10 @@ bool turbulence_add(Turbulence *t, const Vec *positions, int64_t count, State *s
             sum_axis(t, 1, s->place[1], t->plane, span(t, 0), t->line);
         Amplitude u;
         sum_axis(t, 0, s->place[0], t->line, 1, &u);
-        states[s->cell].velocity =
-            vec_add(states[s->cell].velocity, (Vec){creal(u.part[0]), creal(u.part[1]), creal(u.part[2])});
+        double factor = 1;
+        TRY(!t->envelope || expression_value(t->envelope, positions[s->cell], &factor));
+        Vec added = vec_scale(factor, (Vec){creal(u.part[0]), creal(u.part[1]), creal(u.part[2])});
+        states[s->cell].velocity = vec_add(states[s->cell].velocity, added);
     }
     return true;
 }

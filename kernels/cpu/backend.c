@@ -58,8 +58,7 @@ static bool cpu_clear(Solver *solver, void *array, size_t bytes)
 
 static bool cpu_sweep(Solver *solver, Sweep sweep)
 {
-    const Clock *clock = solver->fields.clock;
-    if (sweep.stepping && clock->halt)
+    if (is_idle(solver->fields.clock, sweep))
         return true;
     const KernelSet *set = solver->backend->kernels;
     CpuKernels *kernels = solver->scalar_size == sizeof(float) ? set->in_single : set->in_double;
@@ -81,14 +80,29 @@ static bool cpu_await_halo(Solver *solver)
     return !in_flight || solver->exchange->finish(solver->exchange);
 }
 
+static bool cpu_gather(Solver *solver, void *to, const void *records, const int32_t *slots, int32_t count, int width)
+{
+    size_t bytes = (size_t)width * solver->scalar_size;
+#pragma omp parallel for if (count > 4096)
+    for (int32_t i = 0; i < count; i++)
+        memcpy((char *)to + (size_t)i * bytes, (const char *)records + (size_t)slots[i] * bytes, bytes);
+    return true;
+}
+
+static bool cpu_triad(Solver *solver, double *arrays, int64_t length)
+{
+    (void)solver;
+#pragma omp parallel for simd
+    for (int64_t i = 0; i < length; i++)
+        arrays[i] = arrays[length + i] + 3 * arrays[2 * length + i];
+    return true;
+}
+
 static bool cpu_send_halo(Solver *solver, void *records, int width)
 {
     size_t bytes = (size_t)width * solver->scalar_size;
     const Fields *fields = &solver->fields;
-#pragma omp parallel for if (solver->sent_count > 4096)
-    for (int64_t i = 0; i < solver->sent_count; i++)
-        memcpy(scalar_at(solver, fields->outgoing, i * width),
-               scalar_at(solver, records, (int64_t)fields->sent_slots[i] * width), bytes);
+    TRY(cpu_gather(solver, fields->outgoing, records, fields->sent_slots, solver->sent_count, width));
     ((Cpu *)solver->device)->halo_in_flight = true;
     return solver->exchange->start(solver->exchange, fields->outgoing,
                                    scalar_at(solver, records, own_slots(solver) * width), bytes, NULL);
@@ -97,11 +111,16 @@ static bool cpu_send_halo(Solver *solver, void *records, int width)
 static bool cpu_close_step(Solver *solver, bool advance)
 {
     Findings *findings = &solver->fields.clock->findings;
-    findings->rate = 0;
-    for (int32_t tile = 0; tile < solver->tile_count; tile++)
+    double *momentum = &solver->fields.clock->drive.counted;
+    Exchange *exchange = solver->exchange;
+    findings->rate = *momentum = 0;
+    for (int32_t tile = 0; tile < solver->tile_count; tile++) {
         findings->rate = fmax(findings->rate, solver->fields.tile_rate[tile]);
-    if (solver->exchange)
-        TRY(solver->exchange->maximum(solver->exchange, (double *)findings, FINDINGS_COUNT, NULL));
+        *momentum += solver->fields.tile_momentum[tile];
+    }
+    TRY(!exchange || exchange->reduce(exchange, REDUCE_MAXIMUM, (double *)findings, FINDINGS_COUNT, NULL));
+    if (exchange && solver->model.momentum_unit > 0)
+        TRY(exchange->reduce(exchange, REDUCE_SUM, momentum, 1, NULL));
     clock_close_step(solver->fields.clock, advance);
     return true;
 }
@@ -115,8 +134,7 @@ static bool cpu_post(Solver *solver, int index)
 {
     Mailbox *mailbox = &solver->mailboxes[index];
     mailbox->clock = *solver->fields.clock;
-    return !mailbox->measured || cpu_copy(solver, mailbox->tile_sums, solver->fields.tile_sums,
-                                          (size_t)solver->tile_count * sizeof(TileSums));
+    return !mailbox->measured || cpu_copy(solver, mailbox->block, solver->fields.tile_sums, solver->reported_bytes);
 }
 
 static bool cpu_await_post(Solver *solver, int index)
@@ -138,7 +156,7 @@ static bool cpu_await_post(Solver *solver, int index)
                                                    .upload = cpu_copy,                 \
                                                    .download = cpu_copy,               \
                                                    .clear = cpu_clear,                 \
-                                                   .sweep = cpu_sweep,                 \
+                                                   .sweep = cpu_sweep, .gather = cpu_gather, .triad = cpu_triad,                \
                                                    .send_halo = cpu_send_halo,         \
                                                    .await_halo = cpu_await_halo,       \
                                                    .close_step = cpu_close_step,       \

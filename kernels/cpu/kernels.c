@@ -2,78 +2,52 @@
 
 #include "kernels/cpu/fluxes.h"
 #include "kernels/cpu/gradients.h"
-
-#include <string.h>
+#include "kernels/cpu/measures.h"
 
 static void primitives_tile(const Fields *fields, const Physics *physics, Variant variant, int32_t tile)
 {
-    const scalar *conserved = conserved_at(fields, fields->clock->step) + cell_plane_index(tile, CONSERVED_PLANES, 0);
+    const scalar *state = conserved_at(fields, fields->clock->step) + cell_plane_index(tile, physics->state_planes, 0);
     for (int cell = 0; cell < TILE_CELLS; cell += LANES)
         store_primitive(fields->primitive_even + ((int64_t)tile * TILE_CELLS + cell) * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH,
-                        primitive_of(physics, load_conserved(conserved + cell), variant.viscous));
+                        primitive_of(physics, variant.transport, load_unknowns(variant.transport, state + cell)));
 }
 
-static double lane_total(real values, int count)
-{
-    double total = 0;
-    for (int lane = 0; lane < count; lane++)
-        total += values[lane];
-    return total;
-}
+typedef void TileKernel(const Fields *, const Physics *, Variant, Sweep, const TileMap *, int32_t);
 
-static void measure_tile(const Fields *fields, const Physics *physics, Variant variant, int32_t tile)
-{
-    TileSums sums = {{[SUM_RESIDUAL] = fields->tile_sums[tile].of[SUM_RESIDUAL]}};
-    for (int cell = 0; cell < TILE_CELLS; cell += LANES) {
-        const scalar *gradient = fields->gradient + ((int64_t)tile * TILE_CELLS + cell) * GRADIENT_WIDTH;
-        CellMeasures measures = measure_cell(fields, tile, cell, consecutive_rows(gradient, GRADIENT_WIDTH));
-        sums.of[SUM_MASS] += lane_total(measures.mass, LANES);
-        sums.of[SUM_ENERGY] += lane_total(measures.energy, LANES);
-        sums.of[SUM_KINETIC] += lane_total(measures.kinetic, LANES);
-        sums.of[SUM_ENSTROPHY] += lane_total(measures.enstrophy, LANES);
-    }
-    for (int done = 0; done < fields->tiles[tile].boundary;) {
-        BoundaryBatch batch = boundary_batch(fields, physics, fields->primitive_even, tile, done);
-        FaceMeasures measures = measure_face(physics, variant, batch.boundary, batch.gradient);
-        Row rows[LANES];
-        rows_of(measures.low, measures.high, rows);
-        memcpy(fields->surface + batch.first * SURFACE_WIDTH, rows, (size_t)batch.count * sizeof *rows);
-        sums.of[SUM_FORCE_X] += lane_total(measures.force.x, batch.count);
-        sums.of[SUM_FORCE_Y] += lane_total(measures.force.y, batch.count);
-        sums.of[SUM_FORCE_Z] += lane_total(measures.force.z, batch.count);
-        done += batch.count;
-    }
-    fields->tile_sums[tile] = sums;
-}
-
-typedef void FluxKernel(const Fields *, const Physics *, Variant, Sweep, const TileMap *, int32_t);
-
-#define FLUX_KERNEL(name, ...)                                                                                       \
-    static void name(const Fields *fields, const Physics *physics, Variant variant, Sweep sweep, const TileMap *map, \
-                     int32_t next)                                                                                   \
-    {                                                                                                                \
-        (void)variant;                                                                                               \
-        flux_tile(fields, physics, (Variant){__VA_ARGS__}, sweep, map, next);                                        \
+#define TILE_KERNEL(name, body, ...) \
+    static void name(const Fields *fields, const Physics *physics, Variant variant, Sweep sweep, const TileMap *map, int32_t next) \
+    { \
+        (void)variant; \
+        body(fields, physics, __VA_ARGS__, sweep, map, next); \
     }
 
-FLUX_KERNEL(inviscid_a, DIFFUSE_NOTHING, false, false)
-FLUX_KERNEL(inviscid_b, DIFFUSE_PRESSURE, false, false)
-FLUX_KERNEL(inviscid_c, DIFFUSE_ALL, false, false)
-FLUX_KERNEL(viscous_a, DIFFUSE_NOTHING, true, false)
-FLUX_KERNEL(viscous_b, DIFFUSE_PRESSURE, true, false)
-FLUX_KERNEL(viscous_c, DIFFUSE_ALL, true, false)
-FLUX_KERNEL(guarded, variant.diffusion, variant.viscous, true) /* rare, so one serves all */
+#define KERNELS_FOR(name, transport) \
+    TILE_KERNEL(name##_a, flux_tile, (Variant){DIFFUSE_NOTHING, transport, false}) \
+    TILE_KERNEL(name##_b, flux_tile, (Variant){DIFFUSE_PRESSURE, transport, false}) \
+    TILE_KERNEL(name##_c, flux_tile, (Variant){DIFFUSE_ALL, transport, false})
+
+KERNELS_FOR(inviscid, INVISCID)
+KERNELS_FOR(laminar, LAMINAR)
+KERNELS_FOR(algebraic, ALGEBRAIC_EDDIES)
+KERNELS_FOR(transported, TRANSPORTED_EDDIES)
+TILE_KERNEL(guarded, flux_tile, variant) /* rare, so one serves all */
+TILE_KERNEL(plain_gradients, gradient_tile, LAMINAR)
+TILE_KERNEL(algebraic_gradients, gradient_tile, ALGEBRAIC_EDDIES)
+TILE_KERNEL(transported_gradients, gradient_tile, TRANSPORTED_EDDIES)
 
 void PASTE(PASTE(cpu_kernels, INSTRUCTIONS), SCALAR_BITS)(const void *untyped_fields, const Model *model, Sweep sweep,
                                                           int32_t first, int32_t end)
 {
-    static FluxKernel *const flux_kernels[2][3] = {{inviscid_a, inviscid_b, inviscid_c},
-                                                   {viscous_a, viscous_b, viscous_c}};
+    static TileKernel *const flux_kernels[][3] = {{inviscid_a, inviscid_b, inviscid_c},
+                                                  {laminar_a, laminar_b, laminar_c},
+                                                  {algebraic_a, algebraic_b, algebraic_c},
+                                                  {transported_a, transported_b, transported_c}};
+    static TileKernel *const gradient_kernels[] = {plain_gradients, plain_gradients, algebraic_gradients, transported_gradients};
     Fields fields;
     memcpy(&fields, untyped_fields, sizeof fields);
     Physics physics = physics_of(model);
-    Variant variant = {diffusion_of(model), is_viscous(model), sweep.guarded};
-    FluxKernel *flux_kernel = sweep.guarded ? guarded : flux_kernels[variant.viscous][variant.diffusion];
+    Variant variant = variant_of(model, sweep.guarded);
+    TileKernel *flux_kernel = sweep.guarded ? guarded : flux_kernels[variant.transport][variant.diffusion];
     TileMap map;
     map.known_rows = 0;
     for (int32_t position = first; position < end; position++) {
@@ -84,10 +58,13 @@ void PASTE(PASTE(cpu_kernels, INSTRUCTIONS), SCALAR_BITS)(const void *untyped_fi
             primitives_tile(&fields, &physics, variant, tile);
             break;
         case KERNEL_GRADIENTS:
-            gradient_tile(&fields, &physics, sweep, &map, next);
+            gradient_kernels[variant.transport](&fields, &physics, variant, sweep, &map, next);
             break;
         case KERNEL_FLUXES:
             flux_kernel(&fields, &physics, variant, sweep, &map, next);
+            break;
+        case KERNEL_MEANS:
+            means_tile(&fields, &physics, variant, sweep.stage, tile);
             break;
         case KERNEL_MEASURE:
             measure_tile(&fields, &physics, variant, tile);

@@ -28,9 +28,14 @@ typedef struct {
 } Rows;
 
 /* Eight consecutive values of one record, in as few registers as hold them. */
-#define PIECE_BYTES (VECTOR_BYTES < SCALAR_BITS ? VECTOR_BYTES : SCALAR_BITS)
+#if VECTOR_BYTES < SCALAR_BITS
+#define PIECE_BYTES VECTOR_BYTES
+#else
+#define PIECE_BYTES SCALAR_BITS
+#endif
 enum { PIECE_WIDTH = PIECE_BYTES / sizeof(scalar), ROW_PIECES = ROW_WIDTH / PIECE_WIDTH };
 typedef scalar Piece __attribute__((vector_size(PIECE_BYTES)));
+typedef Piece UnalignedPiece __attribute__((aligned(sizeof(scalar))));
 typedef struct {
     Piece piece[ROW_PIECES];
 } Row;
@@ -65,7 +70,7 @@ POINTWISE void store_records(scalar *first_record, int width, Quad low, Quad hig
     FOR_LANES (lane)
         UNROLL
     for (int i = 0; i < ROW_PIECES; i++)
-        ((Piece *)(first_record + (ptrdiff_t)lane * width))[i] = rows[lane].piece[i];
+        ((UnalignedPiece *)(first_record + (ptrdiff_t)lane * width))[i] = rows[lane].piece[i];
 }
 
 POINTWISE Rows consecutive_rows(const scalar *first_record, int width)

@@ -59,11 +59,18 @@ POINTWISE real root(real a)
     return a;
 }
 
-POINTWISE real power(real base, scalar exponent)
+POINTWISE real exponential(real a)
 {
     FOR_LANES (lane)
-        base[lane] = LIBM(pow)(base[lane], exponent);
-    return base;
+        a[lane] = LIBM(exp)(a[lane]);
+    return a;
+}
+
+POINTWISE real logarithm(real a)
+{
+    FOR_LANES (lane)
+        a[lane] = LIBM(log)(a[lane]);
+    return a;
 }
 
 POINTWISE real fused(real a, real b, real c)

@@ -6,22 +6,22 @@
 #if VECTOR_BYTES == 64 && SCALAR_BITS == 64
 #define INTRINSIC(name) _mm512_##name##_pd
 #define COMPARE _mm512_cmp_pd_mask
-#define VECTOR_POW _ZGVeN8vv_pow
+#define LIBMVEC(name) _ZGVeN8##name
 typedef __mmask8 mask;
 #elif VECTOR_BYTES == 64
 #define INTRINSIC(name) _mm512_##name##_ps
 #define COMPARE _mm512_cmp_ps_mask
-#define VECTOR_POW _ZGVeN16vv_powf
+#define LIBMVEC(name) _ZGVeN16##name##f
 typedef __mmask16 mask;
 #elif SCALAR_BITS == 64
 #define INTRINSIC(name) _mm256_##name##_pd
 #define COMPARE _mm256_cmp_pd
-#define VECTOR_POW _ZGVdN4vv_pow
+#define LIBMVEC(name) _ZGVdN4##name
 typedef real mask;
 #else
 #define INTRINSIC(name) _mm256_##name##_ps
 #define COMPARE _mm256_cmp_ps
-#define VECTOR_POW _ZGVdN8vv_powf
+#define LIBMVEC(name) _ZGVdN8##name##f
 typedef real mask;
 #endif
 
@@ -88,11 +88,19 @@ POINTWISE real fused(real a, real b, real c)
 }
 
 /* From glibc's libmvec. */
-real VECTOR_POW(real base, real exponent); /* NOLINT(bugprone-reserved-identifier) */
+/* NOLINTBEGIN(bugprone-reserved-identifier) */
+real LIBMVEC(v_exp)(real a);
+real LIBMVEC(v_log)(real a);
+/* NOLINTEND(bugprone-reserved-identifier) */
 
-POINTWISE real power(real base, scalar exponent)
+POINTWISE real exponential(real a)
 {
-    return VECTOR_POW(base, splat(exponent));
+    return LIBMVEC(v_exp)(a);
+}
+
+POINTWISE real logarithm(real a)
+{
+    return LIBMVEC(v_log)(a);
 }
 
 /* A vector is LANES / 4 groups of four. This transposes each group of the four vectors. */

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "kernels/physics/cell.h"
+#include "kernels/physics/measure.h"
 
 enum { CACHE_LINE = 64 };
 
@@ -46,6 +46,23 @@ POINTWISE Row uniform_row(scalar value)
     return row;
 }
 
+/* The records of LANES of a tile's own cells. */
+POINTWISE CellRows own_rows(const Fields *fields, Transport transport, int stage, int32_t tile, int cell)
+{
+    int64_t slot = (int64_t)tile * TILE_CELLS + cell;
+    int width = gradient_width(transport);
+    return (CellRows){consecutive_rows(primitive_at(fields, stage) + slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH),
+                      consecutive_rows(fields->gradient + slot * width, width)};
+}
+
+POINTWISE double lane_total(real values)
+{
+    double total = 0;
+    for (int lane = 0; lane < LANES; lane++)
+        total += values[lane];
+    return total;
+}
+
 /* Up to LANES boundary faces of one kind. Spare lanes repeat the last face. */
 typedef struct {
     int count;
@@ -55,8 +72,7 @@ typedef struct {
     Rows gradient;
 } BoundaryBatch;
 
-POINTWISE BoundaryBatch boundary_batch(const Fields *fields, const Physics *physics, const scalar *primitive,
-                                       int32_t tile, int done)
+POINTWISE BoundaryBatch boundary_batch(const Fields *fields, const Physics *physics, Transport transport, const scalar *primitive, int32_t tile, int done)
 {
     const TileHeader *header = &fields->tiles[tile];
     BoundaryBatch batch;
@@ -66,15 +82,16 @@ POINTWISE BoundaryBatch boundary_batch(const Fields *fields, const Physics *phys
     while (batch.count < LANES && done + batch.count < header->boundary &&
            batch.faces[batch.count].kind == batch.faces[0].kind)
         batch.count++;
-    Rows face_rows, cell_rows;
+    Rows face_rows, given_rows, cell_rows;
     FOR_LANES (lane) {
         int i = lane < batch.count ? lane : batch.count - 1;
         int64_t slot = (int64_t)tile * TILE_CELLS + batch.faces[i].cell;
         face_rows.at[lane] = fields->boundary + (batch.first + i) * BOUNDARY_WIDTH;
+        given_rows.at[lane] = fields->given + (batch.first + i) * PRIMITIVE_WIDTH;
         cell_rows.at[lane] = primitive + slot * PRIMITIVE_WIDTH;
-        batch.gradient.at[lane] = fields->gradient + slot * GRADIENT_WIDTH;
+        batch.gradient.at[lane] = fields->gradient + slot * gradient_width(transport);
     }
-    batch.boundary = load_boundary(physics, batch.faces[0].kind, face_rows, cell_rows);
+    batch.boundary = load_boundary(physics, batch.faces[0].kind, face_rows, given_rows, cell_rows);
     return batch;
 }
 

@@ -8,6 +8,8 @@
 #include <sched.h>
 #include <stdlib.h>
 
+enum { THREADS = 256 }; /* of the blocks that are not tiles */
+
 typedef struct {
     cudaStream_t compute, network;
     cudaEvent_t forked, joined, idle, posted[MAX_QUEUED];
@@ -81,11 +83,14 @@ static bool gpu_clear(Solver *solver, void *array, size_t bytes)
 }
 
 /* With no scratch yet, CUB only says how much it needs. */
-static bool reduce_rate(Solver *solver, double *result)
+static bool reduce_tiles(Solver *solver, Reduction reduction, const double *values, double *result, size_t *bytes)
 {
     Gpu *gpu = gpu_of(solver);
-    CUDA_TRY(cub::DeviceReduce::Max(gpu->reduction_scratch, gpu->reduction_bytes, solver->fields.tile_rate, result,
-                                    solver->tile_count + 1, gpu->compute));
+    int count = solver->tile_count + 1;
+    if (reduction == REDUCE_SUM)
+        CUDA_TRY(cub::DeviceReduce::Sum(gpu->reduction_scratch, *bytes, values, result, count, gpu->compute));
+    else
+        CUDA_TRY(cub::DeviceReduce::Max(gpu->reduction_scratch, *bytes, values, result, count, gpu->compute));
     return true;
 }
 
@@ -121,7 +126,9 @@ static bool gpu_open(Solver *solver, size_t bytes, size_t mailbox_bytes)
                     (double)bytes / 1e9, (double)available / 1e9, (double)total / 1e9);
     CUDA_TRY(allocated);
     CUDA_TRY(cudaMallocHost((void **)&solver->mailboxes, mailbox_bytes));
-    TRY(reduce_rate(solver, NULL));
+    size_t for_sum = 0, for_maximum = 0;
+    TRY(reduce_tiles(solver, REDUCE_SUM, NULL, NULL, &for_sum) && reduce_tiles(solver, REDUCE_MAXIMUM, NULL, NULL, &for_maximum));
+    gpu->reduction_bytes = for_sum > for_maximum ? for_sum : for_maximum;
     CUDA_TRY(cudaMalloc(&gpu->reduction_scratch, gpu->reduction_bytes));
     return gpu_clear(solver, solver->memory, bytes);
 }
@@ -153,7 +160,7 @@ static void gpu_close(Solver *solver)
 
 static bool gpu_sweep(Solver *solver, Sweep sweep)
 {
-    static const char *const names[] = {"primitives", "gradients", "fluxes", "measure"};
+    static const char *const names[] = {"primitives", "gradients", "fluxes", "means", "measure"};
     Range range(names[sweep.kernel]);
     auto launcher = solver->scalar_size == sizeof(float) ? cuda_sweep_32 : cuda_sweep_64;
     return launcher(&solver->fields, &solver->model, sweep, gpu_of(solver)->compute);
@@ -188,18 +195,38 @@ static __global__ void pack_kernel(uint32_t *outgoing, const uint32_t *records, 
         outgoing[word] = records[(int64_t)slots[word / record_words] * record_words + word % record_words];
 }
 
+static bool pack(const Solver *solver, cudaStream_t stream, void *to, const void *records, const int32_t *slots, int32_t count, int width)
+{
+    int record_words = (int)(width * solver->scalar_size / sizeof(uint32_t));
+    int64_t words = (int64_t)count * record_words;
+    return !words || launch(pack_kernel, (words + THREADS - 1) / THREADS, THREADS, 0, stream, (uint32_t *)to,
+                            (const uint32_t *)records, slots, record_words, words);
+}
+
+static bool gpu_gather(Solver *solver, void *to, const void *records, const int32_t *slots, int32_t count, int width)
+{
+    return pack(solver, gpu_of(solver)->compute, to, records, slots, count, width);
+}
+
+static __global__ void triad_kernel(double *arrays, int64_t length)
+{
+    int64_t i = (int64_t)blockIdx.x * blockDim.x + threadIdx.x;
+    if (i < length)
+        arrays[i] = arrays[length + i] + 3 * arrays[2 * length + i];
+}
+
+static bool gpu_triad(Solver *solver, double *arrays, int64_t length)
+{
+    return launch(triad_kernel, (length + THREADS - 1) / THREADS, THREADS, 0, gpu_of(solver)->compute, arrays, length);
+}
+
 static bool gpu_send_halo(Solver *solver, void *records, int width)
 {
     Range range("halo");
     Gpu *gpu = gpu_of(solver);
+    const Fields *fields = &solver->fields;
     size_t bytes = (size_t)width * solver->scalar_size;
-    int record_words = (int)(bytes / sizeof(uint32_t)), threads = 256;
-    int64_t words = (int64_t)solver->sent_count * record_words;
-    TRY(fork_network(gpu));
-    if (words)
-        TRY(launch(pack_kernel, (words + threads - 1) / threads, threads, 0, gpu->network,
-                   (uint32_t *)solver->fields.outgoing, (const uint32_t *)records,
-                   (const int32_t *)solver->fields.sent_slots, record_words, words));
+    TRY(fork_network(gpu) && pack(solver, gpu->network, fields->outgoing, records, fields->sent_slots, solver->sent_count, width));
     return solver->exchange->start(solver->exchange, solver->fields.outgoing,
                                    scalar_at(solver, records, own_slots(solver) * width), bytes, gpu->network);
 }
@@ -214,11 +241,15 @@ static bool gpu_close_step(Solver *solver, bool advance)
     Range range("time step");
     Gpu *gpu = gpu_of(solver);
     Findings *findings = &solver->fields.clock->findings;
-    TRY(reduce_rate(solver, &findings->rate));
-    if (solver->exchange)
-        TRY(fork_network(gpu) &&
-            solver->exchange->maximum(solver->exchange, (double *)findings, FINDINGS_COUNT, gpu->network) &&
-            gpu_await_halo(solver));
+    double *momentum = &solver->fields.clock->drive.counted;
+    Exchange *exchange = solver->exchange;
+    bool driven = solver->model.momentum_unit > 0;
+    size_t bytes = gpu->reduction_bytes;
+    TRY(reduce_tiles(solver, REDUCE_MAXIMUM, solver->fields.tile_rate, &findings->rate, &bytes));
+    TRY(!driven || reduce_tiles(solver, REDUCE_SUM, solver->fields.tile_momentum, momentum, &bytes));
+    if (exchange)
+        TRY(fork_network(gpu) && exchange->reduce(exchange, REDUCE_MAXIMUM, (double *)findings, FINDINGS_COUNT, gpu->network) &&
+            (!driven || exchange->reduce(exchange, REDUCE_SUM, momentum, 1, gpu->network)) && gpu_await_halo(solver));
     return launch(clock_kernel, 1, 1, 0, gpu->compute, solver->fields.clock, advance);
 }
 
@@ -256,8 +287,7 @@ static bool gpu_post(Solver *solver, int index)
     CUDA_TRY(
         cudaMemcpyAsync(&mailbox->clock, solver->fields.clock, sizeof(Clock), cudaMemcpyDeviceToHost, gpu->compute));
     if (mailbox->measured)
-        CUDA_TRY(cudaMemcpyAsync(mailbox->tile_sums, solver->fields.tile_sums,
-                                 (size_t)solver->tile_count * sizeof(TileSums), cudaMemcpyDeviceToHost, gpu->compute));
+        CUDA_TRY(cudaMemcpyAsync(mailbox->block, solver->fields.tile_sums, solver->reported_bytes, cudaMemcpyDeviceToHost, gpu->compute));
     CUDA_TRY(cudaEventRecord(gpu->posted[index], gpu->compute));
     return true;
 }
@@ -278,6 +308,8 @@ const Backend *backend_cuda(void)
     backend.download = gpu_download;
     backend.clear = gpu_clear;
     backend.sweep = gpu_sweep;
+    backend.gather = gpu_gather;
+    backend.triad = gpu_triad;
     backend.send_halo = gpu_send_halo;
     backend.await_halo = gpu_await_halo;
     backend.close_step = gpu_close_step;

@@ -1,53 +1,65 @@
-/* The first of a stage's two kernels: gradients and the sensor. */
+/* The first of a stage's two kernels: gradients, the sensor and the eddy viscosity. */
 #pragma once
 
 #include "kernels/cuda/tile.cuh"
 
-enum { GRADIENT_SHARED_BYTES = TILE_CELLS * (SHARED_PRIMITIVE + SHARED_GRADIENT) * sizeof(scalar) };
+static size_t gradient_shared_bytes(Transport transport)
+{
+    return TILE_CELLS * (SHARED_PRIMITIVE + shared_gradient_width(transport)) * sizeof(scalar);
+}
 
 typedef struct {
     Vec3 area;
     Change change;
 } FaceChange;
 
-POINTWISE void add_change(scalar *sum, real weight, Change change)
+EVERYWHERE int changing_variables(Transport transport)
 {
+    return transport == TRANSPORTED_EDDIES ? 6 : 5;
+}
+
+POINTWISE void add_change(Transport transport, scalar *sums, int axis, real weight, Change change)
+{
+    scalar *sum = sums + axis * changing_variables(transport);
     sum[0] += weight * change.density;
     sum[1] += weight * change.velocity.x;
     sum[2] += weight * change.velocity.y;
     sum[3] += weight * change.velocity.z;
     sum[4] += weight * change.pressure;
+    if (transport == TRANSPORTED_EDDIES)
+        sum[5] += weight * change.nu_tilde;
 }
 
-POINTWISE Change summed_change(const scalar *sum)
+POINTWISE Change summed_change(Transport transport, const scalar *sums, int axis)
 {
-    Change change = {sum[0], {sum[1], sum[2], sum[3]}, sum[4]};
+    const scalar *sum = sums + axis * changing_variables(transport);
+    Change change = {sum[0], {sum[1], sum[2], sum[3]}, sum[4], transport == TRANSPORTED_EDDIES ? sum[5] : 0};
     return change;
 }
 
-static __global__ void __launch_bounds__(TILE_CELLS, 2)
-    gradient_kernel(const Fields fields, const Physics physics, const Sweep sweep)
+template <Transport TRANSPORT>
+static __global__ void __launch_bounds__(TILE_CELLS, 2) gradient_kernel(const Fields fields, const Physics physics, const Sweep sweep)
 {
-    if (sweep.stepping && fields.clock->halt)
+    if (is_idle(fields.clock, sweep))
         return;
     const Tile tile = block_tile(&fields, sweep);
+    const int wide = gradient_width(TRANSPORT), stride = shared_gradient_width(TRANSPORT);
     const scalar *primitive = primitive_at(&fields, sweep.stage);
     scalar *shared_primitive = (scalar *)shared_memory, *sums = shared_primitive + TILE_CELLS * SHARED_PRIMITIVE;
-    scalar *own = sums + threadIdx.x * SHARED_GRADIENT;
+    scalar *own = sums + threadIdx.x * stride;
     copy_in(shared_primitive, primitive + tile.first_slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH);
-    for (int i = 0; i < GRADIENT_WIDTH; i++)
+    for (int i = 0; i < wide; i++)
         own[i] = 0;
     __syncthreads();
 
     auto state_of = [&](int index) {
-        return load_primitive(
-            record_of(shared_primitive, primitive, PRIMITIVE_WIDTH, index, slot_of(&fields, &tile, index)), 0);
+        return load_primitive(record_of(shared_primitive, primitive, PRIMITIVE_WIDTH, index, slot_of(&fields, &tile, index)));
     };
     /* For the neighbour both S and the change flip, so the sign drops out. */
     auto add = [&](int cell, scalar, FaceChange face) {
-        add_change(sums + cell * SHARED_GRADIENT, face.area.x, face.change);
-        add_change(sums + cell * SHARED_GRADIENT + 5, face.area.y, face.change);
-        add_change(sums + cell * SHARED_GRADIENT + 10, face.area.z, face.change);
+        add_change(TRANSPORT, sums + cell * stride, 0, face.area.x, face.change);
+        add_change(TRANSPORT, sums + cell * stride, 1, face.area.y, face.change);
+        add_change(TRANSPORT, sums + cell * stride, 2, face.area.z, face.change);
     };
     for_interior_faces<FaceChange>(
         &fields, &tile,
@@ -58,12 +70,13 @@ static __global__ void __launch_bounds__(TILE_CELLS, 2)
         add);
     for_boundary_faces<FaceChange>(
         &fields, &physics, &tile, shared_primitive,
-        [](Boundary boundary, int) { return FaceChange{boundary.area, boundary_change(boundary)}; }, add);
+        [&](Boundary boundary, int) { return FaceChange{boundary.area, boundary_change(&physics, boundary)}; }, add);
 
     const scalar *matrix = fields.gradient_matrix + cell_plane_index(tile.index, MATRIX_PLANES, threadIdx.x);
-    store_gradients(
-        own, SHARED_GRADIENT,
-        gradients_of(&physics, matrix, summed_change(own), summed_change(own + 5), summed_change(own + 10)));
+    Gradients g = gradients_of(&physics, matrix, summed_change(TRANSPORT, own, 0), summed_change(TRANSPORT, own, 1), summed_change(TRANSPORT, own, 2));
+    g = with_eddy_viscosity(&physics, TRANSPORT, g, shared_primitive + threadIdx.x * SHARED_PRIMITIVE,
+                            tile_planes(fields.cell_lengths, tile.index, LENGTH_PLANES), threadIdx.x);
+    store_gradients(TRANSPORT, own, g);
     __syncthreads();
-    copy_out(fields.gradient + tile.first_slot * GRADIENT_WIDTH, sums, GRADIENT_WIDTH);
+    copy_out(fields.gradient + tile.first_slot * wide, sums, wide);
 }

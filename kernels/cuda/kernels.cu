@@ -14,58 +14,40 @@ namespace PRECISION
 {
 #include "kernels/cuda/fluxes.cuh"
 #include "kernels/cuda/gradients.cuh"
+#include "kernels/cuda/measures.cuh"
 
 static __global__ void __launch_bounds__(TILE_CELLS)
     primitives_kernel(const Fields fields, const Physics physics, const Sweep sweep, const Variant variant)
 {
     const Tile tile = block_tile(&fields, sweep);
     const scalar *conserved =
-        conserved_at(&fields, fields.clock->step) + cell_plane_index(tile.index, CONSERVED_PLANES, threadIdx.x);
+        conserved_at(&fields, fields.clock->step) + cell_plane_index(tile.index, physics.state_planes, threadIdx.x);
     store_primitive(fields.primitive_even + (tile.first_slot + threadIdx.x) * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH,
-                    primitive_of(&physics, load_conserved(conserved), variant.viscous));
+                    primitive_of(&physics, variant.transport, load_unknowns(variant.transport, conserved)));
 }
 
-static __global__ void __launch_bounds__(TILE_CELLS, 1)
-    measure_kernel(const Fields fields, const Physics physics, const Sweep sweep, const Variant variant)
+typedef void StageKernel(Fields, Physics, Sweep);
+
+template <Transport TRANSPORT> static StageKernel *flux_kernel_with(Diffusion diffusion)
 {
-    const Tile tile = block_tile(&fields, sweep);
-    double force[3] = {0, 0, 0};
-    for (int i = threadIdx.x; i < tile.header.boundary; i += TILE_CELLS) {
-        int64_t row = tile.header.first_boundary + i;
-        BoundaryFace face = fields.boundary_faces[row];
-        int64_t slot = tile.first_slot + face.cell;
-        Boundary boundary = load_boundary(&physics, (BoundaryKind)face.kind, fields.boundary + row * BOUNDARY_WIDTH,
-                                          fields.primitive_even + slot * PRIMITIVE_WIDTH);
-        FaceMeasures measures = measure_face(&physics, variant, boundary, fields.gradient + slot * GRADIENT_WIDTH);
-        store_records(fields.surface + row * SURFACE_WIDTH, SURFACE_WIDTH, measures.low, measures.high);
-        force[0] += measures.force.x;
-        force[1] += measures.force.y;
-        force[2] += measures.force.z;
-    }
-    CellMeasures cell = measure_cell(&fields, tile.index, threadIdx.x,
-                                     fields.gradient + (tile.first_slot + threadIdx.x) * GRADIENT_WIDTH);
-    double *sums = fields.tile_sums[tile.index].of;
-    reduce_into(&sums[SUM_MASS], cell.mass, Total());
-    reduce_into(&sums[SUM_ENERGY], cell.energy, Total());
-    reduce_into(&sums[SUM_KINETIC], cell.kinetic, Total());
-    reduce_into(&sums[SUM_ENSTROPHY], cell.enstrophy, Total());
-    for (int axis = 0; axis < 3; axis++)
-        reduce_into(&sums[SUM_FORCE_X + axis], force[axis], Total());
+    StageKernel *const kernels[] = {flux_kernel<DIFFUSE_NOTHING, TRANSPORT>, flux_kernel<DIFFUSE_PRESSURE, TRANSPORT>,
+                                    flux_kernel<DIFFUSE_ALL, TRANSPORT>};
+    return kernels[diffusion];
 }
 
-typedef void FluxKernel(Fields, Physics, Sweep);
-
-static FluxKernel *flux_kernel_for(const Model *model)
+static StageKernel *flux_kernel_for(Variant variant)
 {
-    static FluxKernel *const kernels[2][3] = {
-        {flux_kernel<DIFFUSE_NOTHING, false>, flux_kernel<DIFFUSE_PRESSURE, false>, flux_kernel<DIFFUSE_ALL, false>},
-        {flux_kernel<DIFFUSE_NOTHING, true>, flux_kernel<DIFFUSE_PRESSURE, true>, flux_kernel<DIFFUSE_ALL, true>}};
-    return kernels[is_viscous(model)][diffusion_of(model)];
+    StageKernel *const kernels[] = {flux_kernel_with<INVISCID>(variant.diffusion), flux_kernel_with<LAMINAR>(variant.diffusion),
+                                    flux_kernel_with<ALGEBRAIC_EDDIES>(variant.diffusion),
+                                    flux_kernel_with<TRANSPORTED_EDDIES>(variant.diffusion)};
+    return kernels[variant.transport];
 }
 
-static size_t flux_shared_bytes_for(const Model *model)
+static StageKernel *gradient_kernel_for(Variant variant)
 {
-    return flux_shared_bytes(needs_gradients(diffusion_of(model), is_viscous(model)));
+    StageKernel *const kernels[] = {gradient_kernel<LAMINAR>, gradient_kernel<LAMINAR>, gradient_kernel<ALGEBRAIC_EDDIES>,
+                                    gradient_kernel<TRANSPORTED_EDDIES>};
+    return kernels[variant.transport];
 }
 
 } // namespace PRECISION
@@ -76,9 +58,10 @@ bool PASTE(cuda_prepare, SCALAR_BITS)(const Model *model)
 {
     /* More than 48 kB of shared memory must be asked for. */
     const cudaFuncAttribute limit = cudaFuncAttributeMaxDynamicSharedMemorySize;
-    CUDA_TRY(cudaFuncSetAttribute(gradient_kernel, limit, GRADIENT_SHARED_BYTES));
-    CUDA_TRY(cudaFuncSetAttribute(flux_kernel_for(model), limit, (int)flux_shared_bytes_for(model)));
-    CUDA_TRY(cudaFuncSetAttribute(guarded_flux_kernel, limit, (int)flux_shared_bytes_for(model)));
+    const Variant variant = variant_of(model, false);
+    CUDA_TRY(cudaFuncSetAttribute(gradient_kernel_for(variant), limit, (int)gradient_shared_bytes(variant.transport)));
+    CUDA_TRY(cudaFuncSetAttribute(flux_kernel_for(variant), limit, (int)flux_shared_bytes(variant)));
+    CUDA_TRY(cudaFuncSetAttribute(guarded_flux_kernel, limit, (int)flux_shared_bytes(variant)));
     return true;
 }
 
@@ -87,21 +70,22 @@ bool PASTE(cuda_sweep, SCALAR_BITS)(const void *untyped_fields, const Model *mod
     Fields fields;
     memcpy(&fields, untyped_fields, sizeof fields);
     const Physics physics = physics_of(model);
-    const Variant variant = {diffusion_of(model), is_viscous(model), sweep.guarded};
+    const Variant variant = variant_of(model, sweep.guarded);
+    auto run = [&](auto kernel, size_t shared_bytes, auto... more) {
+        return launch(kernel, sweep.count, TILE_CELLS, shared_bytes, stream, fields, physics, sweep, more...);
+    };
     switch (sweep.kernel) {
     case KERNEL_PRIMITIVES:
-        return launch(primitives_kernel, sweep.count, TILE_CELLS, 0, stream, fields, physics, sweep, variant);
+        return run(primitives_kernel, 0, variant);
     case KERNEL_GRADIENTS:
-        return launch(gradient_kernel, sweep.count, TILE_CELLS, GRADIENT_SHARED_BYTES, stream, fields, physics, sweep);
+        return run(gradient_kernel_for(variant), gradient_shared_bytes(variant.transport));
+    case KERNEL_MEANS:
+        return run(means_kernel, 0, variant);
     case KERNEL_MEASURE:
-        return launch(measure_kernel, sweep.count, TILE_CELLS, sizeof(TileReduce::TempStorage), stream, fields, physics,
-                      sweep, variant);
+        return run(measure_kernel, sizeof(TileReduce::TempStorage), variant);
     case KERNEL_FLUXES:
         break;
     }
-    size_t shared_bytes = flux_shared_bytes_for(model);
-    if (sweep.guarded)
-        return launch(guarded_flux_kernel, sweep.count, TILE_CELLS, shared_bytes, stream, fields, physics, sweep,
-                      variant);
-    return launch(flux_kernel_for(model), sweep.count, TILE_CELLS, shared_bytes, stream, fields, physics, sweep);
+    return sweep.guarded ? run(guarded_flux_kernel, flux_shared_bytes(variant), variant)
+                         : run(flux_kernel_for(variant), flux_shared_bytes(variant));
 }

@@ -56,10 +56,14 @@ POINTWISE real root(real a)
     return sqrt(a);
 }
 
-/* Bases are positive and near 1, so this is as accurate as pow(), which needs far more registers. */
-POINTWISE real power(real base, scalar exponent)
+POINTWISE real exponential(real a)
 {
-    return exp(exponent * log(base));
+    return exp(a);
+}
+
+POINTWISE real logarithm(real a)
+{
+    return log(a);
 }
 
 POINTWISE real fused(real a, real b, real c)

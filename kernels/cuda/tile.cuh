@@ -5,10 +5,15 @@
  */
 #pragma once
 
-#include "kernels/physics/cell.h"
+#include "kernels/physics/measure.h"
 
 /* Odd strides spread a warp's records over all the banks. */
-enum { SHARED_PRIMITIVE = PRIMITIVE_WIDTH + 1, SHARED_GRADIENT = GRADIENT_WIDTH + 1 };
+enum { SHARED_PRIMITIVE = PRIMITIVE_WIDTH + 1 };
+
+EVERYWHERE int shared_gradient_width(Transport transport)
+{
+    return gradient_width(transport) + 1;
+}
 
 typedef struct {
     int32_t index;
@@ -94,7 +99,7 @@ POINTWISE void for_boundary_faces(const Fields *fields, const Physics *physics, 
         if (active) {
             int64_t row = tile->header.first_boundary + first + threadIdx.x;
             face = fields->boundary_faces[row];
-            result = compute(load_boundary(physics, (BoundaryKind)face.kind, fields->boundary + row * BOUNDARY_WIDTH,
+            result = compute(load_boundary(physics, (BoundaryKind)face.kind, fields->boundary + row * BOUNDARY_WIDTH, fields->given + row * PRIMITIVE_WIDTH,
                                            shared_primitive + face.cell * SHARED_PRIMITIVE),
                              face.cell);
         }

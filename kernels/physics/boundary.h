@@ -3,6 +3,7 @@
 
 #include "kernels/physics/face.h"
 #include "kernels/physics/open_boundary.h"
+#include "kernels/physics/wall_function.h"
 
 typedef struct {
     BoundaryKind kind;
@@ -15,7 +16,9 @@ POINTWISE Primitive closed_state(BoundaryKind kind, Primitive inner, Primitive g
 {
     Primitive q = inner;
     q.velocity = with_normal_part(is_no_slip(kind) ? given.velocity : inner.velocity, normal, splat(0));
-    if (kind == BOUNDARY_ISOTHERMAL_WALL) {
+    if (is_no_slip(kind))
+        q.nu_tilde = splat(0);
+    if (is_isothermal(kind)) {
         q.sound = given.sound;
         q.density = inner.density * square(inner.sound / given.sound);
     }
@@ -30,6 +33,8 @@ POINTWISE Primitive boundary_state(const Physics *physics, BoundaryKind kind, Pr
         return farfield_state(physics, inner, given, normal);
     case BOUNDARY_INFLOW:
         return inflow_state(physics, inner, given, normal);
+    case BOUNDARY_TOTAL_INFLOW:
+        return total_inflow_state(physics, inner, given, normal);
     case BOUNDARY_OUTFLOW:
         return inner;
     case BOUNDARY_PRESSURE_OUTFLOW:
@@ -39,7 +44,7 @@ POINTWISE Primitive boundary_state(const Physics *physics, BoundaryKind kind, Pr
     }
 }
 
-POINTWISE Boundary load_boundary(const Physics *physics, BoundaryKind kind, Rows face, Rows cell)
+POINTWISE Boundary load_boundary(const Physics *physics, BoundaryKind kind, Rows face, Rows given, Rows cell)
 {
     Boundary b;
     Quad geometry = load_quad(face, 0);
@@ -48,16 +53,38 @@ POINTWISE Boundary load_boundary(const Physics *physics, BoundaryKind kind, Rows
     b.distance = geometry.d;
     b.size = root(dot(b.area, b.area));
     b.normal = times(1 / b.size, b.area);
-    b.inner = load_primitive(cell, 0);
-    b.state = boundary_state(physics, kind, b.inner, load_primitive(face, AT_GIVEN), b.normal);
+    b.inner = load_primitive(cell);
+    b.state = boundary_state(physics, kind, b.inner, load_primitive(given), b.normal);
     return b;
 }
 
+/* The gas between a wall and its cell's centre. */
+POINTWISE real layer_viscosity(const Physics *physics, Boundary b)
+{
+    return mean(b.inner.viscosity, viscosity_at(physics, b.state.sound));
+}
+
+POINTWISE Vec3 slip_velocity(Boundary b)
+{
+    return with_normal_part(minus(b.inner.velocity, b.state.velocity), b.normal, splat(0));
+}
+
+POINTWISE WallLaw wall_law_at(Boundary b, real viscosity)
+{
+    Vec3 slip = slip_velocity(b);
+    return spalding_solve(mean(b.inner.density, b.state.density) * root(dot(slip, slip)) * b.distance / viscosity);
+}
+
 /* For the gradient: the change from the cell to its image, twice as far as the boundary. */
-POINTWISE Change boundary_change(Boundary b)
+POINTWISE Change boundary_change(const Physics *physics, Boundary b)
 {
     Change half = change_between(b.inner, b.state);
-    Change change = {2 * half.density, times(splat(2), half.velocity), 2 * half.pressure};
+    if (has_wall_function(b.kind)) {
+        /* The model must see the slope of the wall law at the cell, and not the far steeper one of a straight line. */
+        WallLaw law = wall_law_at(b, layer_viscosity(physics, b));
+        half.velocity = plus(half.velocity, times(1 - law.y_plus / (law.u_plus * law.slope), slip_velocity(b)));
+    }
+    Change change = {2 * half.density, times(splat(2), half.velocity), 2 * half.pressure, 2 * half.nu_tilde};
     return change;
 }
 
@@ -66,7 +93,7 @@ POINTWISE real wall_pressure(const Physics *physics, Diffusion diffusion, Bounda
 {
     if (diffusion == DIFFUSE_NOTHING)
         return b.inner.pressure;
-    Gradients g = load_gradients(gradient);
+    Gradients g = load_gradients(INVISCID, gradient);
     real speed = dot(b.inner.velocity, b.normal);
     real slope = 2 * b.distance * dot(change_along(g, b.normal).velocity, b.normal);
     Primitive left = b.inner, right = b.inner;
@@ -77,43 +104,60 @@ POINTWISE real wall_pressure(const Physics *physics, Diffusion diffusion, Bounda
                                   ausm_pressure(physics, ausm_face(physics, left, right, b.area));
 }
 
-POINTWISE Amounts boundary_viscous_flux(const Physics *physics, Boundary b, Rows gradient)
+/* Along the wall the velocity is fixed, so only its normal derivative is left. */
+POINTWISE ViscousFlux wall_viscous_flux(const Physics *physics, Boundary b)
 {
+    Strain none = {zero3(), splat(0)};
+    real viscosity = layer_viscosity(physics, b), conductance = b.size / b.distance;
+    real excess = enthalpy(physics, b.inner) - enthalpy(physics, b.state), heat = physics->inverse_prandtl * excess;
     Vec3 jump = minus(b.state.velocity, b.inner.velocity);
-    real reach = 1 / (b.distance * b.size);
-    if (is_no_slip(b.kind)) {
-        /* Along the wall the velocity is fixed, so only its normal derivative is left. */
-        Strain none = {zero3(), splat(0)};
-        real viscosity = mean(b.inner.viscosity, viscosity_at(physics, b.state.sound));
-        real heating = (enthalpy(physics, b.state) - enthalpy(physics, b.inner)) * b.size / b.distance;
-        return viscous_flux(physics, viscosity, b.state.velocity, corrected(none, times(reach, jump), b.area), heating,
-                            b.area);
+    ViscousFlux flux = no_viscous_flux();
+    if (has_wall_function(b.kind)) {
+        WallLaw law = wall_law_at(b, viscosity);
+        Vec3 slip = slip_velocity(b);
+        real steepening = law.y_plus / law.u_plus - 1;
+        jump = minus(jump, times(steepening, slip));
+        if (is_isothermal(b.kind))
+            heat = thermal_wall_law(physics, law, excess, dot(slip, slip));
+        flux.passage = 4 * steepening * viscosity * conductance / b.inner.density;
     }
-    Gradients g = load_gradients(gradient);
-    if (is_closed(b.kind)) {
-        /* By symmetry there is no shear and no heat flux, only a normal stress. */
-        Vec3 missed = minus(jump, times(b.distance, change_along(g, b.normal).velocity));
-        Vec3 force =
-            viscous_force(b.inner.viscosity, corrected(strain_on(g, b.area), times(reach, missed), b.area), b.area);
-        return amounts(splat(0), times(dot(force, b.normal), b.normal), splat(0));
+    flux.force = viscous_force(viscosity, corrected(none, times(1 / (b.distance * b.size), jump), b.area), b.area);
+    flux.energy = dot(flux.force, b.state.velocity) - viscosity * conductance * heat;
+    flux.turbulence = -SA_INVERSE_SIGMA * viscosity * conductance * b.inner.nu_tilde;
+    return flux;
+}
+
+POINTWISE ViscousFlux boundary_viscous_flux(const Physics *physics, Transport transport, Boundary b, Rows gradient)
+{
+    if (transport == INVISCID)
+        return no_viscous_flux();
+    if (is_no_slip(b.kind))
+        return wall_viscous_flux(physics, b);
+    Gradients g = load_gradients(transport, gradient);
+    Diffusivity diffusivity = diffusivity_of(physics, transport, b.inner.viscosity, g.eddy_viscosity);
+    if (!is_closed(b.kind)) {
+        real heating = enthalpy_change(physics, 1 / b.inner.density, enthalpy(physics, b.inner), dot(g.density, b.area),
+                                       dot(g.pressure, b.area));
+        return viscous_flux(diffusivity, b.state.velocity, strain_on(g, b.area), heating, b.area);
     }
-    real heating = enthalpy_change(physics, b.inner.density, enthalpy(physics, b.inner), dot(g.density, b.area),
-                                   dot(g.pressure, b.area));
-    return viscous_flux(physics, b.inner.viscosity, b.state.velocity, strain_on(g, b.area), heating, b.area);
+    /* By symmetry there is no shear and no heat flux, only a normal stress. */
+    Vec3 missed = minus(minus(b.state.velocity, b.inner.velocity), times(b.distance, change_along(g, b.normal).velocity));
+    Strain strain = corrected(strain_on(g, b.area), times(1 / (b.distance * b.size), missed), b.area);
+    ViscousFlux flux = no_viscous_flux();
+    flux.force = times(dot(viscous_force(diffusivity.viscosity, strain, b.area), b.normal), b.normal);
+    flux.passage = 2 * g.eddy_viscosity * b.size / (b.distance * b.inner.density);
+    return flux;
 }
 
 POINTWISE Flux boundary_flux(const Physics *physics, Variant variant, Boundary b, Rows gradient)
 {
-    Flux flux = {euler_flux(physics, b.state, b.area), magnitude(dot(b.state.velocity, b.area))};
-    if (is_closed(b.kind)) {
-        flux.out = amounts(splat(0), times(wall_pressure(physics, variant.diffusion, b, gradient), b.area), splat(0));
-        flux.passage = magnitude(dot(b.inner.velocity, b.area));
-    } else {
-        /* A boundary that drives the flow may be far faster than the cell: the time step must allow for it. */
-        flux.passage = greatest(flux.passage, magnitude(dot(b.inner.velocity, b.area))) +
-                       greatest(b.state.sound - b.inner.sound, splat(0)) * b.size;
-    }
-    if (variant.viscous)
-        flux.out = add_weighted(flux.out, splat(-1), boundary_viscous_flux(physics, b, gradient));
-    return flux;
+    Amounts convected = euler_flux(physics, b.state, b.area);
+    real passage = magnitude(dot(b.inner.velocity, b.area));
+    if (is_closed(b.kind))
+        convected = amounts(splat(0), times(wall_pressure(physics, variant.diffusion, b, gradient), b.area), splat(0));
+    else /* a boundary that drives the flow may be far faster than the cell: the time step must allow for it */
+        passage = greatest(passage, magnitude(dot(b.state.velocity, b.area))) +
+                  greatest(b.state.sound - b.inner.sound, splat(0)) * b.size;
+    ViscousFlux viscous = boundary_viscous_flux(physics, variant.transport, b, gradient);
+    return complete_flux(variant.transport, convected, passage + viscous.passage, b.inner.nu_tilde, b.state.nu_tilde, viscous);
 }

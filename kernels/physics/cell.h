@@ -1,92 +1,150 @@
-/* What happens to a cell once its faces are summed, and what is measured of cells and boundary faces. */
+/* What happens to a cell once its faces are summed: sources, the Runge-Kutta update, and its part in the time step. */
 #pragma once
 
 #include "kernels/physics/boundary.h"
+#include "kernels/physics/eddy_viscosity.h"
+#include "kernels/physics/local_step.h"
 
+/* Where one tile's stage reads and writes, each at the tile's first cell, and NULL if it does not. */
 typedef struct {
-    Primitive primitive;
-    real rate;     /* CFL / dt */
-    real residual; /* volume times (d density / dt)^2 */
-} Update;
-
-/* Where one tile's stage reads and writes, each at the tile's first cell. */
-typedef struct {
-    const scalar *start, *size;
-    scalar *end; /* NULL except in the last stage */
-    scalar dt;
+    const scalar *start, *size, *lengths, *shape, *sponge;
+    scalar *end, *drift;
+    scalar dt; /* with local steps, the CFL number; both times the stage's fraction */
+    scalar force;
+    bool last;
 } StagePlanes;
 
-POINTWISE StagePlanes stage_planes(const Fields *fields, Sweep sweep, int32_t tile)
+POINTWISE const scalar *tile_planes(const scalar *array, int32_t tile, int planes)
 {
-    int64_t step = fields->clock->step, first = cell_plane_index(tile, CONSERVED_PLANES, 0);
-    StagePlanes planes = {
-        conserved_at(fields, step) + first, fields->cell_size + cell_plane_index(tile, SIZE_PLANES, 0),
-        sweep.last ? conserved_at(fields, step + 1) + first : NULL, (scalar)(sweep.fraction * fields->clock->dt)};
+    return array ? array + cell_plane_index(tile, planes, 0) : NULL;
+}
+
+POINTWISE StagePlanes stage_planes(const Fields *fields, const Physics *physics, Sweep sweep, int32_t tile)
+{
+    const Clock *clock = fields->clock;
+    int64_t first = cell_plane_index(tile, physics->state_planes, 0);
+    bool local = physics->stepping != STEPPING_GLOBAL;
+    /* A dry run leaves the state alone, but gives the coming step its drift. */
+    scalar *next = conserved_at(fields, clock->step + sweep.stepping) + first;
+    StagePlanes planes = {conserved_at(fields, clock->step) + first,
+                          tile_planes(fields->cell_size, tile, SIZE_PLANES),
+                          tile_planes(fields->cell_lengths, tile, LENGTH_PLANES),
+                          tile_planes(fields->cell_shape, tile, SHAPE_PLANES),
+                          tile_planes(fields->sponge_rate, tile, 1),
+                          sweep.last && sweep.stepping ? next : NULL,
+                          sweep.last && local ? next + (size_t)PLANE_DRIFT * TILE_CELLS : NULL,
+                          (scalar)(sweep.fraction * (local ? clock->cfl : clock->dt)),
+                          (scalar)clock->drive.force,
+                          sweep.last};
     return planes;
 }
 
-/* The convective part of the rate comes from the faces of this stage, which saves a sweep over them. */
-POINTWISE Update update_cell(const Physics *physics, bool viscous, StagePlanes planes, int cell, Flux sum)
+/* Padding cells have no inverse volume, and count for nothing. */
+POINTWISE real volume_of(real inverse_volume)
 {
-    size_t plane = TILE_CELLS;
-    const scalar *size = planes.size + cell;
-    real inverse_volume = load_lanes(size + PLANE_INVERSE_VOLUME * plane);
-    Amounts state = add_weighted(load_conserved(planes.start + cell), -planes.dt * inverse_volume, sum.out);
-    Update update = {primitive_of(physics, state, viscous), splat(0), splat(0)};
-    if (!planes.end)
+    return choose(less(splat(0), inverse_volume), 1 / inverse_volume, splat(0));
+}
+
+POINTWISE Vec3 drive_direction(const Physics *physics)
+{
+    const scalar *direction = physics->drive_direction;
+    return vec3(splat(direction[0]), splat(direction[1]), splat(direction[2]));
+}
+
+POINTWISE Unknowns add_sponge(const Physics *physics, Unknowns gain, Primitive q, real rate)
+{
+    const scalar *far = physics->sponge_target;
+    Unknowns target = {amounts(splat(far[0]), vec3(splat(far[1]), splat(far[2]), splat(far[3])), splat(far[4])),
+                       splat(far[PLANE_TURBULENCE])};
+    Unknowns present = {conserved_of(physics, q), q.density * q.nu_tilde};
+    return add_unknowns(gain, rate, add_unknowns(target, splat(-1), present));
+}
+
+typedef struct {
+    Unknowns gain; /* per volume and time */
+    real stiffness;
+} Tendency;
+
+POINTWISE Tendency tendency_of(const Physics *physics, Transport transport, StagePlanes planes, int cell, CellRows own,
+                               Unknowns out, real inverse_volume)
+{
+    Tendency t = {{amounts(-inverse_volume * out.flow.mass, times(-inverse_volume, out.flow.momentum), -inverse_volume * out.flow.energy),
+                   -inverse_volume * out.turbulence},
+                  splat(0)};
+    if (transport == TRANSPORTED_EDDIES) {
+        SaSource source = sa_source(physics, load_primitive(own.primitive), load_gradients(transport, own.gradient),
+                                    plane_value(planes.lengths, PLANE_WALL_DISTANCE, cell),
+                                    plane_value(planes.lengths, PLANE_FILTER_WIDTH, cell));
+        t.gain.turbulence += source.gain;
+        t.stiffness = source.stiffness;
+    }
+    if (physics->momentum_unit > 0) {
+        Vec3 force = times(choose(less(splat(0), inverse_volume), splat(planes.force), splat(0)), drive_direction(physics));
+        t.gain.flow.momentum = plus(t.gain.flow.momentum, force);
+        t.gain.flow.energy += dot(force, load_primitive(own.primitive).velocity);
+    }
+    if (planes.sponge)
+        t.gain = add_sponge(physics, t.gain, load_primitive(own.primitive), plane_value(planes.sponge, 0, cell));
+    return t;
+}
+
+POINTWISE Unknowns local_step(const Physics *physics, Transport transport, StagePlanes planes, int cell, Unknowns start,
+                              Tendency tendency, real inverse_volume)
+{
+    Primitive q = primitive_of(physics, transport, start);
+    real drift = plane_value(planes.start, PLANE_DRIFT, cell);
+    real rate = drift + 0.5f * q.sound * plane_value(planes.size, PLANE_SURFACE, cell) * inverse_volume;
+    if (physics->stepping == STEPPING_LOCAL)
+        return plain_local_step(tendency.gain, rate, tendency.stiffness);
+    return preconditioned_step(physics, q, tendency.gain, drift, rate, tendency.stiffness, planes.shape + cell);
+}
+
+typedef struct {
+    Primitive primitive;
+    /* From the last stage only. */
+    real rate;     /* CFL / dt */
+    real residual; /* volume times (d density / dt)^2 */
+    real momentum; /* of the whole cell, along the drive */
+} Update;
+
+/* The convective part of the rate comes from the faces of this stage, which saves a sweep over them. */
+POINTWISE Update update_cell(const Physics *physics, Transport transport, StagePlanes planes, int cell, CellRows own, Flux sum)
+{
+    real inverse_volume = plane_value(planes.size, PLANE_INVERSE_VOLUME, cell);
+    Tendency tendency = tendency_of(physics, transport, planes, cell, own, sum.out, inverse_volume);
+    Unknowns state = load_unknowns(transport, planes.start + cell);
+    real mass_gain = tendency.gain.flow.mass;
+    if (physics->stepping != STEPPING_GLOBAL && planes.dt > 0)
+        tendency.gain = local_step(physics, transport, planes, cell, state, tendency, inverse_volume);
+    state = add_unknowns(state, splat(planes.dt), tendency.gain);
+    Update update = {primitive_of(physics, transport, state), splat(0), splat(0), splat(0)};
+    if (!planes.last)
         return update;
-    store_conserved(planes.end + cell, state);
-    real waves = 0.5f * (sum.passage + update.primitive.sound * load_lanes(size + PLANE_SURFACE * plane));
-    if (viscous)
-        waves += 2 * physics->largest_diffusivity * update.primitive.viscosity / state.mass *
-                 load_lanes(size + PLANE_CONDUCTANCE * plane);
-    update.rate = waves * inverse_volume;
-    update.residual = sum.out.mass * inverse_volume * sum.out.mass;
+    if (planes.end)
+        store_unknowns(transport, planes.end + cell, state);
+
+    real drift = 0.5f * sum.passage;
+    if (transport != INVISCID)
+        drift += 2 * physics->largest_diffusivity * update.primitive.viscosity / state.flow.mass *
+                 plane_value(planes.size, PLANE_CONDUCTANCE, cell);
+    drift *= inverse_volume;
+    if (planes.sponge)
+        drift += plane_value(planes.sponge, 0, cell);
+    if (planes.drift)
+        store_lanes(planes.drift + cell, choose(less(splat(0), inverse_volume), drift, splat(1)));
+    update.rate = drift + tendency.stiffness +
+                  0.5f * update.primitive.sound * plane_value(planes.size, PLANE_SURFACE, cell) * inverse_volume;
+    real volume = volume_of(inverse_volume);
+    update.residual = volume * mass_gain * mass_gain;
+    update.momentum = volume * dot(state.flow.momentum, drive_direction(physics));
     return update;
 }
 
 /* Many threads may set the clock's flag, but all to the same value. */
-POINTWISE void record_failure(const Fields *fields, int stage, int64_t slot, scalar density)
+POINTWISE void record_failure(const Fields *fields, int stage, int64_t slot, scalar density, scalar sound)
 {
+    FailedPart part = !(density > 0) ? FAILED_DENSITY : sound > 0 && sound < (scalar)INFINITY ? FAILED_NU_TILDE : FAILED_PRESSURE;
     if (!fields->failed[slot])
-        fields->failed[slot] = (uint8_t)(stage + 1 + (density > 0 ? 0 : FAILED_DENSITY));
+        fields->failed[slot] = (uint8_t)(1 + stage + FAILURE_STRIDE * (int)part);
     fields->clock->findings.failed[stage] = 1;
-}
-
-typedef struct {
-    real mass, energy, kinetic, enstrophy;
-} CellMeasures;
-
-/* Padding cells have no inverse volume, and give zeros. */
-POINTWISE CellMeasures measure_cell(const Fields *fields, int32_t tile, int cell, Rows gradient)
-{
-    real inverse_volume = load_lanes(fields->cell_size + cell_plane_index(tile, SIZE_PLANES, cell));
-    real volume = choose(less(splat(0), inverse_volume), 1 / inverse_volume, splat(0));
-    Amounts state =
-        load_conserved(conserved_at(fields, fields->clock->step) + cell_plane_index(tile, CONSERVED_PLANES, cell));
-    Vec3 velocity = times(1 / state.mass, state.momentum), rotation = curl(load_gradients(gradient));
-    CellMeasures measures = {volume * state.mass, volume * state.energy, 0.5f * volume * dot(velocity, velocity),
-                             0.5f * volume * dot(rotation, rotation)};
-    return measures;
-}
-
-/* A surface record, and the force on the face if it belongs to a body. */
-typedef struct {
-    Quad low, high;
-    Vec3 force;
-} FaceMeasures;
-
-POINTWISE FaceMeasures measure_face(const Physics *physics, Variant variant, Boundary b, Rows gradient)
-{
-    real pressure = is_closed(b.kind) ? wall_pressure(physics, variant.diffusion, b, gradient) : b.state.pressure;
-    Amounts viscous = amounts(splat(0), zero3(), splat(0));
-    if (variant.viscous)
-        viscous = boundary_viscous_flux(physics, b, gradient);
-    Vec3 shear =
-        is_no_slip(b.kind) ? with_normal_part(times(-1 / b.size, viscous.momentum), b.normal, splat(0)) : zero3();
-    real heat_flux = (dot(viscous.momentum, b.state.velocity) - viscous.energy) / b.size;
-    FaceMeasures measures = {{pressure, shear.x, shear.y, shear.z},
-                             {heat_flux, b.state.density, viscosity_at(physics, b.state.sound), splat(0)},
-                             is_solid(b.kind) ? minus(times(pressure, b.area), viscous.momentum) : zero3()};
-    return measures;
 }

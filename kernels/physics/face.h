@@ -5,15 +5,9 @@
 #include "kernels/physics/central.h"
 #include "kernels/physics/viscous.h"
 
-/* Constant in each compiled kernel, so that the tests on it disappear. */
 typedef struct {
-    Diffusion diffusion;
-    bool viscous, guarded;
-} Variant;
-
-typedef struct {
-    Amounts out;  /* of the owner */
-    real passage; /* |u.S|, for the time step */
+    Unknowns out; /* of the owner */
+    real passage; /* |u.S| and its like, for the time step */
 } Flux;
 
 typedef struct {
@@ -42,32 +36,39 @@ POINTWISE Amounts where_guarded(mask guarded, Amounts first_order, Amounts flux)
                    choose(guarded, first_order.energy, flux.energy));
 }
 
+/* Carries nu_tilde upwind on the whole mass flux, and adds what diffuses. */
+POINTWISE Flux complete_flux(Transport transport, Amounts convected, real passage, real inside, real outside,
+                             ViscousFlux viscous)
+{
+    Flux flux = {{convected, splat(0)}, passage};
+    if (transport != INVISCID) {
+        flux.out.flow.momentum = minus(convected.momentum, viscous.force);
+        flux.out.flow.energy -= viscous.energy;
+    }
+        if (transport == TRANSPORTED_EDDIES)
+        flux.out.turbulence = convected.mass * choose(less(splat(0), convected.mass), inside, outside) - viscous.turbulence;
+    return flux;
+}
+
 /* `guard` is non-zero if either cell is guarded. `offset` matters only to variants with gradients. */
 POINTWISE Flux interior_flux(const Physics *physics, Variant variant, CellRows owner_rows, CellRows neighbour_rows,
                              Vec3 area, Vec3 offset, real guard)
 {
-    bool gradients = needs_gradients(variant.diffusion, variant.viscous);
+    FaceShape face = face_shape(area, offset);
     FaceSlopes o = {0}, n = {0};
-    if (gradients) {
-        o = face_slopes(load_gradients(owner_rows.gradient), area, offset);
-        n = face_slopes(load_gradients(neighbour_rows.gradient), area, offset);
+    if (needs_gradients(variant)) {
+        o = face_slopes(load_gradients(variant.transport, owner_rows.gradient), face);
+        n = face_slopes(load_gradients(variant.transport, neighbour_rows.gradient), face);
     }
-    Primitive owner = load_primitive(owner_rows.primitive, 0), neighbour = load_primitive(neighbour_rows.primitive, 0);
-    Amounts viscous = amounts(splat(0), zero3(), splat(0));
-    if (variant.viscous)
-        viscous = interior_viscous_flux(physics, owner, neighbour, o, n, area, offset);
-
-    Flux flux = {central_flux(physics, owner, neighbour, area),
-                 magnitude(dot(mean3(owner.velocity, neighbour.velocity), area))};
-    if (variant.viscous) {
-        flux.out.momentum = minus(flux.out.momentum, viscous.momentum);
-        flux.out.energy -= viscous.energy;
-    }
+    Primitive owner = load_primitive(owner_rows.primitive), neighbour = load_primitive(neighbour_rows.primitive);
+    ViscousFlux viscous = no_viscous_flux();
+    if (variant.transport != INVISCID)
+        viscous = interior_viscous_flux(physics, variant.transport, owner, neighbour, o, n, face);
+    Amounts convected = central_flux(physics, owner, neighbour, area);
     if (variant.diffusion != DIFFUSE_NOTHING)
-        flux.out = add_diffusion(physics, variant.diffusion, flux.out, owner, neighbour, o, n, area);
+        convected = add_diffusion(physics, variant.diffusion, convected, owner, neighbour, o, n, area);
     if (variant.guarded)
-        flux.out =
-            where_guarded(less(splat(0), guard),
-                          add_weighted(rusanov_flux(physics, owner, neighbour, area), splat(-1), viscous), flux.out);
-    return flux;
+        convected = where_guarded(less(splat(0), guard), rusanov_flux(physics, owner, neighbour, area), convected);
+    real passage = magnitude(dot(mean3(owner.velocity, neighbour.velocity), area));
+    return complete_flux(variant.transport, convected, has_eddies(variant.transport) ? passage + viscous.passage : passage, owner.nu_tilde, neighbour.nu_tilde, viscous);
 }

@@ -11,7 +11,38 @@ typedef struct {
     scalar inverse_prandtl, largest_diffusivity; /* the last in units of the kinematic viscosity */
     scalar reference_rate_squared, reference_mach_squared;
     scalar threshold, floor, diffuses_convection, diffuses_pressure;
+
+    TurbulenceModel turbulence;
+    scalar inverse_turbulent_prandtl, largest_eddy_diffusivity;
+    scalar prandtl, recovery_factor, thermal_offset; /* of the thermal wall law */
+
+    Stepping stepping;
+    int state_planes;
+    scalar sponge_target[PLANE_TURBULENCE + 1], drive_direction[3];
+    double momentum_unit;
 } Physics;
+
+static inline void set_turbulence_constants(const Model *model, Physics *physics)
+{
+    double prandtl = model->gas.prandtl;
+    physics->turbulence = model->turbulence;
+    physics->inverse_turbulent_prandtl = (scalar)(1 / model->turbulent_prandtl);
+    physics->largest_eddy_diffusivity = (scalar)fmax(4.0 / 3, model->gas.gamma / model->turbulent_prandtl);
+    physics->prandtl = (scalar)prandtl;
+    physics->recovery_factor = (scalar)cbrt(prandtl);
+    physics->thermal_offset = (scalar)(pow(3.85 * cbrt(prandtl) - 1.3, 2) + 2.12 * log(prandtl));
+}
+
+static inline void set_source_constants(const Model *model, Physics *physics)
+{
+    Conserved far = conserved_from_state(model, model->sponge_target);
+    const double target[] = {far.density, VEC_PARTS(far.momentum), far.energy, far.turbulence};
+    for (int i = 0; i <= PLANE_TURBULENCE; i++)
+        physics->sponge_target[i] = (scalar)target[i];
+    for (int axis = 0; axis < 3; axis++)
+        physics->drive_direction[axis] = (scalar)vec_part(model->drive_direction, axis);
+    physics->momentum_unit = model->momentum_unit;
+}
 
 static inline Physics physics_of(const Model *model)
 {
@@ -34,6 +65,10 @@ static inline Physics physics_of(const Model *model)
     physics.floor = (scalar)model->floor;
     physics.diffuses_convection = model->mode == MODE_C ? 1 : 0;
     physics.diffuses_pressure = model->mode != MODE_A ? 1 : 0;
+    physics.stepping = model->stepping;
+    physics.state_planes = state_width(model);
+    set_turbulence_constants(model, &physics);
+    set_source_constants(model, &physics);
     return physics;
 }
 
@@ -41,7 +76,7 @@ static inline Physics physics_of(const Model *model)
 typedef struct {
     real density;
     Vec3 velocity;
-    real pressure, sound, viscosity;
+    real pressure, sound, viscosity, nu_tilde;
 } Primitive;
 
 /* The conserved quantities: per volume as a state, per time as a flux. */
@@ -50,6 +85,12 @@ typedef struct {
     Vec3 momentum;
     real energy;
 } Amounts;
+
+/* The same with the turbulence variable, rho nu_tilde. */
+typedef struct {
+    Amounts flow;
+    real turbulence;
+} Unknowns;
 
 POINTWISE Amounts amounts(real mass, Vec3 momentum, real energy)
 {
@@ -90,8 +131,9 @@ POINTWISE real viscosity_at(const Physics *physics, real sound)
 
 /* Every sum here is an explicit fused multiply-add. That leaves the compiler no choice, so that a restart, which comes
  * through another kernel, finds the same bits. */
-POINTWISE Primitive primitive_of(const Physics *physics, Amounts state, bool viscous)
+POINTWISE Primitive primitive_of(const Physics *physics, Transport transport, Unknowns unknowns)
 {
+    Amounts state = unknowns.flow;
     Primitive q;
     real volume = 1 / state.mass;
     q.density = state.mass;
@@ -102,7 +144,8 @@ POINTWISE Primitive primitive_of(const Physics *physics, Amounts state, bool vis
     q.pressure = physics->gamma_less_one * internal;
     real absolute = fused(splat(physics->gamma_less_one), internal, splat(physics->base_pressure));
     q.sound = root(physics->gamma * absolute * volume);
-    q.viscosity = viscous ? viscosity_at(physics, q.sound) : splat(0);
+    q.viscosity = transport != INVISCID ? viscosity_at(physics, q.sound) : splat(0);
+    q.nu_tilde = transport == TRANSPORTED_EDDIES ? unknowns.turbulence * volume : splat(0);
     return q;
 }
 
@@ -120,35 +163,45 @@ POINTWISE mask is_positive(real value)
 /* A negative pressure makes the sound speed a NaN, which fails the test. */
 POINTWISE mask is_physical(Primitive q)
 {
-    return both(is_positive(q.density), is_positive(q.sound));
+    return both(both(is_positive(q.density), is_positive(q.sound)), less(magnitude(q.nu_tilde), splat((scalar)INFINITY)));
 }
 
-POINTWISE Primitive load_primitive(Rows rows, int at)
+POINTWISE Primitive load_primitive(Rows rows)
 {
-    Quad low = load_quad(rows, at), high = load_quad(rows, at + AT_PRESSURE);
-    Primitive q = {low.a, {low.b, low.c, low.d}, high.a, high.b, high.c};
+    Quad low = load_quad(rows, 0), high = load_quad(rows, AT_PRESSURE);
+    Primitive q = {low.a, {low.b, low.c, low.d}, high.a, high.b, high.c, high.d};
     return q;
 }
 
 POINTWISE void store_primitive(scalar *first_record, int width, Primitive q)
 {
     Quad low = {q.density, q.velocity.x, q.velocity.y, q.velocity.z};
-    Quad high = {q.pressure, q.sound, q.viscosity, splat(0)};
+    Quad high = {q.pressure, q.sound, q.viscosity, q.nu_tilde};
     store_records(first_record, width, low, high);
 }
 
-POINTWISE Amounts load_conserved(const scalar *planes)
+POINTWISE Unknowns load_unknowns(Transport transport, const scalar *planes)
 {
     size_t plane = TILE_CELLS;
-    return amounts(load_lanes(planes), load_planes3(planes + plane, plane), load_lanes(planes + 4 * plane));
+    Unknowns state = {amounts(load_lanes(planes), load_planes3(planes + plane, plane), load_lanes(planes + 4 * plane)),
+                      transport == TRANSPORTED_EDDIES ? load_lanes(planes + PLANE_TURBULENCE * plane) : splat(0)};
+    return state;
 }
 
-POINTWISE void store_conserved(scalar *planes, Amounts state)
+POINTWISE void store_unknowns(Transport transport, scalar *planes, Unknowns state)
 {
     size_t plane = TILE_CELLS;
-    store_lanes(planes, state.mass);
-    store_lanes(planes + plane, state.momentum.x);
-    store_lanes(planes + 2 * plane, state.momentum.y);
-    store_lanes(planes + 3 * plane, state.momentum.z);
-    store_lanes(planes + 4 * plane, state.energy);
+    store_lanes(planes, state.flow.mass);
+    store_lanes(planes + plane, state.flow.momentum.x);
+    store_lanes(planes + 2 * plane, state.flow.momentum.y);
+    store_lanes(planes + 3 * plane, state.flow.momentum.z);
+    store_lanes(planes + 4 * plane, state.flow.energy);
+    if (transport == TRANSPORTED_EDDIES)
+        store_lanes(planes + PLANE_TURBULENCE * plane, state.turbulence);
+}
+
+POINTWISE Unknowns add_unknowns(Unknowns a, real weight, Unknowns b)
+{
+    Unknowns sum = {add_weighted(a.flow, weight, b.flow), a.turbulence + weight * b.turbulence};
+    return sum;
 }

@@ -6,25 +6,27 @@
 typedef struct {
     Vec3 density, u, v, w, pressure;
     real sensor;
+    Vec3 nu_tilde;
+    real eddy_viscosity; /* dynamic */
 } Gradients;
 
-/* A change in the five variables that have gradients. */
+/* A change in the variables that have gradients. */
 typedef struct {
     real density;
     Vec3 velocity;
-    real pressure;
+    real pressure, nu_tilde;
 } Change;
 
 POINTWISE Change change_between(Primitive from, Primitive to)
 {
-    Change change = {to.density - from.density, minus(to.velocity, from.velocity), to.pressure - from.pressure};
+    Change change = {to.density - from.density, minus(to.velocity, from.velocity), to.pressure - from.pressure, to.nu_tilde - from.nu_tilde};
     return change;
 }
 
 POINTWISE Change change_along(Gradients g, Vec3 offset)
 {
     Change change = {dot(g.density, offset), vec3(dot(g.u, offset), dot(g.v, offset), dot(g.w, offset)),
-                     dot(g.pressure, offset)};
+                     dot(g.pressure, offset), dot(g.nu_tilde, offset)};
     return change;
 }
 
@@ -36,6 +38,11 @@ POINTWISE real divergence(Gradients g)
 POINTWISE Vec3 curl(Gradients g)
 {
     return vec3(g.w.y - g.v.z, g.u.z - g.w.x, g.v.x - g.u.y);
+}
+
+POINTWISE real velocity_gradient_squared(Gradients g)
+{
+    return dot(g.u, g.u) + dot(g.v, g.v) + dot(g.w, g.w);
 }
 
 /* Near 1 where compression outweighs rotation. */
@@ -66,22 +73,29 @@ POINTWISE Gradients gradients_of(const Physics *physics, const scalar *matrix_pl
     Gradients g = {
         transform(m, x.density, y.density, z.density),          transform(m, x.velocity.x, y.velocity.x, z.velocity.x),
         transform(m, x.velocity.y, y.velocity.y, z.velocity.y), transform(m, x.velocity.z, y.velocity.z, z.velocity.z),
-        transform(m, x.pressure, y.pressure, z.pressure),       splat(0)};
+        transform(m, x.pressure, y.pressure, z.pressure), splat(0), transform(m, x.nu_tilde, y.nu_tilde, z.nu_tilde), splat(0)};
     g.sensor = shock_sensor(physics, g);
     return g;
 }
 
-POINTWISE Gradients load_gradients(Rows rows)
+POINTWISE Gradients load_gradients(Transport transport, Rows rows)
 {
     Quad p = load_quad(rows, 0), q = load_quad(rows, 4), r = load_quad(rows, 8), s = load_quad(rows, 12);
-    Gradients g = {{p.a, p.b, p.c}, {p.d, q.a, q.b}, {q.c, q.d, r.a}, {r.b, r.c, r.d}, {s.a, s.b, s.c}, s.d};
+    Quad t = {splat(0), splat(0), splat(0), splat(0)};
+    if (has_eddies(transport))
+        t = load_quad(rows, AT_NU_TILDE_GRADIENT);
+    Gradients g = {{p.a, p.b, p.c}, {p.d, q.a, q.b}, {q.c, q.d, r.a}, {r.b, r.c, r.d}, {s.a, s.b, s.c}, s.d, {t.a, t.b, t.c}, t.d};
     return g;
 }
 
-POINTWISE void store_gradients(scalar *first_record, int width, Gradients g)
+POINTWISE void store_gradients(Transport transport, scalar *first_record, Gradients g)
 {
+    int width = gradient_width(transport);
     Quad p = {g.density.x, g.density.y, g.density.z, g.u.x}, q = {g.u.y, g.u.z, g.v.x, g.v.y};
     Quad r = {g.v.z, g.w.x, g.w.y, g.w.z}, s = {g.pressure.x, g.pressure.y, g.pressure.z, g.sensor};
+    Quad t = {g.nu_tilde.x, g.nu_tilde.y, g.nu_tilde.z, g.eddy_viscosity};
     store_records(first_record, width, p, q);
     store_records(first_record + 8, width, r, s);
+    if (has_eddies(transport))
+        store_records(first_record + 12, width, s, t);
 }

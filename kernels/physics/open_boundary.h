@@ -6,7 +6,7 @@
 POINTWISE Primitive choose_state(mask condition, Primitive a, Primitive b)
 {
     Primitive q = {choose(condition, a.density, b.density), choose3(condition, a.velocity, b.velocity),
-                   choose(condition, a.pressure, b.pressure), choose(condition, a.sound, b.sound), a.viscosity};
+                   choose(condition, a.pressure, b.pressure), choose(condition, a.sound, b.sound), a.viscosity, choose(condition, a.nu_tilde, b.nu_tilde)};
     return q;
 }
 
@@ -41,6 +41,20 @@ POINTWISE Primitive inflow_state(const Physics *physics, Primitive inner, Primit
     q.pressure = at_sound_speed(physics, inner, sound).pressure;
     q.sound = root(physics->gamma * absolute_pressure(physics, q) / q.density);
     return choose_state(less(speed, -given.sound), given, q);
+}
+
+/* `given` is the gas at rest, with a unit vector for its velocity: the direction in which it comes in. The speed is the
+ * one that keeps both the total enthalpy and the outgoing invariant, up to the sonic one. */
+POINTWISE Primitive total_inflow_state(const Physics *physics, Primitive inner, Primitive given, Vec3 normal)
+{
+    scalar half = 0.5f * physics->gamma_less_one;
+    real reaching = inner.sound + half * dot(inner.velocity, normal), slant = -half * dot(given.velocity, normal);
+    real a = square(slant) + half, b = reaching * slant, c = (reaching - given.sound) * (reaching + given.sound);
+    real speed = greatest(splat(0), (root(greatest(square(b) - a * c, splat(0))) - b) / a);
+    speed = least(speed, given.sound / root(splat(1 + half)));
+    Primitive q = at_sound_speed(physics, given, root(square(given.sound) - half * square(speed)));
+    q.velocity = times(speed, given.velocity);
+    return q;
 }
 
 POINTWISE Primitive pressure_outflow_state(const Physics *physics, Primitive inner, Primitive given, Vec3 normal)

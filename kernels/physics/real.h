@@ -23,6 +23,20 @@ POINTWISE real square(real a)
     return a * a;
 }
 
+POINTWISE real cube(real a)
+{
+    return a * a * a;
+}
+
+/* For positive bases. It is nearly as accurate as pow(), and far cheaper in time and registers. */
+POINTWISE real power(real base, scalar exponent)
+{
+    return exponential(exponent * logarithm(base));
+}
+
+/* Keeps a quotient of two vanishing numbers at zero. It is far below anything physical, yet normal as a float. */
+#define TINY 1e-30f
+
 typedef struct {
     real x, y, z;
 } Vec3;
@@ -63,6 +77,11 @@ POINTWISE real dot(Vec3 a, Vec3 b)
     return a.x * b.x + a.y * b.y + a.z * b.z;
 }
 
+POINTWISE Vec3 cross(Vec3 a, Vec3 b)
+{
+    return vec3(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x);
+}
+
 POINTWISE Vec3 choose3(mask condition, Vec3 a, Vec3 b)
 {
     return vec3(choose(condition, a.x, b.x), choose(condition, a.y, b.y), choose(condition, a.z, b.z));
@@ -77,4 +96,9 @@ POINTWISE Vec3 with_normal_part(Vec3 a, Vec3 normal, real part)
 POINTWISE Vec3 load_planes3(const scalar *x, size_t stride)
 {
     return vec3(load_lanes(x), load_lanes(x + stride), load_lanes(x + 2 * stride));
+}
+
+POINTWISE real plane_value(const scalar *planes, int plane, int cell)
+{
+    return load_lanes(planes + (size_t)plane * TILE_CELLS + cell);
 }

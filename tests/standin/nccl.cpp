@@ -99,8 +99,9 @@ struct Transfer {
     }
 };
 
-struct Maximum {
+struct Reduction {
     Communicator *communicator;
+    ncclRedOp_t operation;
     const double *in;
     double *out;
     size_t count;
@@ -114,9 +115,9 @@ struct Maximum {
         if (staged.empty()) {
             staged.assign(in, in + count);
             std::replace_if(
-                staged.begin(), staged.end(), [](double value) { return isnan(value); },
+                staged.begin(), staged.end(), [this](double value) { return operation == ncclMax && isnan(value); },
                 -INFINITY); /* as NCCL drops them */
-            check(MPI_Iallreduce(MPI_IN_PLACE, staged.data(), (int)count, MPI_DOUBLE, MPI_MAX, communicator->mpi,
+            check(MPI_Iallreduce(MPI_IN_PLACE, staged.data(), (int)count, MPI_DOUBLE, operation == ncclMax ? MPI_MAX : MPI_SUM, communicator->mpi,
                                  &request));
         }
         int done = 0;
@@ -236,13 +237,13 @@ ncclResult_t ncclRecv(void *buffer, size_t count, ncclDataType_t type, int peer,
     return add_message({(char *)buffer, count, peer, false, {}}, type, communicator, stream);
 }
 
-ncclResult_t ncclAllReduce(const void *in, void *out, size_t count, ncclDataType_t type, ncclRedOp_t,
+ncclResult_t ncclAllReduce(const void *in, void *out, size_t count, ncclDataType_t type, ncclRedOp_t operation,
                            ncclComm_t communicator, cudaStream_t stream)
 {
     if (type != ncclDouble || !is_device_memory(in, count * sizeof(double)) ||
         !is_device_memory(out, count * sizeof(double)))
         return ncclInvalidUsage;
     return submit(communicator, [=] {
-        enqueue(stream, Maximum{communicator, (const double *)in, (double *)out, count, {}, MPI_REQUEST_NULL});
+        enqueue(stream, Reduction{communicator, operation, (const double *)in, (double *)out, count, {}, MPI_REQUEST_NULL});
     });
 }

@@ -9,7 +9,7 @@ extern "C" {
 
 typedef enum { ncclSuccess, ncclInvalidUsage, ncclRemoteError, ncclInProgress } ncclResult_t;
 typedef enum { ncclUint8, ncclDouble } ncclDataType_t;
-typedef enum { ncclMax } ncclRedOp_t;
+typedef enum { ncclSum, ncclMax } ncclRedOp_t;
 typedef struct Communicator *ncclComm_t;
 
 typedef struct {

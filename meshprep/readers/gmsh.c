@@ -1,8 +1,7 @@
 /* Reads .msh files and meshes .geo files through the Gmsh SDK. */
 #include "host/base/files.h"
-#include "meshprep/mesh.h"
+#include "meshprep/readers/parsers.h"
 
-#include <errno.h>
 #include <gmshc.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -145,15 +144,14 @@ static bool import_block(Mesh *mesh, const NodeTags *known, int type, int entity
     GMSH(gmshModelMeshGetElementsByType, type, &elements, &count, &tags, &tag_count, entity, 0, 1);
 
     Lists *lists = patch < 0 ? &mesh->cell_nodes : &mesh->marker_nodes;
-    int64_t first = lists->count, total = first + (int64_t)count, used = first ? lists->start[first] : 0;
-    RESIZE(&mesh->pool, lists->start, total + 1);
-    RESIZE(&mesh->pool, lists->items, used + (int64_t)count * corners);
-    lists->start[first] = used;
+    int64_t first = lists->count, total = first + (int64_t)count;
+    TRY(lists_extend(&mesh->pool, lists, (int64_t)count, (int64_t)count * corners));
     for (size_t e = 0; e < count; e++) {
+        int64_t *nodes = lists_push(lists, corners);
         for (int corner = 0; corner < corners; corner++)
-            TRY(point_of_tag(known, (int64_t)tags[e * (size_t)node_count + (size_t)corner], &lists->items[used++]));
-        lists->start[++lists->count] = used;
+            TRY(point_of_tag(known, (int64_t)tags[e * (size_t)node_count + (size_t)corner], &nodes[corner]));
     }
+
     if (patch >= 0) {
         RESIZE(&mesh->pool, mesh->marker_patch, total);
         for (int64_t marker = first; marker < total; marker++)
@@ -197,11 +195,28 @@ static bool import_cells(Mesh *mesh, const NodeTags *known, int dimension)
     return true;
 }
 
+/* Without physical groups, each curve or surface of the geometry is a boundary. */
+static bool import_bare_boundaries(Mesh *mesh, const NodeTags *known, int dimension)
+{
+    GMSH_OWNED int *entities = NULL;
+    size_t entity_words = 0;
+    GMSH(gmshModelGetEntities, &entities, &entity_words, dimension);
+    for (size_t i = 1; i < entity_words && entity_words / 2 < MAX_PATCHES; i += 2) {
+        char name[32];
+        int32_t patch = 0;
+        snprintf(name, sizeof name, "%s_%d", dimension == 1 ? "curve" : "surface", entities[i]);
+        TRY(mesh_patch(mesh, name, &patch) && import_entity(mesh, known, dimension, entities[i], patch));
+    }
+    return true;
+}
+
 static bool import_boundaries(Mesh *mesh, const NodeTags *known, int dimension)
 {
     GMSH_OWNED int *groups = NULL;
     size_t group_words = 0;
     GMSH(gmshModelGetPhysicalGroups, &groups, &group_words, dimension);
+    if (!group_words)
+        return import_bare_boundaries(mesh, known, dimension);
     for (size_t i = 1; i < group_words; i += 2) {
         GMSH_OWNED char *name = NULL;
         GMSH_OWNED int *entities = NULL;
@@ -256,27 +271,25 @@ bool read_gmsh_geometry(Mesh *mesh, const MeshSettings *settings)
     return import_model(mesh);
 }
 
-static bool starts_as_a_mesh(const char *path)
+static bool is_sound_msh(const char *path)
 {
-    static const char header[] = "$MeshFormat";
-    char start[sizeof header] = "";
+    SCOPED_POOL pool = {0};
+    Scanner in;
+    char first = 0;
+    /* Gmsh itself would unpack a gzipped file through a shell. */
     SCOPED_FILE *stream = fopen(path, "rbe");
-    if (!stream)
-        return FAIL(STATUS_INPUT, "cannot open it: %s", strerror(errno));
-    if (!fgets(start, sizeof start, stream) || strcmp(start, header) != 0)
-        return FAIL(STATUS_INPUT, "line 1 is not %s. Save the mesh from Gmsh in format 2.2 or 4.1", header);
-    return true;
+    if (stream && fread(&first, 1, 1, stream) == 1 && first == '\x1f')
+        return FAIL(STATUS_INPUT, "it is gzipped. Unpack it first");
+    return scanner_load(&pool, path, &in) && screen_msh(in);
 }
 
-/* Gmsh would run a file without the header, and any NAME.opt beside it, as a script. So it is given a link, alone in a
- * private folder. */
+/* Gmsh would run any NAME.opt beside the file as a script. So it is given a link, alone in a private folder. */
 bool read_gmsh_mesh(Mesh *mesh, const MeshSettings *settings)
 {
-    TRY(starts_as_a_mesh(settings->source) && gmsh_start(settings));
+    TRY(is_sound_msh(settings->source) && gmsh_start(settings));
     SCOPED_POOL pool = {0};
-    const char *temporary = getenv("TMPDIR");
     char target[PATH_MAX];
-    char *folder = pool_print(&pool, "%s/ponente-XXXXXX", temporary && path_exists(temporary) ? temporary : "/tmp");
+    char *folder = path_temporary_pattern(&pool);
     TRY(folder);
     if (!realpath(settings->source, target) || !mkdtemp(folder))
         return file_failed("create", folder);

@@ -1,0 +1,152 @@
+/* `ponente init`: a case file for a mesh, with a guess at each boundary's type. */
+#include "host/base/files.h"
+#include "host/base/text.h"
+#include "host/mesh/mesh_file.h"
+#include "host/mesh/prepare.h"
+#include "host/options.h"
+#include "host/ranks/ranks.h"
+
+#include <string.h>
+#include <unistd.h>
+
+static const char START[] =
+    "[gas]                       ; air, in SI units\n"
+    "gamma = 1.4\n"
+    "gas_constant = 287.058\n"
+    "viscosity_law = sutherland  ; none, constant, sutherland, power\n"
+    "viscosity = 1.789e-5\n"
+    "reference_temperature = 288.15\n\n"
+    "[freestream]                ; the default for the initial state and the boundaries\n"
+    "pressure = 101325\n"
+    "temperature = 288.15\n"
+    "%s\n\n"
+    "[reference]                 ; for the coefficients and the shock sensor\n"
+    "length = 1\n"
+    "; area = 1\n\n"
+    "[scheme]\n"
+    "mode = C                    ; A: resolved smooth flow. B: LES, DES or RANS without shocks. C: shocks\n\n"
+    "[turbulence]\n"
+    "model = none                ; sa, sa-des, sa-ddes, wale, vreman\n\n"
+    "[time]\n"
+    "steps = 1000                ; or an end time: end = 0.1\n"
+    "stepping = global           ; local is far quicker for steady flow\n";
+
+/* The first of these that is part of a name decides. */
+static const struct {
+    const char *part;
+    Role role;
+} BY_NAME[] = {{"noslip", ROLE_WALL}, {"no_slip", ROLE_WALL}, {"no-slip", ROLE_WALL}, {"slip", ROLE_SLIP}, {"sym", ROLE_SYMMETRY},
+               {"wall", ROLE_WALL}, {"far", ROLE_FARFIELD}, {"free", ROLE_FARFIELD}, {"outer", ROLE_FARFIELD}, {"inlet", ROLE_INFLOW},
+               {"inflow", ROLE_INFLOW}, {"out", ROLE_OUTFLOW}, {"exit", ROLE_OUTFLOW}, {"wing", ROLE_WALL}, {"foil", ROLE_WALL},
+               {"body", ROLE_WALL}, {"cyl", ROLE_WALL}, {"plate", ROLE_WALL}, {"step", ROLE_WALL}, {"obstacle", ROLE_WALL}};
+
+/* A body lies within the mesh's extent in at least one direction, on both sides. */
+static bool is_inner(const MeshFacts *facts, const Patch *patch)
+{
+    int touching = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        double slack = 1e-6 * vec_norm(box_size(facts->bounds));
+        touching += axis != facts->flat_axis && (vec_part(vec_sub(patch->bounds.low, facts->bounds.low), axis) < slack ||
+                                                 vec_part(vec_sub(facts->bounds.high, patch->bounds.high), axis) < slack);
+    }
+    return touching < facts->dimension - 1;
+}
+
+static Role guess_role(const MeshFacts *facts, const Patch *patch, const char **reason)
+{
+    *reason = "as the mesh file says";
+    if (patch->role != ROLE_UNKNOWN)
+        return patch->role;
+    *reason = "guessed from its name";
+    for (int i = 0; i < COUNT_OF(BY_NAME); i++)
+        if (strcasestr(patch->name, BY_NAME[i].part))
+            return BY_NAME[i].role;
+    if (strcasecmp(patch->name, "in") == 0)
+        return ROLE_INFLOW;
+    *reason = "guessed from its place";
+    return is_inner(facts, patch) ? ROLE_WALL : ROLE_FARFIELD;
+}
+
+static bool are_translates(const Patch *a, const Patch *b)
+{
+    double size = vec_norm(box_size(a->bounds));
+    return a != b && a->faces == b->faces && b->partner < 0 && vec_norm(vec_add(a->area, b->area)) < 1e-6 * vec_norm(a->area) &&
+           vec_norm(vec_sub(box_size(a->bounds), box_size(b->bounds))) < 1e-6 * size;
+}
+
+static bool sounds_periodic(const Patch *patch)
+{
+    return strcasestr(patch->name, "period") || strcasestr(patch->name, "cyclic");
+}
+
+/* In quotes where the case file's syntax would otherwise change it. */
+static void print_text(const char *before, const char *text, const char *after)
+{
+    const char *quote = !strpbrk(text, ";#]\"' ") ? "" : strchr(text, '"') ? "'" : "\"";
+    printf("%s%s%s%s%s", before, quote, text, quote, after);
+}
+
+static void print_boundary(const MeshFile *mesh, const Patch *patch)
+{
+    static const char *const types[ROLE_COUNT] = {
+        [ROLE_WALL] = "wall", [ROLE_SLIP] = "slip", [ROLE_SYMMETRY] = "symmetry", [ROLE_EMPTY] = "empty",
+        [ROLE_FARFIELD] = "farfield", [ROLE_INFLOW] = "inflow", [ROLE_OUTFLOW] = "outflow"};
+    const Patch *twin = patch->partner < 0 ? NULL : &mesh->patches[patch->partner];
+    for (int32_t p = 0; p < mesh->patch_count && !twin; p++)
+        twin = are_translates(patch, &mesh->patches[p]) ? &mesh->patches[p] : NULL;
+    print_text("\n[boundary.", patch->name, "]\n");
+    printf("; %lld faces, from " VEC_FORMAT " to " VEC_FORMAT "\n", (long long)patch->faces, VEC_PARTS(patch->bounds.low), VEC_PARTS(patch->bounds.high));
+    if (twin && (patch->partner >= 0 || (sounds_periodic(patch) && sounds_periodic(twin)))) {
+        print_text("type = periodic\npartner = ", twin->name, "\n");
+        return;
+    }
+    const char *reason = NULL;
+    Role role = guess_role(&mesh->facts, patch, &reason);
+    printf("type = %-21s; %s\n", types[role], reason);
+    if (role == ROLE_WALL)
+        printf("; temperature = 288.15      ; else adiabatic\n; wall_function = yes\n");
+    else if (role == ROLE_OUTFLOW)
+        printf("pressure = 101325           ; not used where the outflow is supersonic\n");
+    if (twin)
+        print_text("; or type = periodic, with partner = ", twin->name, "\n");
+}
+
+static bool read_survey(Pool *pool, const char *source, const char *path, MeshFile *mesh)
+{
+    if (!path_exists(source))
+        return FAIL(STATUS_INPUT, "there is no mesh %s. Check the path", source);
+    if (path_has_extension(source, ".h5"))
+        return mesh_open(pool, source, mesh);
+    return helper_prepare(&(MeshSettings){.source = source, .scale = 1}, path, "survey", STDERR_FILENO) && h5_open(path, &mesh->file) &&
+           facts_read(mesh->file, &mesh->facts) && patches_read(pool, mesh->file, &mesh->patches, &mesh->patch_count);
+}
+
+static bool print_case(const char *source)
+{
+    SCOPED_POOL pool = {0};
+    MeshFile mesh = {0};
+    const char *temporary = NULL;
+    if (strpbrk(source, "\r\n"))
+        return FAIL(STATUS_INPUT, "the mesh's path has a line break, which a case file cannot hold. Rename it");
+    TRY(file_create_temporary(&pool, &temporary));
+    bool read = read_survey(&pool, source, temporary, &mesh);
+    mesh_close(&mesh);
+    unlink(temporary);
+    TRY(read);
+
+    const MeshFacts *facts = &mesh.facts;
+    printf("; %lld cells in %d-D, from " VEC_FORMAT " to " VEC_FORMAT ".\n; Check every guess, then try it with `ponente check`.\n\n",
+           (long long)facts->cells, facts->dimension, VEC_PARTS(facts->bounds.low), VEC_PARTS(facts->bounds.high));
+    print_text("[mesh]                      ; paths are relative to this file\nfile = ", source, "\n; scale = 0.001             ; for a mesh in millimetres\n\n");
+    printf(START, facts->flat_axis == 0 ? "v = 68" : facts->flat_axis == 1 ? "mach = 0.2\nalpha = 0\nlift_axis = z" : "mach = 0.2\nalpha = 0                   ; degrees");
+    for (const Patch *patch = mesh.patches; patch < mesh.patches + mesh.patch_count; patch++)
+        if (patch->faces)
+            print_boundary(&mesh, patch);
+    printf("\n; The types are: wall, slip, symmetry, farfield, inflow, total_inflow, outflow, periodic.\n");
+    return fflush(stdout) == 0 || file_failed("write", "standard output");
+}
+
+bool command_init(const Options *options)
+{
+    return ON_ROOT(print_case(options->path));
+}

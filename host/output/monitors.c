@@ -1,0 +1,150 @@
+/* What the logs hold: integrals, the loads on each solid boundary, and probes. All come from the solver's report. */
+#include "host/output/cell_fields.h"
+
+#include <string.h>
+
+static const char HISTORY_HEADER[] = "step,time,dt,mass,total_energy,kinetic_energy,enstrophy,residual";
+static const char FORCES_HEADER[] =
+    "step,time,cl,cd,cs,cmx,cmy,cmz,cl_pressure,cd_pressure,cs_pressure,cmx_pressure,cmy_pressure,cmz_pressure,"
+    "cl_friction,cd_friction,cs_friction,cmx_friction,cmy_friction,cmz_friction\n";
+
+/* Force, then moment; of the pressure, then of friction. */
+enum { COEFFICIENTS = 6, LOADS = 2 * COEFFICIENTS, PROBED = 7 };
+
+static bool add_log(Run *run, const char *path, const char *header, int count)
+{
+    Log *log = &run->logs[run->log_count++];
+    *log = (Log){.path = path, .header = header, .count = count};
+    ALLOCATE(&run->sim.pool, log->values, count);
+    return path && header;
+}
+
+static bool add_probes_log(Run *run)
+{
+    static const char *const columns[PROBED] = {"density", "u", "v", "w", "pressure", "temperature", "eddy_viscosity"};
+    Pool *pool = &run->sim.pool;
+    char *header = NULL;
+    ALLOCATE(pool, header, 100 * (int64_t)PROBED * run->sim.probe_count);
+    char *end = stpcpy(header, "step,time");
+    FOR_EXTRACTS (&run->sim.setup, EXTRACT_PROBE)
+        for (int i = 0; i < PROBED; i++)
+            end += sprintf(end, ",%s_%s", extract->name, columns[i]);
+    *end = '\n';
+    return add_log(run, output_path(pool, run, PROBES_FILE), header, PROBED * run->sim.probe_count);
+}
+
+bool monitors_plan(Run *run)
+{
+    Simulation *sim = &run->sim;
+    Pool *pool = &sim->pool;
+    for (int32_t patch = 0; patch < sim->mesh.patch_count; patch++)
+        run->solid_count += boundary_is_solid(sim->patch_setting[patch]);
+    ALLOCATE(pool, run->logs, run->solid_count + 2);
+    TRY(add_log(run, output_path(pool, run, HISTORY_FILE), pool_print(pool, "%s%s\n", HISTORY_HEADER, run->solid_count ? ",cl,cd" : ""),
+                run->solid_count ? 8 : 6));
+    for (int32_t patch = 0; patch < sim->mesh.patch_count; patch++)
+        if (boundary_is_solid(sim->patch_setting[patch]))
+            TRY(add_log(run, patch_file_path(pool, run, "forces_", patch), FORCES_HEADER, COEFFICIENTS + LOADS));
+    return !sim->probe_count || add_probes_log(run);
+}
+
+static void add_face_loads(const Case *setup, const OwnFace *face, FaceView view, double *loads)
+{
+    Vec arm = vec_sub(face->centre, setup->reference.moment_centre), pressure = vec_scale(view.pressure, face->area);
+    Vec friction = vec_add(vec_scale(vec_norm(face->area), view.shear), vec_scale(view.normal_stress, face->area));
+    Vec turn = vec_cross(arm, pressure), twist = vec_cross(arm, friction);
+    const double terms[LOADS] = {VEC_PARTS(pressure), VEC_PARTS(turn), VEC_PARTS(friction), VEC_PARTS(twist)};
+    for (int i = 0; i < LOADS; i++)
+        loads[i] += terms[i];
+}
+
+/* A tile's faces of one boundary are together, and are added in their order. Beyond that, sums are exact. */
+static bool sum_loads(const Run *run, const Report *report, ExactSum *sums)
+{
+    SCOPED_POOL pool = {0};
+    const Simulation *sim = &run->sim;
+    int64_t *first_sum = NULL;
+    ALLOCATE(&pool, first_sum, sim->mesh.patch_count + 1);
+    for (int32_t patch = 0; patch < sim->mesh.patch_count; patch++)
+        first_sum[patch + 1] = first_sum[patch] + (boundary_is_solid(sim->patch_setting[patch]) ? LOADS : 0);
+    for (int32_t t = 0; t < sim->share.tile_count; t++) {
+        for (int64_t face = sim->share.start[t].of[LIST_BOUNDARY], end = sim->share.start[t + 1].of[LIST_BOUNDARY]; face < end;) {
+            int32_t patch = sim->faces[face].patch;
+            bool solid = boundary_is_solid(sim->patch_setting[patch]);
+            double loads[LOADS] = {0};
+            for (; face < end && sim->faces[face].patch == patch; face++)
+                if (solid)
+                    add_face_loads(&sim->setup, &sim->faces[face], solver_reported_face(sim->solver, report, face), loads);
+            for (int i = 0; i < LOADS && solid; i++)
+                exact_add(&sums[first_sum[patch] + i], loads[i]);
+        }
+    }
+    return ranks_sum_exact(sums, first_sum[sim->mesh.patch_count]);
+}
+
+static void to_coefficients(const Case *setup, const ExactSum *sums, double *coefficients)
+{
+    double speed = vec_norm(setup->freestream.velocity), scale = dynamic_pressure(setup) * setup->reference.area;
+    Vec drag = speed > 0 ? vec_scale(1 / speed, setup->freestream.velocity) : vec_axis(0), up = vec_axis(setup->lift_axis);
+    Vec lift = vec_cross(vec_cross(vec_axis(0), up), drag);
+    lift = vec_norm(lift) > 0 ? vec_scale(1 / vec_norm(lift), lift) : up;
+    Vec force = {exact_value(&sums[0]), exact_value(&sums[1]), exact_value(&sums[2])};
+    coefficients[0] = vec_dot(force, lift) / scale;
+    coefficients[1] = vec_dot(force, drag) / scale;
+    coefficients[2] = vec_dot(force, vec_cross(lift, drag)) / scale;
+    for (int i = 3; i < COEFFICIENTS; i++)
+        coefficients[i] = exact_value(&sums[i]) / (scale * setup->reference.length);
+}
+
+static bool update_forces(Run *run, const Report *report)
+{
+    SCOPED_POOL pool = {0};
+    ExactSum *sums = NULL;
+    ALLOCATE(&pool, sums, (int64_t)LOADS * run->solid_count);
+    TRY(sum_loads(run, report, sums));
+    for (int solid = 0; solid < run->solid_count; solid++, sums += LOADS) {
+        double *total = run->logs[1 + solid].values, *pressure = total + COEFFICIENTS, *friction = pressure + COEFFICIENTS;
+        to_coefficients(&run->sim.setup, sums, pressure);
+        to_coefficients(&run->sim.setup, sums + COEFFICIENTS, friction);
+        for (int i = 0; i < COEFFICIENTS; i++)
+            total[i] = pressure[i] + friction[i];
+        run->logs[0].values[6] = run->monitors.cl += total[0];
+        run->logs[0].values[7] = run->monitors.cd += total[1];
+    }
+    return true;
+}
+
+static bool update_probes(Run *run, const Report *report)
+{
+    const Simulation *sim = &run->sim;
+    Log *log = &run->logs[run->log_count - 1];
+    memset(log->values, 0, (size_t)log->count * sizeof *log->values);
+    for (int32_t probe = 0, own = 0; probe < sim->probe_count; probe++) {
+        if (sim->probes[probe].slot < 0)
+            continue;
+        CellView view = view_at_offset(solver_reported_probe(sim->solver, report, own++), sim->probes[probe].offset);
+        const double row[PROBED] = {view.state.density, VEC_PARTS(view.state.velocity), view.state.pressure,
+                                    temperature_of(&sim->setup.model.gas, view.state), view.eddy_viscosity};
+        memcpy(log->values + (ptrdiff_t)PROBED * probe, row, sizeof row);
+    }
+    return ranks_merge(log->values, log->count);
+}
+
+bool monitors_update(Run *run, Report *report)
+{
+    TRY(ranks_sum_exact(report->sums, SUM_COUNT));
+    const Clock *clock = clock_of(run);
+    const Model *model = &run->sim.setup.model;
+    double sum[SUM_COUNT], volume = run->sim.mesh.facts.volume;
+    for (int i = 0; i < SUM_COUNT; i++)
+        sum[i] = exact_value(&report->sums[i]);
+    /* The residual belongs to the last step, which a restart has not taken itself. */
+    if (!run->restarted || clock->step != run->first_step)
+        run->record.residual = sqrt(sum[SUM_RESIDUAL] / volume);
+    const double row[] = {clock->step ? clock->last_dt : clock->dt, sum[SUM_MASS],
+                          sum[SUM_ENERGY] + volume * model->base_pressure / (model->gas.gamma - 1),
+                          sum[SUM_KINETIC] / volume, sum[SUM_ENSTROPHY] / volume, run->record.residual};
+    memcpy(run->logs[0].values, row, sizeof row);
+    run->monitors = (Monitors){0};
+    return (!run->solid_count || update_forces(run, report)) && (!run->sim.probe_count || update_probes(run, report));
+}

@@ -1,0 +1,32 @@
+/* A table of results that is small enough for the root to hold and write alone. */
+#pragma once
+
+#include "host/output/cell_fields.h"
+#include "meshprep/lists.h"
+
+typedef struct {
+    Quantities columns;
+    int64_t rows;
+    double *values; /* row by row */
+} Sheet;
+
+/* Where a plane is along its normal. It is moved a hair towards the middle of the mesh, so that one that runs along
+ * faces cuts the cells on one side of them. */
+static inline double plane_level(const Extract *plane, Box bounds)
+{
+    double level = vec_dot(plane->at, plane->normal), middle = 0.5 * vec_dot(vec_add(bounds.low, bounds.high), plane->normal);
+    double hair = 1e-10 * vec_norm(box_size(bounds));
+    return level + (level > middle + hair ? -hair : hair);
+}
+
+/* Columns x, y and z. */
+Quantities position_columns(void);
+
+/* Adds a row, and gives its place. */
+bool sheet_add_row(Pool *pool, Sheet *sheet, double **row);
+
+/* A vector's columns end in _x, _y and _z, and a tensor's in _xx and so on. */
+bool sheet_write_csv(const Sheet *sheet, const char *path);
+
+/* A polygon or segment for each row. */
+bool sheet_write_vtk(const Run *run, const Sheet *sheet, const Vec *points, int64_t point_count, const Lists *polygons, const char *path);

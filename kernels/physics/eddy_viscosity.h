@@ -1,0 +1,60 @@
+/* The eddy viscosity of each turbulence model. Subgrid models give it for a filter width of 1, as a rate. */
+#pragma once
+
+#include "kernels/physics/spalart_allmaras.h"
+
+#define WALE_CONSTANT ((scalar)0.325)
+#define VREMAN_CONSTANT ((scalar)0.07)
+
+POINTWISE Vec3 row_times_gradient(Vec3 row, Gradients g)
+{
+    return plus(times(row.x, g.u), plus(times(row.y, g.v), times(row.z, g.w)));
+}
+
+/* Of the symmetric part of a matrix, given by its rows, after taking `shift` off its diagonal. */
+POINTWISE real symmetric_norm_squared(Vec3 x, Vec3 y, Vec3 z, real shift)
+{
+    return square(x.x - shift) + square(y.y - shift) + square(z.z - shift) +
+           0.5f * (square(x.y + y.x) + square(x.z + z.x) + square(y.z + z.y));
+}
+
+/* Nicoud and Ducros (1999). */
+POINTWISE real wale_rate(Gradients g)
+{
+    Vec3 x = row_times_gradient(g.u, g), y = row_times_gradient(g.v, g), z = row_times_gradient(g.w, g);
+    real strain = symmetric_norm_squared(g.u, g.v, g.w, splat(0));
+    real traceless = root(symmetric_norm_squared(x, y, z, (x.x + y.y + z.z) * (scalar)(1.0 / 3)));
+    return WALE_CONSTANT * WALE_CONSTANT * cube(traceless) /
+           (square(strain) * root(strain) + square(traceless) * root(traceless) + TINY);
+}
+
+/* Vreman (2004). His B is a sum of squared cross products, and in that form cannot round to below zero. */
+POINTWISE real vreman_rate(Gradients g)
+{
+    Vec3 uv = cross(g.u, g.v), uw = cross(g.u, g.w), vw = cross(g.v, g.w);
+    return VREMAN_CONSTANT * root(dot(uv, uv) + dot(uw, uw) + dot(vw, vw));
+}
+
+POINTWISE real eddy_viscosity(const Physics *physics, Transport transport, Primitive q, Gradients g, real filter_width)
+{
+    if (transport == TRANSPORTED_EDDIES)
+        return sa_eddy_viscosity(q);
+    /* For a gradient of unit size, since its sixth power would leave the range of a float. */
+    real size = root(velocity_gradient_squared(g)), to_unit = 1 / (size + TINY);
+    g.u = times(to_unit, g.u);
+    g.v = times(to_unit, g.v);
+    g.w = times(to_unit, g.w);
+    return q.density * square(filter_width) * size * (physics->turbulence == TURBULENCE_WALE ? wale_rate(g) : vreman_rate(g));
+}
+
+/* Completes a cell's gradient record. `length_planes` is read only with a turbulence model. */
+POINTWISE Gradients with_eddy_viscosity(const Physics *physics, Transport transport, Gradients g, Rows primitive,
+                                        const scalar *length_planes, int cell)
+{
+    if (transport != TRANSPORTED_EDDIES)
+        g.nu_tilde = zero3();
+    if (has_eddies(transport))
+        g.eddy_viscosity = eddy_viscosity(physics, transport, load_primitive(primitive), g,
+                                          plane_value(length_planes, PLANE_FILTER_WIDTH, cell));
+    return g;
+}

@@ -1,0 +1,91 @@
+/* The Spalart-Allmaras model without f_t2, with the negative branch and the limited vorticity of Allmaras, Johnson and
+ * Spalart (2012), and its detached-eddy forms (Spalart et al. 1997 and 2006). */
+#pragma once
+
+#include "kernels/physics/gradient.h"
+
+#define KARMAN ((scalar)0.41)
+#define SA_CB1 ((scalar)0.1355)
+#define SA_CB2 ((scalar)0.622)
+#define SA_INVERSE_SIGMA ((scalar)1.5)
+#define SA_CV1_CUBED ((scalar)(7.1 * 7.1 * 7.1))
+#define SA_CV2 ((scalar)0.7)
+#define SA_CV3 ((scalar)0.9)
+#define SA_CW1 (SA_CB1 / (KARMAN * KARMAN) + (1 + SA_CB2) * SA_INVERSE_SIGMA)
+#define SA_CW2 ((scalar)0.3)
+#define SA_CW3_SIXTH 64
+#define SA_CT3 ((scalar)1.2)
+#define SA_CN1 16
+#define DES_CONSTANT ((scalar)0.65)
+
+POINTWISE real sa_chi(Primitive q)
+{
+    return greatest(q.density * q.nu_tilde / q.viscosity, splat(0));
+}
+
+POINTWISE real sa_eddy_viscosity(Primitive q)
+{
+    real chi = sa_chi(q);
+    return q.viscosity * chi * cube(chi) / (cube(chi) + SA_CV1_CUBED);
+}
+
+/* (mu + rho nu_tilde f_n) / sigma */
+POINTWISE real sa_diffusivity(real viscosity, real transported)
+{
+    mask negative = less(transported, splat(0));
+    if (any_lane(negative)) {
+        real chi_cubed = cube(transported / viscosity);
+        transported = choose(negative, transported * (SA_CN1 + chi_cubed) / (SA_CN1 - chi_cubed), transported);
+    }
+    return SA_INVERSE_SIGMA * (viscosity + transported);
+}
+
+/* How far the model's length has gone from the wall distance to the grid's: 0 in RANS, 1 in LES. */
+POINTWISE real les_share(const Physics *physics, Primitive q, Gradients g, real wall_distance, real filter_width)
+{
+    mask coarse_for_rans = less(DES_CONSTANT * filter_width, wall_distance);
+    if (physics->turbulence == TURBULENCE_SA || !any_lane(coarse_for_rans))
+        return splat(0);
+    real share = splat(1);
+    if (physics->turbulence == TURBULENCE_DDES) {
+        real shear = q.density * root(velocity_gradient_squared(g)) * square(KARMAN * wall_distance);
+        real shielding = least(8 * (g.eddy_viscosity + q.viscosity) / (shear + TINY), splat(3));
+        share = 2 / (1 + exponential(2 * cube(shielding))); /* 1 - tanh */
+    }
+    return choose(coarse_for_rans, share, splat(0));
+}
+
+POINTWISE real sa_destruction_function(real r)
+{
+    real g = r + SA_CW2 * (square(cube(r)) - r);
+    return g * power((1 + SA_CW3_SIXTH) / (square(cube(g)) + SA_CW3_SIXTH), (scalar)(1.0 / 6));
+}
+
+typedef struct {
+    real gain;      /* of rho nu_tilde, per volume and time */
+    real stiffness; /* about how fast destruction undoes a change */
+} SaSource;
+
+POINTWISE SaSource sa_source(const Physics *physics, Primitive q, Gradients g, real wall_distance, real filter_width)
+{
+    real share = les_share(physics, q, g, wall_distance, filter_width);
+    real length = (1 - share) * wall_distance + share * DES_CONSTANT * filter_width;
+    Vec3 rotation = curl(g);
+    real vorticity = root(dot(rotation, rotation)), decay = q.nu_tilde / square(length);
+    real chi = sa_chi(q), damped = cube(chi) + SA_CV1_CUBED;
+    real f_v2 = 1 - chi * damped / (damped + chi * cube(chi));
+    real scale = greatest(decay, splat(0)) * (1 / (KARMAN * KARMAN)), added = scale * f_v2;
+    real limited = vorticity * (SA_CV2 * SA_CV2 * vorticity + SA_CV3 * added) / ((SA_CV3 - 2 * SA_CV2) * vorticity - added);
+    real modified = vorticity + choose(less(added, -SA_CV2 * vorticity), limited, added);
+    real f_w = sa_destruction_function(least(scale / (modified + TINY), splat(10)));
+
+    mask negative = less(q.nu_tilde, splat(0));
+    real production = SA_CB1 * choose(negative, (1 - SA_CT3) * vorticity, modified);
+    real destruction = SA_CW1 * decay * choose(negative, splat(-1), f_w);
+    real gradient_terms = SA_CB2 * q.density * dot(g.nu_tilde, g.nu_tilde) -
+                          (q.viscosity / q.density + q.nu_tilde) * dot(g.density, g.nu_tilde);
+    /* Destruction goes as nu_tilde^2 f_w, and f_w itself rises with nu_tilde. */
+    SaSource source = {q.density * q.nu_tilde * (production - destruction) + SA_INVERSE_SIGMA * gradient_terms,
+                       3 * destruction};
+    return source;
+}

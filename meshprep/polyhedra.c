@@ -1,0 +1,172 @@
+/* Finds the cells of a mesh that is given as faces: checks that each is closed, and gives it its nodes and shape. */
+#include "meshprep/mesh.h"
+
+/* A face as one of its cells sees it: 2 * face, plus 1 from the neighbour. */
+static int side_length(const Mesh *mesh, int64_t side)
+{
+    return list_length(&mesh->face_nodes, side / 2);
+}
+
+/* The nodes wind outwards. */
+static int64_t side_node(const Mesh *mesh, int64_t side, int i)
+{
+    int count = side_length(mesh, side);
+    return list_items(&mesh->face_nodes, side / 2)[side % 2 ? count - 1 - i : i];
+}
+
+static bool list_sides(Pool *pool, const Mesh *mesh, Lists *sides)
+{
+    TRY(lists_begin_count(pool, sides, mesh->facts.cells));
+    for (int64_t face = 0; face < mesh->face_nodes.count; face++) {
+        lists_count(sides, mesh->face_owner[face]);
+        if (mesh->face_neighbour[face] >= 0)
+            lists_count(sides, mesh->face_neighbour[face]);
+    }
+    TRY(lists_begin_fill(pool, sides));
+    for (int64_t face = 0; face < mesh->face_nodes.count; face++) {
+        lists_fill(sides, mesh->face_owner[face], 2 * face);
+        if (mesh->face_neighbour[face] >= 0)
+            lists_fill(sides, mesh->face_neighbour[face], 2 * face + 1);
+    }
+    return true;
+}
+
+typedef struct {
+    int64_t from, to;
+} Edge;
+
+/* A cell's edges, each once from either side. */
+typedef struct {
+    Edge *edges;
+    int count;
+} Wireframe;
+
+static void trace_edges(const Mesh *mesh, const int64_t *sides, int side_count, Wireframe *wire)
+{
+    wire->count = 0;
+    for (int s = 0; s < side_count; s++) {
+        int length = side_length(mesh, sides[s]);
+        int64_t previous = side_node(mesh, sides[s], length - 1);
+        for (int i = 0; i < length; i++) {
+            wire->edges[wire->count] = (Edge){previous, side_node(mesh, sides[s], i)};
+            previous = wire->edges[wire->count++].to;
+        }
+    }
+}
+
+/* By area and not by matching edges, since a hanging node may be in only one of the faces that pass it. */
+static bool check_closed(const Mesh *mesh, const Wireframe *wire, const int64_t *sides, int side_count)
+{
+    Vec origin = mesh->points[wire->edges[0].from], total = {0, 0, 0};
+    double size = 0;
+    const Edge *edge = wire->edges;
+    for (int s = 0; s < side_count; s++) {
+        Vec area = {0, 0, 0};
+        for (int i = side_length(mesh, sides[s]); i > 0; i--, edge++)
+            area = vec_add(area, vec_cross(vec_sub(mesh->points[edge->from], origin), vec_sub(mesh->points[edge->to], origin)));
+        total = vec_add(total, area);
+        size += fabs(area.x) + fabs(area.y) + fabs(area.z);
+    }
+    return (side_count >= 4 && vec_norm(total) <= 1e-6 * size) ||
+           FAIL(STATUS_INPUT,
+                "the cell with a corner at " VEC_FORMAT " is open: one of its %d faces is turned the wrong way, or one is "
+                "missing. Check the mesh with the program that made it", VEC_PARTS(origin), side_count);
+}
+
+static bool is_among(int64_t node, const int64_t *nodes, int count)
+{
+    for (int i = 0; i < count; i++)
+        if (nodes[i] == node)
+            return true;
+    return false;
+}
+
+static int distinct_nodes(const Wireframe *wire, int64_t *nodes)
+{
+    int count = 0;
+    for (int i = 0; i < wire->count; i++)
+        if (!is_among(wire->edges[i].from, nodes, count))
+            nodes[count++] = wire->edges[i].from;
+    return count;
+}
+
+/* A simple shape is a base, and at the far end of the edges that leave it an apex or a second base. */
+static const struct {
+    Shape shape;
+    int triangles, quadrilaterals, corners, base;
+} SIMPLE[] = {{SHAPE_TETRAHEDRON, 4, 0, 4, 3}, {SHAPE_PYRAMID, 4, 1, 5, 4}, {SHAPE_PRISM, 2, 3, 6, 3}, {SHAPE_HEXAHEDRON, 0, 6, 8, 4}};
+
+static bool order_corners(const Mesh *mesh, const Wireframe *wire, int64_t base_side, int corners, int64_t *ordered)
+{
+    int base = side_length(mesh, base_side), count = base;
+    for (int i = 0; i < base; i++)
+        ordered[i] = side_node(mesh, base_side, base - 1 - i);
+    for (int i = 0; i < corners - base; i++)
+        for (const Edge *edge = wire->edges; edge < wire->edges + wire->count && count == base + i; edge++)
+            if (edge->from == ordered[i] && !is_among(edge->to, ordered, count))
+                ordered[count++] = edge->to;
+    return count == corners;
+}
+
+static Shape recognise(const Mesh *mesh, const Wireframe *wire, const int64_t *sides, int side_count, int64_t *nodes, int node_count)
+{
+    int with[5] = {0};
+    for (int s = 0; s < side_count; s++)
+        with[side_length(mesh, sides[s]) <= 4 ? side_length(mesh, sides[s]) : 0]++;
+    for (int i = 0; i < COUNT_OF(SIMPLE); i++) {
+        if (with[0] || with[3] != SIMPLE[i].triangles || with[4] != SIMPLE[i].quadrilaterals || node_count != SIMPLE[i].corners)
+            continue;
+        int64_t ordered[8];
+        while (side_length(mesh, *sides) != SIMPLE[i].base)
+            sides++;
+        if (!order_corners(mesh, wire, *sides, node_count, ordered))
+            break;
+        for (int corner = 0; corner < node_count; corner++)
+            nodes[corner] = ordered[corner];
+        return SIMPLE[i].shape;
+    }
+    return SHAPE_POLYHEDRON;
+}
+
+static bool check_sizes(const Mesh *mesh, const Lists *sides)
+{
+    for (int64_t face = 0; face < mesh->face_nodes.count; face++)
+        if (list_length(&mesh->face_nodes, face) < 3 || list_length(&mesh->face_nodes, face) > MAX_FACE_NODES)
+            return FAIL(STATUS_INPUT, "face %lld has %d points, and must have from 3 to %d. Mesh that region again",
+                        (long long)face, list_length(&mesh->face_nodes, face), MAX_FACE_NODES);
+    for (int64_t cell = 0; cell < sides->count; cell++) {
+        if (list_length(sides, cell) == 0)
+            return FAIL(STATUS_INPUT, "cell %lld has no faces. Export the mesh again", (long long)cell);
+        if (list_length(sides, cell) > MAX_CELL_FACES)
+            return FAIL(STATUS_INPUT, "the cell with a corner at " VEC_FORMAT " has %d faces, and the limit is %d. Split it",
+                        VEC_PARTS(mesh->points[side_node(mesh, *list_items(sides, cell), 0)]), list_length(sides, cell), MAX_CELL_FACES);
+    }
+    return true;
+}
+
+/* A face that is listed twice leaves each of its cells open, so that fault is caught here too. */
+bool topology_from_faces(Mesh *mesh)
+{
+    SCOPED_POOL scratch = {0};
+    Lists sides = {0};
+    Wireframe wire = {0};
+    int64_t cells = mesh->facts.cells;
+    TRY(list_sides(&scratch, mesh, &sides) && check_sizes(mesh, &sides));
+    ALLOCATE(&scratch, wire.edges, (int64_t)MAX_CELL_FACES * MAX_FACE_NODES);
+    ALLOCATE(&mesh->pool, mesh->cell_shape, cells);
+    /* Room for the worst case: pages that are never touched cost nothing. */
+    TRY(lists_extend(&mesh->pool, &mesh->cell_nodes, cells, 2 * mesh->face_nodes.start[mesh->face_nodes.count]) &&
+        lists_extend(&mesh->pool, &mesh->polyhedron_faces, cells, sides.start[cells]));
+    for (int64_t cell = 0; cell < cells; cell++) {
+        const int64_t *own = list_items(&sides, cell);
+        int count = list_length(&sides, cell);
+        trace_edges(mesh, own, count, &wire);
+        TRY(check_closed(mesh, &wire, own, count));
+        int node_count = distinct_nodes(&wire, list_items(&mesh->cell_nodes, cell));
+        mesh->cell_shape[cell] = (uint8_t)recognise(mesh, &wire, own, count, lists_push(&mesh->cell_nodes, node_count), node_count);
+        int64_t *kept = lists_push(&mesh->polyhedron_faces, mesh->cell_shape[cell] == SHAPE_POLYHEDRON ? count : 0);
+        for (int i = 0; i < list_length(&mesh->polyhedron_faces, cell); i++)
+            kept[i] = own[i];
+    }
+    return true;
+}

@@ -1,0 +1,14 @@
+/* Ponente's own parsers, on files that are already in memory. */
+#pragma once
+
+#include "meshprep/foam_folder.h"
+#include "meshprep/mesh.h"
+#include "meshprep/readers/scanner.h"
+
+bool parse_su2(Mesh *mesh, Scanner in);
+
+/* The files of a polyMesh folder, which must be parsed in the order of FOAM_FILES. */
+bool parse_openfoam(Mesh *mesh, int file, Scanner in);
+
+/* What can be checked of a .msh file before Gmsh is trusted with it. */
+bool screen_msh(Scanner in);

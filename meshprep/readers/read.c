@@ -1,0 +1,34 @@
+/* Chooses the reader for a mesh file. */
+#include "host/base/files.h"
+#include "meshprep/mesh.h"
+
+#ifndef WITH_GMSH
+#define read_gmsh_mesh NULL
+#define read_gmsh_geometry NULL
+#endif
+#ifndef WITH_CGNS
+#define read_cgns NULL
+#endif
+
+static const struct {
+    const char *extension, *library;
+    bool (*read)(Mesh *mesh, const MeshSettings *settings);
+} READERS[] = {
+    {".msh", "Gmsh", read_gmsh_mesh},
+    {".geo", "Gmsh", read_gmsh_geometry},
+    {".su2", NULL, read_su2},
+    {".cgns", "CGNS", read_cgns},
+    {".foam", NULL, read_openfoam},
+};
+
+bool read_mesh(Mesh *mesh, const MeshSettings *settings)
+{
+    if (path_is_folder(settings->source))
+        return read_openfoam(mesh, settings);
+    for (int i = 0; i < COUNT_OF(READERS); i++)
+        if (path_has_extension(settings->source, READERS[i].extension))
+            return READERS[i].read ? READERS[i].read(mesh, settings)
+                                   : FAIL(STATUS_SYSTEM, "this build has no %s library. Install it, and build again", READERS[i].library);
+    return FAIL(STATUS_INPUT, "not a kind of mesh that Ponente reads. Give a .msh, .geo, .su2 or .cgns file, an OpenFOAM "
+                              "case or polyMesh folder, or a prepared .h5");
+}
