@@ -56,10 +56,31 @@ static bool command_version(const Options *options)
 }
 
 /* Those before RESTART take a value. */
-enum { SET, OUTPUT, BACKEND, PRECISION, MAX_TIME, RANKS, CELLS, STEPS, SHAPE, SCALING, MODES, REFERENCE, FIELD,
-       RESTART, OVERWRITE, NO_GRAPHS, NO_OVERLAP, JSON, FLAG_COUNT };
-static const char *const FLAGS[FLAG_COUNT] = {"--set", "--output", "--backend", "--precision", "--max-time", "--ranks", "--cells",
-    "--steps", "--shape", "--scaling", "--modes", "--reference", "--field", "--restart", "--overwrite", "--no-graphs", "--no-overlap", "--json"};
+enum {
+    SET,
+    OUTPUT,
+    BACKEND,
+    PRECISION,
+    MAX_TIME,
+    RANKS,
+    CELLS,
+    STEPS,
+    SHAPE,
+    SCALING,
+    MODES,
+    REFERENCE,
+    FIELD,
+    RESTART,
+    OVERWRITE,
+    NO_GRAPHS,
+    NO_OVERLAP,
+    JSON,
+    FLAG_COUNT
+};
+static const char *const FLAGS[FLAG_COUNT] = {"--set",       "--output",     "--backend", "--precision", "--max-time",
+                                              "--ranks",     "--cells",      "--steps",   "--shape",     "--scaling",
+                                              "--modes",     "--reference",  "--field",   "--restart",   "--overwrite",
+                                              "--no-graphs", "--no-overlap", "--json"};
 
 enum { SOLVER_FLAGS = 1U << BACKEND | 1U << PRECISION | 1U << NO_GRAPHS | 1U << NO_OVERLAP };
 
@@ -69,12 +90,14 @@ static const struct {
     const char *operand, *example;
     unsigned flags;
 } COMMANDS[] = {
-    {"run", command_run, "a case file", "wing.ini", SOLVER_FLAGS | 1U << SET | 1U << OUTPUT | 1U << MAX_TIME | 1U << RESTART | 1U << OVERWRITE},
+    {"run", command_run, "a case file", "wing.ini",
+     SOLVER_FLAGS | 1U << SET | 1U << OUTPUT | 1U << MAX_TIME | 1U << RESTART | 1U << OVERWRITE},
     {"init", command_init, "a mesh", "wing.msh > wing.ini", 0},
     {"check", command_check, "a case file", "wing.ini", 1U << SET | 1U << PRECISION | 1U << RANKS},
     {"mesh", command_mesh, "a case file", "wing.ini", 1U << SET | 1U << OUTPUT},
     {"report", command_report, "a run's folder", "wing.out", 1U << OUTPUT | 1U << REFERENCE | 1U << FIELD},
-    {"bench", command_bench, NULL, NULL, SOLVER_FLAGS | 1U << CELLS | 1U << STEPS | 1U << SHAPE | 1U << SCALING | 1U << MODES | 1U << JSON},
+    {"bench", command_bench, NULL, NULL,
+     SOLVER_FLAGS | 1U << CELLS | 1U << STEPS | 1U << SHAPE | 1U << SCALING | 1U << MODES | 1U << JSON},
     {"selftest", command_selftest, NULL, NULL, 1U << BACKEND},
 };
 
@@ -169,7 +192,8 @@ static bool parse_flag(Options *options, unsigned allowed, int argc, char **argv
                     text_suggest(name, valid, valid_count, "it takes").text);
     int flag = text_find(name, FLAGS, FLAG_COUNT);
     if (flag >= RESTART) {
-        bool *const switches[] = {&options->restart, &options->overwrite, &options->no_graphs, &options->no_overlap, &options->json};
+        bool *const switches[] = {&options->restart, &options->overwrite, &options->no_graphs, &options->no_overlap,
+                                  &options->json};
         *switches[flag - RESTART] = true;
         return !value || FAIL(STATUS_INPUT, "%s takes no value", name);
     }
@@ -216,7 +240,8 @@ bool options_parse(Pool *pool, int argc, char **argv, Options *options)
             return FAIL(STATUS_INPUT, "`%s` does not expect \"%s\". See ponente --help", argv[1], argv[at]);
     }
     if (operand && !options->path)
-        return FAIL(STATUS_INPUT, "`%s` needs %s, as in: ponente %s %s", argv[1], operand, argv[1], COMMANDS[command].example);
+        return FAIL(STATUS_INPUT, "`%s` needs %s, as in: ponente %s %s", argv[1], operand, argv[1],
+                    COMMANDS[command].example);
     return !(options->restart && options->overwrite) ||
            FAIL(STATUS_INPUT, "--restart keeps results and --overwrite removes them. Give only one");
 }

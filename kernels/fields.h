@@ -8,6 +8,7 @@ typedef struct {
     TileHeader *tiles;
     int32_t *tile_order; /* those that touch another rank first */
     FaceCells *face_cells;
+    FaceSlots *face_slots; /* this or the colours, by the back end */
     uint8_t *face_colour;
     scalar *face_area, *face_offset;
     int32_t *halo_slot;

@@ -5,8 +5,9 @@
 
 /* Records: the values of one cell or face side by side, since they are fetched by index. */
 enum { AT_DENSITY, AT_U, AT_V, AT_W, AT_PRESSURE, AT_SOUND, AT_VISCOSITY, AT_NU_TILDE, PRIMITIVE_WIDTH };
-/* x, y, z of density, u, v, w and pressure; the sensor; and with a turbulence model four more. */
-enum { AT_SENSOR = 15, AT_NU_TILDE_GRADIENT, AT_EDDY_VISCOSITY = 19, WIDEST_GRADIENT };
+/* In fours: the gradients of u, v and w, each followed by one part of the density's; that of the pressure, and the
+ * sensor; and with a turbulence model that of nu_tilde, and the eddy viscosity. */
+enum { AT_PRESSURE_GRADIENT = 12, AT_SENSOR = 15, AT_NU_TILDE_GRADIENT, AT_EDDY_VISCOSITY = 19, WIDEST_GRADIENT };
 enum { BOUNDARY_WIDTH = 4 }; /* area, distance */
 enum {
     AT_FACE_PRESSURE,
@@ -42,6 +43,14 @@ typedef struct {
     int64_t first_face, first_halo, first_boundary;
     int32_t cells, faces, halo, boundary, boundary_colours;
 } TileHeader;
+
+/* Where faces are added in sequence, they carry their cells' slots, times SLOT_SCALE. Their FaceCells are then rows of
+ * sums, times ROW_SCALE, and halo cells get one of a few spare rows. The scales let an address take one instruction. */
+typedef struct {
+    uint32_t owner, neighbour;
+} FaceSlots;
+
+enum { SLOT_SCALE = 8, ROW_SCALE = 8, SPARE_ROWS = 8 };
 
 typedef struct {
     uint16_t cell;

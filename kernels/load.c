@@ -54,7 +54,8 @@ static void complete_shape(double m[SHAPE_PLANES], int flat_axis)
     if (flat_axis >= 0)
         m[flat_axis] = m[0] + m[1] + m[2];
     Vec x = {m[0], m[3], m[4]}, y = {m[3], m[1], m[5]}, z = {m[4], m[5], m[2]};
-    m[PLANE_LEAST_EIGENVALUE] = vec_dot(x, vec_cross(y, z)) / (vec_cross(y, z).x + vec_cross(z, x).y + vec_cross(x, y).z);
+    m[PLANE_LEAST_EIGENVALUE] =
+        vec_dot(x, vec_cross(y, z)) / (vec_cross(y, z).x + vec_cross(z, x).y + vec_cross(x, y).z);
 }
 
 static bool load_model_planes(Solver *solver, int32_t tile, const Tiles *tiles, int32_t t, TileSettings settings)
@@ -71,7 +72,8 @@ static bool load_model_planes(Solver *solver, int32_t tile, const Tiles *tiles, 
         double length[LENGTH_PLANES] = {1, 1}, shape[SHAPE_PLANES] = {1, 1, 1}, rate = 0;
         if (i < solver->headers[tile].cells) {
             int64_t row = tiles->start[t].of[LIST_CELLS] + i;
-            double volume = tiles->cell_size[row].volume, mean_width = settings.flat_axis < 0 ? cbrt(volume) : sqrt(volume);
+            double volume = tiles->cell_size[row].volume,
+                   mean_width = settings.flat_axis < 0 ? cbrt(volume) : sqrt(volume);
             length[PLANE_WALL_DISTANCE] = settings.wall_distance ? settings.wall_distance[row] : 0;
             length[PLANE_FILTER_WIDTH] = has_nu_tilde(&solver->model) ? outlines[i].longest : mean_width;
             for (int part = 0; part < PLANE_LEAST_EIGENVALUE; part++)
@@ -86,18 +88,52 @@ static bool load_model_planes(Solver *solver, int32_t tile, const Tiles *tiles, 
     return push(&lengths) && push(&shapes) && push(&sponge);
 }
 
-/* Lists a tile's face rows: in colour order as they come, or by cell where that is allowed. */
-static void order_faces(const Tiles *tiles, int32_t t, bool by_cell, int64_t *rows)
+/* Lists a tile's face rows, in colour order as they come. Where it is allowed, that is only within groups of cells:
+ * a group stays in the first cache, and still no sum has to wait for the one before. */
+static void order_faces(const Tiles *tiles, int32_t t, bool by_group, int64_t *rows)
 {
+    enum { GROUP = 16 };
     int64_t first = tiles->start[t].of[LIST_FACES], end = tiles->start[t + 1].of[LIST_FACES];
-    int next[TILE_CELLS + 1] = {0};
+    int next[TILE_CELLS / GROUP + 1] = {0};
     const FaceCells *cells = tiles->face_cells;
     for (int64_t row = first; row < end; row++)
-        next[smaller(cells[row].owner, cells[row].neighbour) + 1]++;
-    for (int cell = 0; cell < TILE_CELLS; cell++)
-        next[cell + 1] += next[cell];
+        next[smaller(cells[row].owner, cells[row].neighbour) / GROUP + 1]++;
+    for (int group = 0; group < TILE_CELLS / GROUP; group++)
+        next[group + 1] += next[group];
     for (int64_t row = first; row < end; row++)
-        rows[by_cell ? next[smaller(cells[row].owner, cells[row].neighbour)]++ : row - first] = row;
+        rows[by_group ? next[smaller(cells[row].owner, cells[row].neighbour) / GROUP]++ : row - first] = row;
+}
+
+static uint32_t scaled_slot(int32_t tile, const int32_t *halo_slots, int index)
+{
+    return SLOT_SCALE * (uint32_t)(index < TILE_CELLS ? tile * TILE_CELLS + index : halo_slots[index - TILE_CELLS]);
+}
+
+static uint16_t scaled_row(int index, bool padding)
+{
+    return (uint16_t)(ROW_SCALE * (index < TILE_CELLS && !padding ? index : TILE_CELLS + index % SPARE_ROWS));
+}
+
+/* See FaceSlots. `cells` are those of a run of tiles, and are changed. */
+static bool load_face_slots(Solver *solver, int32_t first_tile, int32_t tile_count, const int32_t *halo_slots,
+                            FaceCells *cells)
+{
+    SCOPED_POOL pool = {0};
+    const TileHeader *headers = solver->headers + first_tile;
+    int64_t count = headers[tile_count].first_face - headers->first_face;
+    FaceSlots *slots = NULL;
+    ALLOCATE(&pool, slots, count);
+    for (int32_t t = 0, face = 0; t < tile_count; halo_slots += headers[t++].halo) {
+        for (int i = 0; i < headers[t + 1].first_face - headers[t].first_face; i++, face++) {
+            FaceCells c = cells[face];
+            slots[face] = (FaceSlots){scaled_slot(first_tile + t, halo_slots, c.owner),
+                                      scaled_slot(first_tile + t, halo_slots, c.neighbour)};
+            cells[face] =
+                (FaceCells){scaled_row(c.owner, i >= headers[t].faces), scaled_row(c.neighbour, i >= headers[t].faces)};
+        }
+    }
+    return solver->backend->upload(solver, solver->fields.face_slots + headers->first_face, slots,
+                                   (size_t)count * sizeof *slots);
 }
 
 static bool load_face_vectors(Solver *solver, void *array, int64_t first, int64_t count, const int64_t *rows,
@@ -111,7 +147,7 @@ static bool load_face_vectors(Solver *solver, void *array, int64_t first, int64_
     return push(&staging);
 }
 
-static bool load_faces(Solver *solver, int32_t first_tile, const Tiles *tiles)
+static bool load_faces(Solver *solver, int32_t first_tile, const Tiles *tiles, const int32_t *halo_slots)
 {
     SCOPED_POOL pool = {0};
     const Fields *fields = &solver->fields;
@@ -131,6 +167,7 @@ static bool load_faces(Solver *solver, int32_t first_tile, const Tiles *tiles)
         cells[face] = tiles->face_cells[rows[face]];
         colours[face] = tiles->face_colour[rows[face]];
     }
+    TRY(!fields->face_slots || load_face_slots(solver, first_tile, tiles->count, halo_slots, cells));
     TRY(solver->backend->upload(solver, fields->face_cells + first, cells, (size_t)count * sizeof *cells));
     if (fields->face_colour)
         TRY(solver->backend->upload(solver, fields->face_colour + first, colours, (size_t)count));
@@ -150,9 +187,8 @@ static bool load_boundary(Solver *solver, int32_t first_tile, const Tiles *tiles
     TRY(stage(&pool, solver, solver->fields.boundary, BOUNDARY_WIDTH * first, BOUNDARY_WIDTH * count, &records));
     for (int32_t t = 0; t < tiles->count; t++) {
         for (int64_t row = tiles->start[t].of[LIST_BOUNDARY]; row < tiles->start[t + 1].of[LIST_BOUNDARY]; row++) {
-            
-            faces[row] =
-                (BoundaryFace){tiles->boundary_cell[row], tiles->boundary_colour[row], (uint8_t)kinds[row]};
+
+            faces[row] = (BoundaryFace){tiles->boundary_cell[row], tiles->boundary_colour[row], (uint8_t)kinds[row]};
             headers[t].boundary_colours = (int32_t)larger(headers[t].boundary_colours, faces[row].colour + 1);
             const double record[BOUNDARY_WIDTH] = {VEC_PARTS(tiles->boundary_area[row]), tiles->boundary_distance[row]};
             put(&records, BOUNDARY_WIDTH * row, 1, record, BOUNDARY_WIDTH);
@@ -169,7 +205,7 @@ bool solver_load_tiles(Solver *solver, int32_t first, const Tiles *tiles, TileSe
     size_t halo_bytes = (size_t)tiles->start[tiles->count].of[LIST_HALO] * sizeof *settings.halo_slots;
     for (int32_t t = 0; t < tiles->count && (fields->cell_lengths || fields->cell_shape || fields->sponge_rate); t++)
         TRY(load_model_planes(solver, first + t, tiles, t, settings));
-    return load_cells(solver, first, tiles) && load_faces(solver, first, tiles) &&
+    return load_cells(solver, first, tiles) && load_faces(solver, first, tiles, settings.halo_slots) &&
            load_boundary(solver, first, tiles, settings.kinds) &&
            solver->backend->upload(solver, fields->halo_slot + headers->first_halo, settings.halo_slots, halo_bytes) &&
            solver->backend->upload(solver, fields->tiles + first, headers, (size_t)tiles->count * sizeof *headers);

@@ -61,6 +61,7 @@ static size_t carve_fields(const SolverSetup *setup, void *base, Fields *f, size
     f->tile_order = carve(&c, tiles, sizeof *f->tile_order);
     f->face_cells = carve(&c, total.first_face, sizeof *f->face_cells);
     f->face_colour = carve_if(!setup->backend->adds_in_sequence, &c, total.first_face, sizeof *f->face_colour);
+    f->face_slots = carve_if(setup->backend->adds_in_sequence, &c, total.first_face, sizeof *f->face_slots);
     f->face_area = carve(&c, 3 * total.first_face, number);
     f->face_offset = carve_if(needs_gradients(variant), &c, 3 * total.first_face, number);
     f->halo_slot = carve(&c, total.first_halo, sizeof *f->halo_slot);
@@ -127,6 +128,8 @@ static bool upload_order(Solver *solver, const bool *touches_other_rank)
 bool solver_create(const SolverSetup *setup, Solver **created)
 {
     size_t tiles = (size_t)setup->tile_count;
+    if (setup->backend->adds_in_sequence && tiles * TILE_CELLS + (size_t)setup->ghost_count > UINT32_MAX / SLOT_SCALE)
+        return FAIL(STATUS_INPUT, "one CPU rank can hold at most %u cells. Use more ranks", UINT32_MAX / SLOT_SCALE);
     Solver *solver = *created = calloc(1, sizeof *solver + (tiles + 1) * sizeof *solver->headers);
     if (!solver)
         return FAIL(STATUS_SYSTEM, "out of memory. Ask for more memory, or use more ranks");
@@ -138,7 +141,8 @@ bool solver_create(const SolverSetup *setup, Solver **created)
                        .exchange = setup->exchange,
                        .tile_count = setup->tile_count,
                        .ghost_count = setup->ghost_count,
-                       .sent_count = setup->sent_count, .probe_count = setup->probe_count,
+                       .sent_count = setup->sent_count,
+                       .probe_count = setup->probe_count,
                        .headers = (TileHeader *)(solver + 1)};
     solver->headers[tiles] = lay_out_tiles(setup, solver->headers);
 
@@ -146,7 +150,8 @@ bool solver_create(const SolverSetup *setup, Solver **created)
     TRY(solver->backend->open(solver, bytes, MAX_QUEUED * (sizeof(Mailbox) + solver->reported_bytes)));
     carve_fields(setup, solver->memory, &solver->fields, &solver->reported_bytes);
     for (size_t i = 0; i < MAX_QUEUED; i++)
-        solver->mailboxes[i] = (Mailbox){.block = (char *)(solver->mailboxes + MAX_QUEUED) + i * solver->reported_bytes};
+        solver->mailboxes[i] =
+            (Mailbox){.block = (char *)(solver->mailboxes + MAX_QUEUED) + i * solver->reported_bytes};
     return upload_order(solver, setup->touches_other_rank) &&
            solver->backend->upload(solver, solver->fields.probed_slots, setup->probed_slots,
                                    (size_t)setup->probe_count * sizeof *setup->probed_slots) &&

@@ -53,7 +53,7 @@ typedef struct {
     const int32_t *sent_slots;
     int32_t probe_count;
     const int32_t *probed_slots; /* cells that every measurement reports */
-    Exchange *exchange; /* NULL for a single rank */
+    Exchange *exchange;          /* NULL for a single rank */
 } SolverSetup;
 
 bool solver_create(const SolverSetup *setup, Solver **solver);

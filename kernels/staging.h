@@ -13,13 +13,13 @@ typedef struct {
 
 static inline bool stage(Pool *pool, Solver *solver, void *array, int64_t first, int64_t count, Staging *staging)
 {
-    *staging = (Staging){solver, array ? scalar_at(solver, array, first) : NULL, pool_allocate(pool, count, solver->scalar_size),
-                         (size_t)count * solver->scalar_size};
+    *staging = (Staging){solver, array ? scalar_at(solver, array, first) : NULL,
+                         pool_allocate(pool, count, solver->scalar_size), (size_t)count * solver->scalar_size};
     return staging->host != NULL;
 }
 
 static inline bool stage_cells(Pool *pool, Solver *solver, void *array, int width, int32_t first, int32_t count,
-                        Staging *staging)
+                               Staging *staging)
 {
     return stage(pool, solver, array, cell_plane_index(first, width, 0), cell_plane_index(count, width, 0), staging);
 }

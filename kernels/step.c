@@ -35,7 +35,8 @@ static bool queue_stage(Solver *solver, Sweep sweep)
 /* The last stage's input is the state in the middle of the step, and its gradients are still there. */
 static bool queue_means(Solver *solver)
 {
-    return !solver->model.has_means || sweep_range(solver, (Sweep){.kernel = KERNEL_MEANS, .stage = STAGES - 1}, 0, solver->tile_count);
+    return !solver->model.has_means ||
+           sweep_range(solver, (Sweep){.kernel = KERNEL_MEANS, .stage = STAGES - 1}, 0, solver->tile_count);
 }
 
 bool step_queue(Solver *solver, bool guarded)
@@ -69,8 +70,10 @@ bool step_queue_measurement(Solver *solver)
     int32_t probes = solver->probe_count;
     TRY(sweep_range(solver, (Sweep){.kernel = KERNEL_GRADIENTS}, 0, solver->tile_count) &&
         sweep_range(solver, (Sweep){.kernel = KERNEL_MEASURE}, 0, solver->tile_count));
-    return solver->backend->gather(solver, f->probed_primitive, f->primitive_even, f->probed_slots, probes, PRIMITIVE_WIDTH) &&
-           solver->backend->gather(solver, f->probed_gradient, f->gradient, f->probed_slots, probes, solver_gradient_width(solver));
+    return solver->backend->gather(solver, f->probed_primitive, f->primitive_even, f->probed_slots, probes,
+                                   PRIMITIVE_WIDTH) &&
+           solver->backend->gather(solver, f->probed_gradient, f->gradient, f->probed_slots, probes,
+                                   solver_gradient_width(solver));
 }
 
 bool solver_queue_kernel(Solver *solver, Kernel kernel)

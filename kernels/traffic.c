@@ -11,23 +11,28 @@ Traffic solver_traffic(const Solver *solver, Kernel kernel)
     Variant variant = variant_of(model, false);
     double number = (double)solver->scalar_size, cells = (double)own_slots(solver), halo = (double)total->first_halo;
     double faces = (double)total->first_face, boundary = (double)total->first_boundary;
-    double gradient = needs_gradients(variant) ? solver_gradient_width(solver) : 0, eddies = has_eddies(variant.transport);
+    double gradient = needs_gradients(variant) ? solver_gradient_width(solver) : 0,
+           eddies = has_eddies(variant.transport);
     double walls = boundary * (sizeof(BoundaryFace) + (BOUNDARY_WIDTH + PRIMITIVE_WIDTH) * number);
-    double lists = faces * (double)(sizeof(FaceCells) + (fields->face_colour ? 1 : 0)) + halo * sizeof(int32_t) + walls;
+    double lists = faces * (double)(sizeof(FaceCells) + (fields->face_colour ? 1 : sizeof(FaceSlots))) +
+                   halo * sizeof(int32_t) + walls;
 
     if (kernel == KERNEL_GRADIENTS && gradient > 0)
         return (Traffic){lists + number * (3 * faces + cells * (PRIMITIVE_WIDTH + MATRIX_PLANES + eddies + gradient)),
                          number * halo * PRIMITIVE_WIDTH};
     if (kernel == KERNEL_MEANS && model->has_means)
         return (Traffic){(cells * (2 * CELL_MEANS * sizeof(double) + number * (PRIMITIVE_WIDTH + 4 * eddies)) + walls +
-                          boundary * 2 * FACE_MEANS * sizeof(double)) / STAGES, 0};
+                          boundary * 2 * FACE_MEANS * sizeof(double)) /
+                             STAGES,
+                         0};
     if (kernel != KERNEL_FLUXES)
         return (Traffic){0, 0};
     /* Only the last stage stores the state, and reads more of the sizes than the volume. */
     double state = state_width(model), in_last_stage = state + 1 + (variant.transport != INVISCID);
     double planes = state + 1 + in_last_stage / STAGES + (has_nu_tilde(model) ? LENGTH_PLANES : 0) +
                     (fields->cell_shape ? SHAPE_PLANES : 0) + (fields->sponge_rate ? 1 : 0);
-    return (Traffic){lists + number * (faces * (gradient > 0 ? 6 : 3) + cells * (2 * PRIMITIVE_WIDTH + gradient + planes)),
+    return (Traffic){lists +
+                         number * (faces * (gradient > 0 ? 6 : 3) + cells * (2 * PRIMITIVE_WIDTH + gradient + planes)),
                      number * halo * (PRIMITIVE_WIDTH + gradient)};
 }
 

@@ -18,8 +18,12 @@ bool solver_put_given(Solver *solver, int64_t first, int64_t count, const State 
     TRY(stage(&pool, solver, solver->fields.given, PRIMITIVE_WIDTH * first, PRIMITIVE_WIDTH * count, &records));
     for (int64_t face = 0; face < count; face++) {
         State q = given[face];
-        const double record[PRIMITIVE_WIDTH] = {q.density, VEC_PARTS(q.velocity), q.pressure - model->base_pressure,
-                                                sqrt(model->gas.gamma * q.pressure / q.density), 0, q.nu_tilde};
+        const double record[PRIMITIVE_WIDTH] = {q.density,
+                                                VEC_PARTS(q.velocity),
+                                                q.pressure - model->base_pressure,
+                                                sqrt(model->gas.gamma * q.pressure / q.density),
+                                                0,
+                                                q.nu_tilde};
         put(&records, PRIMITIVE_WIDTH * face, 1, record, PRIMITIVE_WIDTH);
     }
     return push(&records);
@@ -99,11 +103,13 @@ static double *face_means_of(const Solver *solver, int32_t tile)
 bool solver_put_face_means(Solver *solver, int32_t first, int32_t count, const double *sums)
 {
     double *start = face_means_of(solver, first);
-    return solver->backend->upload(solver, start, sums, (size_t)(face_means_of(solver, first + count) - start) * sizeof *sums);
+    return solver->backend->upload(solver, start, sums,
+                                   (size_t)(face_means_of(solver, first + count) - start) * sizeof *sums);
 }
 
 bool solver_get_face_means(Solver *solver, int32_t first, int32_t count, double *sums)
 {
     const double *start = face_means_of(solver, first);
-    return solver->backend->download(solver, sums, start, (size_t)(face_means_of(solver, first + count) - start) * sizeof *sums);
+    return solver->backend->download(solver, sums, start,
+                                     (size_t)(face_means_of(solver, first + count) - start) * sizeof *sums);
 }

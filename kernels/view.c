@@ -6,10 +6,12 @@ static CellView cell_view(const Staging *primitives, const Staging *gradients, i
     const Model *model = &primitives->solver->model;
     int64_t p = record * PRIMITIVE_WIDTH, g = record * solver_gradient_width(primitives->solver);
     CellView view = {.state = {get(primitives, p + AT_DENSITY), get_vec(primitives, p + AT_U, 1),
-                               get(primitives, p + AT_PRESSURE) + model->base_pressure, get(primitives, p + AT_NU_TILDE)},
+                               get(primitives, p + AT_PRESSURE) + model->base_pressure,
+                               get(primitives, p + AT_NU_TILDE)},
                      .sensor = get(gradients, g + AT_SENSOR)};
-    for (int64_t i = 0; i < 5; i++)
-        view.gradient[i] = get_vec(gradients, g + 3 * i, 1);
+    view.gradient[0] = get_vec(gradients, g + 3, 4);
+    for (int64_t i = 0; i < 4; i++)
+        view.gradient[1 + i] = get_vec(gradients, g + 4 * i, 1);
     if (model->turbulence != TURBULENCE_NONE) {
         view.gradient[5] = get_vec(gradients, g + AT_NU_TILDE_GRADIENT, 1);
         view.eddy_viscosity = get(gradients, g + AT_EDDY_VISCOSITY);
@@ -20,8 +22,8 @@ static CellView cell_view(const Staging *primitives, const Staging *gradients, i
 static FaceView face_view(const Staging *s, int64_t record)
 {
     int64_t at = record * SURFACE_WIDTH;
-    return (FaceView){get(s, at + AT_FACE_PRESSURE), get_vec(s, at + AT_SHEAR, 1), get(s, at + AT_HEAT_FLUX),
-                      get(s, at + AT_FACE_DENSITY), get(s, at + AT_FACE_VISCOSITY), get(s, at + AT_NORMAL_STRESS)};
+    return (FaceView){get(s, at + AT_FACE_PRESSURE), get_vec(s, at + AT_SHEAR, 1),   get(s, at + AT_HEAT_FLUX),
+                      get(s, at + AT_FACE_DENSITY),  get(s, at + AT_FACE_VISCOSITY), get(s, at + AT_NORMAL_STRESS)};
 }
 
 bool solver_view_cells(Solver *solver, int32_t first, int32_t count, CellView *cells)

@@ -4,7 +4,8 @@
 #include <string.h>
 
 /* Going round a unit square, and then round the one above it. */
-static const int CORNERS[8][3] = {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}, {0, 0, 1}, {1, 0, 1}, {1, 1, 1}, {0, 1, 1}};
+static const int CORNERS[8][3] = {{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0},
+                                  {0, 0, 1}, {1, 0, 1}, {1, 1, 1}, {0, 1, 1}};
 
 /* Every square is cut from its lowest corner to its highest, so neighbours and opposite sides match. */
 typedef struct {
@@ -43,7 +44,8 @@ static bool add_sides(Mesh *mesh, int64_t n, Shape shape)
         int32_t patch = 0;
         TRY(mesh_patch(mesh, names[side], &patch));
         for (int64_t i = 0; i < n * n; i++)
-            add_pieces(markers, halved ? &HALVED_SQUARE : &WHOLE_SQUARE, n, side / 2, (int64_t[]){i % n, i / n, side % 2 * n});
+            add_pieces(markers, halved ? &HALVED_SQUARE : &WHOLE_SQUARE, n, side / 2,
+                       (int64_t[]){i % n, i / n, side % 2 * n});
         while (first < markers->count)
             mesh->marker_patch[first++] = patch;
     }

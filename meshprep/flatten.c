@@ -27,7 +27,8 @@ static int find_flat_axis(const Mesh *mesh)
 
 static bool not_a_layer(const Mesh *mesh, int64_t face)
 {
-    return FAIL(STATUS_INPUT, "the face at " VEC_FORMAT " does not fit one flat layer of cells between the empty patches. "
+    return FAIL(STATUS_INPUT,
+                "the face at " VEC_FORMAT " does not fit one flat layer of cells between the empty patches. "
                 "Extrude a 2-D mesh along an axis, or give those patches the type symmetry",
                 VEC_PARTS(nodes_mean(mesh, list_items(&mesh->face_nodes, face), list_length(&mesh->face_nodes, face))));
 }

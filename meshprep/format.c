@@ -2,9 +2,10 @@
 
 #include <string.h>
 
-const ShapeName SHAPE_NAMES[SHAPE_KINDS] = {{SHAPE_TRIANGLE, "triangles"}, {SHAPE_QUADRILATERAL, "quadrilaterals"},
-    {SHAPE_POLYGON, "polygons"}, {SHAPE_TETRAHEDRON, "tetrahedra"}, {SHAPE_HEXAHEDRON, "hexahedra"}, {SHAPE_PRISM, "prisms"},
-    {SHAPE_PYRAMID, "pyramids"}, {SHAPE_POLYHEDRON, "polyhedra"}};
+const ShapeName SHAPE_NAMES[SHAPE_KINDS] = {{SHAPE_TRIANGLE, "triangles"},   {SHAPE_QUADRILATERAL, "quadrilaterals"},
+                                            {SHAPE_POLYGON, "polygons"},     {SHAPE_TETRAHEDRON, "tetrahedra"},
+                                            {SHAPE_HEXAHEDRON, "hexahedra"}, {SHAPE_PRISM, "prisms"},
+                                            {SHAPE_PYRAMID, "pyramids"},     {SHAPE_POLYHEDRON, "polyhedra"}};
 
 Column column_of(ColumnName name)
 {
@@ -54,8 +55,8 @@ static bool facts_transfer(hid_t file, MeshFacts *facts, bool writing)
         {"cell_count", H5T_NATIVE_INT64, 1, &facts->cells},
         {"tile_count", H5T_NATIVE_INT64, 1, &facts->tiles},
         {"shape_counts", H5T_NATIVE_INT64, SHAPE_KINDS, facts->shape_counts},
-{"source_depth", H5T_NATIVE_DOUBLE, 1, &facts->source_depth},
-{"bounds", H5T_NATIVE_DOUBLE, 6, &facts->bounds},
+        {"source_depth", H5T_NATIVE_DOUBLE, 1, &facts->source_depth},
+        {"bounds", H5T_NATIVE_DOUBLE, 6, &facts->bounds},
         {"volume", H5T_NATIVE_DOUBLE, 1, &facts->volume},
         {"worst_non_orthogonality", H5T_NATIVE_DOUBLE, 4, &facts->non_orthogonality},
         {"worst_skewness", H5T_NATIVE_DOUBLE, 4, &facts->skewness},
@@ -84,9 +85,11 @@ static hid_t patch_type(void)
     if (H5Tset_size(name, MAX_PATCH_NAME + 1) < 0 || H5Tinsert(type, "name", offsetof(Patch, name), name) < 0 ||
         H5Tinsert(type, "partner", offsetof(Patch, partner), H5T_NATIVE_INT32) < 0 ||
         H5Tinsert(type, "role", offsetof(Patch, role), H5T_NATIVE_INT32) < 0 ||
-H5Tinsert(type, "shift", offsetof(Patch, shift), vector) < 0 || H5Tinsert(type, "place", offsetof(Patch, place), vector) < 0 ||
-H5Tinsert(type, "area", offsetof(Patch, area), vector) < 0 || H5Tinsert(type, "bounds", offsetof(Patch, bounds), box) < 0 ||
-H5Tinsert(type, "faces", offsetof(Patch, faces), H5T_NATIVE_INT64) < 0)
+        H5Tinsert(type, "shift", offsetof(Patch, shift), vector) < 0 ||
+        H5Tinsert(type, "place", offsetof(Patch, place), vector) < 0 ||
+        H5Tinsert(type, "area", offsetof(Patch, area), vector) < 0 ||
+        H5Tinsert(type, "bounds", offsetof(Patch, bounds), box) < 0 ||
+        H5Tinsert(type, "faces", offsetof(Patch, faces), H5T_NATIVE_INT64) < 0)
         h5_cleanup(&type);
     return type;
 }

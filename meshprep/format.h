@@ -62,7 +62,17 @@ typedef struct {
 } MeshFacts;
 
 /* What a mesh file says that a boundary is. */
-typedef enum { ROLE_UNKNOWN, ROLE_WALL, ROLE_SLIP, ROLE_SYMMETRY, ROLE_EMPTY, ROLE_FARFIELD, ROLE_INFLOW, ROLE_OUTFLOW, ROLE_COUNT } Role;
+typedef enum {
+    ROLE_UNKNOWN,
+    ROLE_WALL,
+    ROLE_SLIP,
+    ROLE_SYMMETRY,
+    ROLE_EMPTY,
+    ROLE_FARFIELD,
+    ROLE_INFLOW,
+    ROLE_OUTFLOW,
+    ROLE_COUNT
+} Role;
 
 typedef struct {
     char name[MAX_PATCH_NAME + 1];

@@ -105,7 +105,8 @@ static void survey_patches(Mesh *mesh)
     }
     for (const Patch *patch = mesh->patches; patch && patch < mesh->patches + mesh->patch_count; patch++)
         if (patch->faces && strcmp(patch->name, "unnamed") == 0)
-            printf("note: %lld boundary faces have no name, such as the one at " VEC_FORMAT ". They form the boundary \"unnamed\"\n",
+            printf("note: %lld boundary faces have no name, such as the one at " VEC_FORMAT
+                   ". They form the boundary \"unnamed\"\n",
                    (long long)patch->faces, VEC_PARTS(patch->place));
 }
 
@@ -131,7 +132,8 @@ static bool join_pairs(Mesh *mesh, const MeshSettings *settings)
 {
     ALLOCATE(&mesh->pool, mesh->face_period, mesh->face_nodes.count);
     for (int i = 0; i < mesh->declared_count; i++)
-        TRY(is_joined(mesh, mesh->declared_pairs[i].name) || periodic_join(mesh, mesh->declared_pairs[i].name, mesh->declared_pairs[i].value));
+        TRY(is_joined(mesh, mesh->declared_pairs[i].name) ||
+            periodic_join(mesh, mesh->declared_pairs[i].name, mesh->declared_pairs[i].value));
     for (int i = 0; i < settings->periodic_count; i++)
         TRY(periodic_join(mesh, settings->periodic[i].name, settings->periodic[i].value));
     return true;

@@ -43,10 +43,11 @@ typedef struct {
     NodeSet *node_sets;
     int node_set_count;
 
-    /* From a reader of faces, with facts.cells; or else from the elements. From here on, cells are general polyhedra. */
+    /* From a reader of faces, with facts.cells; or else from the elements. From here on, cells are general polyhedra.
+     */
     Lists face_nodes; /* wound so that the normal leaves the owner */
     int64_t *face_owner, *face_neighbour;
-    int16_t *face_period; /* 1 + the patch whose shift the face crosses, or 0 */
+    int16_t *face_period;   /* 1 + the patch whose shift the face crosses, or 0 */
     Lists polyhedron_faces; /* of each cell of no simpler shape: 2 * face, plus 1 if the cell is its neighbour */
 
     /* Geometry. */

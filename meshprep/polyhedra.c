@@ -63,14 +63,17 @@ static bool check_closed(const Mesh *mesh, const Wireframe *wire, const int64_t 
     for (int s = 0; s < side_count; s++) {
         Vec area = {0, 0, 0};
         for (int i = side_length(mesh, sides[s]); i > 0; i--, edge++)
-            area = vec_add(area, vec_cross(vec_sub(mesh->points[edge->from], origin), vec_sub(mesh->points[edge->to], origin)));
+            area = vec_add(
+                area, vec_cross(vec_sub(mesh->points[edge->from], origin), vec_sub(mesh->points[edge->to], origin)));
         total = vec_add(total, area);
         size += fabs(area.x) + fabs(area.y) + fabs(area.z);
     }
     return (side_count >= 4 && vec_norm(total) <= 1e-6 * size) ||
            FAIL(STATUS_INPUT,
-                "the cell with a corner at " VEC_FORMAT " is open: one of its %d faces is turned the wrong way, or one is "
-                "missing. Check the mesh with the program that made it", VEC_PARTS(origin), side_count);
+                "the cell with a corner at " VEC_FORMAT
+                " is open: one of its %d faces is turned the wrong way, or one is "
+                "missing. Check the mesh with the program that made it",
+                VEC_PARTS(origin), side_count);
 }
 
 static bool is_among(int64_t node, const int64_t *nodes, int count)
@@ -94,7 +97,10 @@ static int distinct_nodes(const Wireframe *wire, int64_t *nodes)
 static const struct {
     Shape shape;
     int triangles, quadrilaterals, corners, base;
-} SIMPLE[] = {{SHAPE_TETRAHEDRON, 4, 0, 4, 3}, {SHAPE_PYRAMID, 4, 1, 5, 4}, {SHAPE_PRISM, 2, 3, 6, 3}, {SHAPE_HEXAHEDRON, 0, 6, 8, 4}};
+} SIMPLE[] = {{SHAPE_TETRAHEDRON, 4, 0, 4, 3},
+              {SHAPE_PYRAMID, 4, 1, 5, 4},
+              {SHAPE_PRISM, 2, 3, 6, 3},
+              {SHAPE_HEXAHEDRON, 0, 6, 8, 4}};
 
 static bool order_corners(const Mesh *mesh, const Wireframe *wire, int64_t base_side, int corners, int64_t *ordered)
 {
@@ -108,13 +114,15 @@ static bool order_corners(const Mesh *mesh, const Wireframe *wire, int64_t base_
     return count == corners;
 }
 
-static Shape recognise(const Mesh *mesh, const Wireframe *wire, const int64_t *sides, int side_count, int64_t *nodes, int node_count)
+static Shape recognise(const Mesh *mesh, const Wireframe *wire, const int64_t *sides, int side_count, int64_t *nodes,
+                       int node_count)
 {
     int with[5] = {0};
     for (int s = 0; s < side_count; s++)
         with[side_length(mesh, sides[s]) <= 4 ? side_length(mesh, sides[s]) : 0]++;
     for (int i = 0; i < COUNT_OF(SIMPLE); i++) {
-        if (with[0] || with[3] != SIMPLE[i].triangles || with[4] != SIMPLE[i].quadrilaterals || node_count != SIMPLE[i].corners)
+        if (with[0] || with[3] != SIMPLE[i].triangles || with[4] != SIMPLE[i].quadrilaterals ||
+            node_count != SIMPLE[i].corners)
             continue;
         int64_t ordered[8];
         while (side_length(mesh, *sides) != SIMPLE[i].base)
@@ -138,8 +146,10 @@ static bool check_sizes(const Mesh *mesh, const Lists *sides)
         if (list_length(sides, cell) == 0)
             return FAIL(STATUS_INPUT, "cell %lld has no faces. Export the mesh again", (long long)cell);
         if (list_length(sides, cell) > MAX_CELL_FACES)
-            return FAIL(STATUS_INPUT, "the cell with a corner at " VEC_FORMAT " has %d faces, and the limit is %d. Split it",
-                        VEC_PARTS(mesh->points[side_node(mesh, *list_items(sides, cell), 0)]), list_length(sides, cell), MAX_CELL_FACES);
+            return FAIL(STATUS_INPUT,
+                        "the cell with a corner at " VEC_FORMAT " has %d faces, and the limit is %d. Split it",
+                        VEC_PARTS(mesh->points[side_node(mesh, *list_items(sides, cell), 0)]), list_length(sides, cell),
+                        MAX_CELL_FACES);
     }
     return true;
 }
@@ -163,7 +173,8 @@ bool topology_from_faces(Mesh *mesh)
         trace_edges(mesh, own, count, &wire);
         TRY(check_closed(mesh, &wire, own, count));
         int node_count = distinct_nodes(&wire, list_items(&mesh->cell_nodes, cell));
-        mesh->cell_shape[cell] = (uint8_t)recognise(mesh, &wire, own, count, lists_push(&mesh->cell_nodes, node_count), node_count);
+        mesh->cell_shape[cell] =
+            (uint8_t)recognise(mesh, &wire, own, count, lists_push(&mesh->cell_nodes, node_count), node_count);
         int64_t *kept = lists_push(&mesh->polyhedron_faces, mesh->cell_shape[cell] == SHAPE_POLYHEDRON ? count : 0);
         for (int i = 0; i < list_length(&mesh->polyhedron_faces, cell); i++)
             kept[i] = own[i];

@@ -79,7 +79,8 @@ static int take_colour(Builder *b, int first, int second)
 
 static int64_t rank_of(int64_t patch, const ListedFace *f)
 {
-    return ((patch * MAX_COLOURS + f->colour) * 65536 + smaller(f->owner, f->neighbour)) * 65536 + larger(f->owner, f->neighbour);
+    return ((patch * MAX_COLOURS + f->colour) * 65536 + smaller(f->owner, f->neighbour)) * 65536 +
+           larger(f->owner, f->neighbour);
 }
 
 static int compare_listed(const void *first, const void *second)

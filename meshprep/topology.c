@@ -49,7 +49,8 @@ static int side_count_of(const Mesh *mesh, int64_t element)
 {
     if (element >= mesh->facts.cells)
         return 1; /* a marker */
-    return mesh->facts.dimension == 2 ? list_length(&mesh->cell_nodes, element) : SHAPES[mesh->cell_shape[element]].side_count;
+    return mesh->facts.dimension == 2 ? list_length(&mesh->cell_nodes, element)
+                                      : SHAPES[mesh->cell_shape[element]].side_count;
 }
 
 static Polygon cell_side(const Mesh *mesh, int64_t cell, int side)
@@ -66,7 +67,7 @@ static Polygon cell_side(const Mesh *mesh, int64_t cell, int side)
 
 static void turn_right_side_out(Mesh *mesh, int64_t cell)
 {
-        int64_t *nodes = list_items(&mesh->cell_nodes, cell);
+    int64_t *nodes = list_items(&mesh->cell_nodes, cell);
     int count = list_length(&mesh->cell_nodes, cell);
     Vec inside = nodes_mean(mesh, nodes, count);
     double volume = 0;
@@ -82,7 +83,8 @@ static void turn_right_side_out(Mesh *mesh, int64_t cell)
     int64_t original[MAX_CELL_FACES];
     memcpy(original, nodes, (size_t)count * sizeof *nodes);
     for (int i = 0; i < count; i++)
-        nodes[i] = original[mesh->facts.dimension == 2 ? (count - i) % count : SHAPES[mesh->cell_shape[cell]].mirrored[i]];
+        nodes[i] =
+            original[mesh->facts.dimension == 2 ? (count - i) % count : SHAPES[mesh->cell_shape[cell]].mirrored[i]];
 }
 
 /* A side of a cell, or a marker, has a number: SIDE_STRIDE * cell + side, or SIDE_STRIDE * (cells + marker). */
@@ -163,7 +165,8 @@ static const char *marker_name(const Mesh *mesh, const SideKey *key)
     return mesh->patches[mesh->marker_patch[key->number / SIDE_STRIDE - mesh->facts.cells]].name;
 }
 
-static bool boundary_of(Mesh *mesh, const SideKey *markers, int count, const Polygon *polygon, Vec place, int32_t *patch)
+static bool boundary_of(Mesh *mesh, const SideKey *markers, int count, const Polygon *polygon, Vec place,
+                        int32_t *patch)
 {
     for (int i = 1; i < count; i++)
         if (marker_name(mesh, &markers[i]) != marker_name(mesh, &markers[0]))
@@ -188,7 +191,8 @@ static bool add_face(Mesh *mesh, const SideKey *keys, int count, int64_t *inner_
     if (cells == 0)
         return FAIL(STATUS_INPUT,
                     "the face of boundary \"%s\" at " VEC_FORMAT
-                    " touches no cell. Remove loose surfaces, and export every part of the fluid (in Gmsh, put it in a physical group)",
+                    " touches no cell. Remove loose surfaces, and export every part of the fluid (in Gmsh, put it in a "
+                    "physical group)",
                     marker_name(mesh, &keys[0]), VEC_PARTS(place));
     if (cells > 2)
         return FAIL(STATUS_INPUT, "%d cells share the face at " VEC_FORMAT ". Remove the repeated or overlapping cells",
@@ -212,7 +216,7 @@ static bool add_face(Mesh *mesh, const SideKey *keys, int count, int64_t *inner_
     int32_t patch = 0;
     TRY(boundary_of(mesh, keys + 1, count - 1, &polygon, place, &patch));
     mesh->face_neighbour[face] = neighbour_for_patch(patch);
-        return true;
+    return true;
 }
 
 static bool match_sides(Mesh *mesh, const Lists *groups)

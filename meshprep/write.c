@@ -50,13 +50,15 @@ static bool begin_tables(const Writer *w)
     return h5_table_begin(w->file, TILE_STARTS, mesh->facts.tiles + 1) &&
            h5_table_begin(w->file, TILE_BOUNDS, mesh->facts.tiles) && h5_table_begin(w->file, CELL_SOURCE, cells) &&
            h5_table_begin(w->file, SHAPE_POINTS, mesh->point_count) && h5_table_begin(w->file, SHAPE_TYPES, cells) &&
-           begin_offsets(w->file, SHAPE_OFFSETS, cells) && h5_table_begin(w->file, SHAPE_CONNECTIVITY, mesh->cell_nodes.start[cells]) &&
+           begin_offsets(w->file, SHAPE_OFFSETS, cells) &&
+           h5_table_begin(w->file, SHAPE_CONNECTIVITY, mesh->cell_nodes.start[cells]) &&
            h5_table_begin(w->file, BOUNDARY_POINTS, boundary) && begin_offsets(w->file, BOUNDARY_OFFSETS, boundary) &&
            h5_table_begin(w->file, BOUNDARY_CONNECTIVITY, 4 * boundary);
 }
 
 /* Appends the chosen lists. Where `sided`, each choice is twice a list's number, plus 1 to reverse it. */
-static bool append_node_lists(const Writer *w, NodeLists *out, const Lists *lists, const int64_t *chosen, int64_t count, bool sided)
+static bool append_node_lists(const Writer *w, NodeLists *out, const Lists *lists, const int64_t *chosen, int64_t count,
+                              bool sided)
 {
     SCOPED_POOL pool = {0};
     int64_t total = 0, used = 0, new_points = 0, *offsets = NULL, *nodes = NULL, *number = out->points->number;
@@ -78,7 +80,8 @@ static bool append_node_lists(const Writer *w, NodeLists *out, const Lists *list
         offsets[i] = out->written + used;
     }
     out->written += used;
-    return h5_table_append(w->file, out->offsets, count, offsets) && h5_table_append(w->file, out->nodes, used, nodes) &&
+    return h5_table_append(w->file, out->offsets, count, offsets) &&
+           h5_table_append(w->file, out->nodes, used, nodes) &&
            h5_table_append(w->file, out->points->table, new_points, points);
 }
 
@@ -100,7 +103,8 @@ static bool append_polyhedra(Writer *w, const int64_t *cells, int64_t count)
         }
         offsets[i] = w->sides_written;
     }
-    return h5_table_append(w->file, POLYHEDRON_OFFSETS, count, offsets) && h5_table_append(w->file, POLYHEDRON_FACES, total, numbers) &&
+    return h5_table_append(w->file, POLYHEDRON_OFFSETS, count, offsets) &&
+           h5_table_append(w->file, POLYHEDRON_FACES, total, numbers) &&
            append_node_lists(w, &w->polyhedron_sides, &w->mesh->face_nodes, sides, total, true);
 }
 
@@ -120,7 +124,7 @@ static bool append_cell_extras(Writer *w, int64_t first_tile, const Tiles *tiles
     return h5_table_append(w->file, SHAPE_TYPES, count, types) && h5_table_append(w->file, CELL_SOURCE, count, cells) &&
            h5_table_append(w->file, TILE_BOUNDS, tiles->count, bounds) &&
            append_node_lists(w, &w->cells, &w->mesh->cell_nodes, cells, count, false) &&
- (!has_polyhedra(&w->mesh->facts) || append_polyhedra(w, cells, count));
+           (!has_polyhedra(&w->mesh->facts) || append_polyhedra(w, cells, count));
 }
 
 static bool append_batch(Writer *w, int64_t first, int32_t count)
@@ -147,7 +151,8 @@ static bool append_batch(Writer *w, int64_t first, int32_t count)
 
 static bool finish(const Mesh *mesh, hid_t *file, const char *path)
 {
-    return patches_write(*file, mesh->patches, mesh->patch_count) && facts_write(*file, &mesh->facts) && h5_close(file, path);
+    return patches_write(*file, mesh->patches, mesh->patch_count) && facts_write(*file, &mesh->facts) &&
+           h5_close(file, path);
 }
 
 bool mesh_write_survey(const Mesh *mesh, const char *path)
@@ -162,7 +167,9 @@ bool mesh_write(Mesh *mesh, const char *path)
     SCOPED_ID file = H5I_INVALID_HID;
     TRY(h5_create(path, &file));
     Points inner = {.table = SHAPE_POINTS}, outer = {.table = BOUNDARY_POINTS};
-    Writer writer = {.mesh = mesh, .file = file, .cells = {SHAPE_OFFSETS, SHAPE_CONNECTIVITY, &inner, 0},
+    Writer writer = {.mesh = mesh,
+                     .file = file,
+                     .cells = {SHAPE_OFFSETS, SHAPE_CONNECTIVITY, &inner, 0},
                      .boundary = {BOUNDARY_OFFSETS, BOUNDARY_CONNECTIVITY, &outer, 0},
                      .polyhedron_sides = {FACE_OFFSETS, FACE_CONNECTIVITY, &inner, 0}};
     int64_t tiles = mesh->facts.tiles;

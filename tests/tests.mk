@@ -35,7 +35,7 @@ $(CHECKS)/misuse: $(CHECKS)/misuse.o $(STANDIN_RUNTIME)
 $(CHECKS)/flux_values.o: tests/unit/flux_values.c $(SETTINGS)
 	$(call compile,$(CC) $(C_FLAGS) -DSCALAR_BITS=64)
 
-$(CHECKS)/flux_values: $(CHECKS)/flux_values.o
+$(CHECKS)/flux_values: $(CHECKS)/flux_values.o $(call objects,kernels/transfer.c host/base/pool.c host/base/error.c)
 	$(call link,-lm)
 
 $(CHECKS)/exact_total: $(call objects,tests/unit/exact_total.c kernels/exact_sum.c)

@@ -126,7 +126,8 @@ bool file_create_temporary(Pool *pool, const char **path)
     TRY(name);
     int descriptor = mkstemp(name);
     if (descriptor < 0)
-        return FAIL(STATUS_SYSTEM, "cannot create %s: %s. Set TMPDIR to a folder that can be written", name, strerror(errno));
+        return FAIL(STATUS_SYSTEM, "cannot create %s: %s. Set TMPDIR to a folder that can be written", name,
+                    strerror(errno));
     close(descriptor);
     *path = name;
     return true;

@@ -68,7 +68,8 @@ static inline double box_square_distance(Box box, Vec p)
 {
     double sum = 0;
     for (int axis = 0; axis < 3; axis++) {
-        double below = vec_part(box.low, axis) - vec_part(p, axis), above = vec_part(p, axis) - vec_part(box.high, axis);
+        double below = vec_part(box.low, axis) - vec_part(p, axis),
+               above = vec_part(p, axis) - vec_part(box.high, axis);
         double gap = below > above ? below : above;
         sum += gap > 0 ? gap * gap : 0;
     }

@@ -21,7 +21,10 @@ Grid grid_for(int ranks, bool walled)
 static int rank_beyond(Grid grid, int side)
 {
     int axis = side / 2, count = grid.count[axis];
-    int stride = axis == 0 ? 1 : axis == 1 ? grid.count[0] : grid.count[0] * grid.count[1], place = world.rank / stride % count;
+    int stride = axis == 0   ? 1
+                 : axis == 1 ? grid.count[0]
+                             : grid.count[0] * grid.count[1],
+        place = world.rank / stride % count;
     return world.rank + stride * ((place + (side % 2 ? 1 : count - 1)) % count - place);
 }
 
@@ -52,13 +55,16 @@ static bool find_crossings(Simulation *sim, Grid grid, int64_t *keys)
         SCOPED_POOL pool = {0};
         Tiles tile;
         int64_t first = share->start[t].of[LIST_HALO];
-        TRY(mesh_read_tiles(&pool, &sim->mesh, t, 1, COLUMNS(CELL_CENTRE) | COLUMNS(FACE_CELLS) | COLUMNS(FACE_OFFSET), &tile));
+        TRY(mesh_read_tiles(&pool, &sim->mesh, t, 1, COLUMNS(CELL_CENTRE) | COLUMNS(FACE_CELLS) | COLUMNS(FACE_OFFSET),
+                            &tile));
         for (int64_t row = first; row < share->start[t + 1].of[LIST_HALO]; row++)
             keys[row] = -1;
         for (int64_t f = 0; f < tile.start[1].of[LIST_FACES]; f++) {
             FaceCells cells = tile.face_cells[f];
-            int64_t own = smaller(cells.owner, cells.neighbour), row = first + larger(cells.owner, cells.neighbour) - TILE_CELLS;
-            int side = side_crossed(grid, vec_add(tile.cell_centre[own], vec_scale(own == cells.owner ? 1 : -1, tile.face_offset[f])));
+            int64_t own = smaller(cells.owner, cells.neighbour),
+                    row = first + larger(cells.owner, cells.neighbour) - TILE_CELLS;
+            int side = side_crossed(
+                grid, vec_add(tile.cell_centre[own], vec_scale(own == cells.owner ? 1 : -1, tile.face_offset[f])));
             if (row >= first && side >= 0) {
                 keys[row] = key_of(rank_beyond(grid, side), side, share->halo_slots[row]);
                 share->touches_other_rank[t] = true;
@@ -116,6 +122,7 @@ bool blocks_share(Simulation *sim, Grid grid)
     share->ghost_count = (int32_t)sort_distinct(ghosts, found);
     for (int64_t row = 0; row < rows; row++)
         if (keys[row] >= 0)
-            share->halo_slots[row] = share->tile_count * TILE_CELLS + (int32_t)sorted_index(ghosts, share->ghost_count, keys[row]);
+            share->halo_slots[row] =
+                share->tile_count * TILE_CELLS + (int32_t)sorted_index(ghosts, share->ghost_count, keys[row]);
     return list_sent(sim, grid, ghosts);
 }

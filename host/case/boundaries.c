@@ -21,11 +21,14 @@ static const struct {
 } TYPES[] = {
     {"slip", WORDS("type"), NULL, BOUNDARY_SLIP, 0},
     {"symmetry", WORDS("type"), NULL, BOUNDARY_SYMMETRY, 0},
-    {"wall", WORDS("type", "temperature", "u", "v", "w", "wall_function"), "temperature", BOUNDARY_ADIABATIC_WALL, BOUNDARY_ISOTHERMAL_WALL},
+    {"wall", WORDS("type", "temperature", "u", "v", "w", "wall_function"), "temperature", BOUNDARY_ADIABATIC_WALL,
+     BOUNDARY_ISOTHERMAL_WALL},
     {"farfield", WORDS("type", FLOW_KEYS, SPONGE_KEYS), NULL, BOUNDARY_FARFIELD, 0},
     {"inflow", WORDS("type", FLOW_KEYS, SPONGE_KEYS), NULL, BOUNDARY_INFLOW, 0},
-    {"total_inflow", WORDS("type", "total_pressure", "total_temperature", "direction", "nu_tilde", SPONGE_KEYS), NULL, BOUNDARY_TOTAL_INFLOW, 0},
-    {"outflow", WORDS("type", "pressure", "temperature", SPONGE_KEYS), "pressure", BOUNDARY_OUTFLOW, BOUNDARY_PRESSURE_OUTFLOW},
+    {"total_inflow", WORDS("type", "total_pressure", "total_temperature", "direction", "nu_tilde", SPONGE_KEYS), NULL,
+     BOUNDARY_TOTAL_INFLOW, 0},
+    {"outflow", WORDS("type", "pressure", "temperature", SPONGE_KEYS), "pressure", BOUNDARY_OUTFLOW,
+     BOUNDARY_PRESSURE_OUTFLOW},
     {"periodic", WORDS("type", "partner"), NULL, PERIODIC, 0},
     {"empty", WORDS("type"), NULL, EMPTY, 0},
 };
@@ -36,9 +39,11 @@ static bool read_wall_function(const Case *setup, const Section *section, Bounda
     TRY(get_choice(section, "wall_function", WORDS("no", "yes", "false", "true", "off", "on"), &answer));
     if (answer % 2 == 0)
         return true;
-    boundary->kind = is_isothermal(boundary->kind) ? BOUNDARY_ISOTHERMAL_WALL_FUNCTION : BOUNDARY_ADIABATIC_WALL_FUNCTION;
+    boundary->kind =
+        is_isothermal(boundary->kind) ? BOUNDARY_ISOTHERMAL_WALL_FUNCTION : BOUNDARY_ADIABATIC_WALL_FUNCTION;
     return is_viscous(&setup->model) ||
-           FAIL(STATUS_INPUT, "%s: a wall function needs a viscous gas. Give [gas] a viscosity", ini_entry(section, "wall_function")->place);
+           FAIL(STATUS_INPUT, "%s: a wall function needs a viscous gas. Give [gas] a viscosity",
+                ini_entry(section, "wall_function")->place);
 }
 
 static bool read_totals(Scope *scope, const Section *section, BoundarySetting *boundary)
@@ -46,9 +51,12 @@ static bool read_totals(Scope *scope, const Section *section, BoundarySetting *b
     const Entry *direction = ini_entry(section, "direction");
     Expression **given = boundary->flow.given;
     boundary->along_normal = direction && strcasecmp(direction->value, "normal") == 0;
-    return expression_compile(scope, ini_entry(section, "total_pressure"), OF_PLACE_AND_TIME, 1, &given[FLOW_PRESSURE]) &&
-           expression_compile(scope, ini_entry(section, "total_temperature"), OF_PLACE_AND_TIME, 1, &given[FLOW_TEMPERATURE]) &&
-           expression_compile(scope, boundary->along_normal ? NULL : direction, OF_PLACE_AND_TIME, 3, &boundary->direction);
+    return expression_compile(scope, ini_entry(section, "total_pressure"), OF_PLACE_AND_TIME, 1,
+                              &given[FLOW_PRESSURE]) &&
+           expression_compile(scope, ini_entry(section, "total_temperature"), OF_PLACE_AND_TIME, 1,
+                              &given[FLOW_TEMPERATURE]) &&
+           expression_compile(scope, boundary->along_normal ? NULL : direction, OF_PLACE_AND_TIME, 3,
+                              &boundary->direction);
 }
 
 static bool read_values(Case *setup, const Section *section, BoundarySetting *boundary)
@@ -57,13 +65,17 @@ static bool read_values(Case *setup, const Section *section, BoundarySetting *bo
     scope->uses_time = false;
     boundary->sponge_strength = 10;
     TRY(flow_compile(scope, section, &setup->model.gas, setup->lift_axis, &boundary->flow) &&
-        (boundary->kind != BOUNDARY_TOTAL_INFLOW || read_totals(scope, section, boundary)) && read_wall_function(setup, section, boundary) &&
+        (boundary->kind != BOUNDARY_TOTAL_INFLOW || read_totals(scope, section, boundary)) &&
+        read_wall_function(setup, section, boundary) &&
         get_number(scope, section, "sponge", NOT_NEGATIVE, &boundary->sponge_width) &&
         get_number(scope, section, "sponge_strength", POSITIVE, &boundary->sponge_strength));
     setup->model.has_sponge |= boundary->sponge_width > 0;
     boundary->varies_in_time = scope->uses_time;
     return !scope->uses_time || setup->model.stepping == STEPPING_GLOBAL ||
-           FAIL(STATUS_INPUT, "%s: with local stepping there is no one time, so this boundary cannot depend on t. Set stepping = global", section->place);
+           FAIL(STATUS_INPUT,
+                "%s: with local stepping there is no one time, so this boundary cannot depend on t. Set stepping = "
+                "global",
+                section->place);
 }
 
 static bool read_boundary(Case *setup, const Section *section, BoundarySetting *boundary)
@@ -148,14 +160,21 @@ static bool match_boundary(const Case *setup, const BoundarySetting *b, const Pa
                     names[patch], settings[patch]->place);
     int32_t partner = patches[patch].partner;
     if (b->empty && patches[patch].faces && patches[patch].role != ROLE_EMPTY)
-        return FAIL(STATUS_INPUT, "%s: \"%s\" is not an empty patch in %s. Give it the type symmetry, or make it periodic", b->place, b->name, mesh);
+        return FAIL(STATUS_INPUT,
+                    "%s: \"%s\" is not an empty patch in %s. Give it the type symmetry, or make it periodic", b->place,
+                    b->name, mesh);
     if (b->periodic && !b->partner && partner < 0 && patches[patch].faces)
-        return FAIL(STATUS_INPUT, "%s: the periodic boundary \"%s\" has no partner. Add: partner = NAME", b->place, b->name);
+        return FAIL(STATUS_INPUT, "%s: the periodic boundary \"%s\" has no partner. Add: partner = NAME", b->place,
+                    b->name);
     if (partner >= 0 && (!b->periodic || (b->partner && strcasecmp(b->partner, names[partner]) != 0)))
-        return FAIL(STATUS_INPUT, "%s: in %s, \"%s\" is periodic with \"%s\". Say the same here, or make the mesh without that pair",
+        return FAIL(STATUS_INPUT,
+                    "%s: in %s, \"%s\" is periodic with \"%s\". Say the same here, or make the mesh without that pair",
                     b->place, mesh, b->name, names[partner]);
     if (b->partner && partner < 0)
-        return FAIL(STATUS_INPUT, "%s: %s was prepared with other periodic pairs. Prepare it again from this case, with `ponente mesh`", b->place, mesh);
+        return FAIL(
+            STATUS_INPUT,
+            "%s: %s was prepared with other periodic pairs. Prepare it again from this case, with `ponente mesh`",
+            b->place, mesh);
     settings[patch] = b;
     return true;
 }
@@ -177,17 +196,22 @@ bool boundaries_match(const Case *setup, const Patch *patches, int32_t count, Pa
         else if (!settings[p] && patches[p].role == ROLE_EMPTY)
             settings[p] = &across_a_line;
         else if (!settings[p])
-            return FAIL(STATUS_INPUT, "%s: the boundary \"%s\" of %s has no condition (%lld faces, one of them at " VEC_FORMAT
-                        "). Add a section [boundary.%s] with its type%s", setup->mesh_place, names[p], path_name(setup->mesh.source),
-                        (long long)patches[p].faces, VEC_PARTS(patches[p].place), names[p],
-                        strcmp(names[p], "unnamed") == 0 ? "; or, if that place is inside the fluid, close the hole in the mesh" : "");
+            return FAIL(STATUS_INPUT,
+                        "%s: the boundary \"%s\" of %s has no condition (%lld faces, one of them at " VEC_FORMAT
+                        "). Add a section [boundary.%s] with its type%s",
+                        setup->mesh_place, names[p], path_name(setup->mesh.source), (long long)patches[p].faces,
+                        VEC_PARTS(patches[p].place), names[p],
+                        strcmp(names[p], "unnamed") == 0
+                            ? "; or, if that place is inside the fluid, close the hole in the mesh"
+                            : "");
     }
     return true;
 }
 
 static State brought_to_rest(const Gas *gas, State state)
 {
-    double mach = vec_norm(state.velocity) / sound_speed_of(gas, state), heating = 1 + 0.5 * (gas->gamma - 1) * mach * mach;
+    double mach = vec_norm(state.velocity) / sound_speed_of(gas, state),
+           heating = 1 + 0.5 * (gas->gamma - 1) * mach * mach;
     double compression = pow(heating, 1 / (gas->gamma - 1));
     return (State){state.density * compression, {0, 0, 0}, state.pressure * compression * heating, state.nu_tilde};
 }
@@ -203,7 +227,9 @@ static bool total_inflow_given(const Case *setup, const BoundarySetting *boundar
         direction = vec_scale(-1, area);
     TRY(!boundary->direction || expression_vector(boundary->direction, centre, &direction));
     if (!(vec_dot(direction, area) < 0))
-        return FAIL(STATUS_INPUT, "%s: at " VEC_FORMAT " the direction " VEC_FORMAT " does not enter the domain. Give another, or: direction = normal",
+        return FAIL(STATUS_INPUT,
+                    "%s: at " VEC_FORMAT " the direction " VEC_FORMAT
+                    " does not enter the domain. Give another, or: direction = normal",
                     boundary->place, VEC_PARTS(centre), VEC_PARTS(direction));
     given->velocity = vec_scale(1 / vec_norm(direction), direction);
     return true;

@@ -69,9 +69,9 @@ static bool read_freestream(Case *setup)
     for (int key = 0; key < FLOW_KEY_COUNT; key++) {
         double value = 0;
         TRY(get_number(&setup->scope, section, keys[key],
-                       key <= FLOW_TEMPERATURE ? POSITIVE
+                       key <= FLOW_TEMPERATURE                    ? POSITIVE
                        : key == FLOW_MACH || key == FLOW_NU_TILDE ? NOT_NEGATIVE
-                                               : ANY_NUMBER,
+                                                                  : ANY_NUMBER,
                        &value));
         thermodynamic += key <= FLOW_TEMPERATURE && value > 0;
     }
@@ -98,7 +98,8 @@ static bool read_reference(Case *setup)
     TRY(get_number(&setup->scope, section, "length", POSITIVE, &setup->reference.length) &&
         get_number(&setup->scope, section, "area", POSITIVE, &setup->reference.area) &&
         get_number(&setup->scope, section, "velocity", POSITIVE, &velocity) &&
-        get_number(&setup->scope, section, "mach", POSITIVE, &mach) && get_vector(&setup->scope, section, "moment_centre", &setup->reference.moment_centre));
+        get_number(&setup->scope, section, "mach", POSITIVE, &mach) &&
+        get_vector(&setup->scope, section, "moment_centre", &setup->reference.moment_centre));
     if (velocity == 0)
         velocity = vec_norm(setup->freestream.velocity);
     if (velocity == 0)
@@ -122,13 +123,16 @@ static bool read_stepping(Case *setup, const Section *section)
     if (setup->time.residual_drop == 0 && setup->time.force_tolerance == 0)
         setup->time.window = 0;
 
-    static const char *const timed[][2] = {{"time", "end"}, {"time", "dt"}, {"time", "reverse_at"}, {"output", "snapshot_time"},
-                                           {"means", "start"}, {"forcing", "direction"}, {"forcing", "mass_flux"}};
+    static const char *const timed[][2] = {
+        {"time", "end"},    {"time", "dt"},           {"time", "reverse_at"},  {"output", "snapshot_time"},
+        {"means", "start"}, {"forcing", "direction"}, {"forcing", "mass_flux"}};
     for (int i = 0; i < COUNT_OF(timed) && local; i++) {
         const Entry *entry = ini_entry(ini_section(&setup->ini, timed[i][0]), timed[i][1]);
         if (entry)
-            return FAIL(STATUS_INPUT, "%s: with local stepping there is no one time, so %s.%s cannot be used. Remove it and count in "
-                        "steps, or set stepping = global", entry->place, timed[i][0], entry->key);
+            return FAIL(STATUS_INPUT,
+                        "%s: with local stepping there is no one time, so %s.%s cannot be used. Remove it and count in "
+                        "steps, or set stepping = global",
+                        entry->place, timed[i][0], entry->key);
     }
     return true;
 }
@@ -146,8 +150,7 @@ static bool read_time(Case *setup)
         get_count(scope, section, "steps", 0, &setup->time.steps) &&
         get_number(scope, section, "cfl", POSITIVE, &setup->time.cfl) &&
         get_number(scope, section, "dt", POSITIVE, &setup->time.dt) &&
-        get_number(scope, section, "reverse_at", POSITIVE, &setup->time.reverse_at) &&
-        read_stepping(setup, section));
+        get_number(scope, section, "reverse_at", POSITIVE, &setup->time.reverse_at) && read_stepping(setup, section));
     const Entry *cfl = ini_entry(section, "cfl"), *dt = ini_entry(section, "dt");
     if (cfl && dt && cfl->overridden == dt->overridden)
         return FAIL(STATUS_INPUT, "%s: dt fixes the time step, and so does cfl at %s. Keep one of the two", dt->place,
@@ -169,7 +172,8 @@ static bool read_initial(Case *setup)
     const Entry *peak = ini_entry(section, "turbulence_peak");
     setup->initial.turbulence_place = spectrum ? spectrum->place : peak ? peak->place : NULL;
     if (spectrum && peak)
-        return FAIL(STATUS_INPUT, "%s: the spectrum is also chosen by turbulence_peak at %s. Keep one of the two", spectrum->place, peak->place);
+        return FAIL(STATUS_INPUT, "%s: the spectrum is also chosen by turbulence_peak at %s. Keep one of the two",
+                    spectrum->place, peak->place);
     if (peak && !rms)
         return missing(setup, "initial", "turbulence_rms, the size of one component of the velocity");
     if (rms && !peak && !spectrum)
@@ -179,8 +183,9 @@ static bool read_initial(Case *setup)
            get_number(&setup->scope, section, "turbulence_rms", NOT_NEGATIVE, &setup->initial.turbulence_rms) &&
            get_number(&setup->scope, section, "turbulence_peak", POSITIVE, &setup->initial.turbulence_peak) &&
            expression_compile(&setup->scope, spectrum, OF_WAVENUMBER, 1, &setup->initial.spectrum) &&
-expression_compile(&setup->scope, ini_entry(section, "turbulence_envelope"), OF_PLACE_AND_TIME, 1, &setup->initial.envelope) &&
-get_count(&setup->scope, section, "seed", 0, &setup->initial.seed);
+           expression_compile(&setup->scope, ini_entry(section, "turbulence_envelope"), OF_PLACE_AND_TIME, 1,
+                              &setup->initial.envelope) &&
+           get_count(&setup->scope, section, "seed", 0, &setup->initial.seed);
 }
 
 bool case_interpret(Case *setup)

@@ -15,7 +15,14 @@ typedef struct {
     double sponge_width, sponge_strength;
 } BoundarySetting;
 
-typedef enum { EXTRACT_PROBE, EXTRACT_LINE, EXTRACT_SLICE, EXTRACT_SECTION, EXTRACT_PROFILE, EXTRACT_KINDS } ExtractKind;
+typedef enum {
+    EXTRACT_PROBE,
+    EXTRACT_LINE,
+    EXTRACT_SLICE,
+    EXTRACT_SECTION,
+    EXTRACT_PROFILE,
+    EXTRACT_KINDS
+} ExtractKind;
 
 enum { MOST_BINS = 2048 };
 
@@ -103,6 +110,6 @@ static inline bool boundary_is_solid(const BoundarySetting *boundary)
     return boundary && is_solid(boundary->kind);
 }
 
-#define FOR_EXTRACTS(setup, of_kind) \
+#define FOR_EXTRACTS(setup, of_kind)                                                                                  \
     for (const Extract *extract = (setup)->extracts; extract < (setup)->extracts + (setup)->extract_count; extract++) \
         if (extract->kind == (of_kind))

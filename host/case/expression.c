@@ -87,7 +87,8 @@ static bool compile(Scope *scope, const Entry *entry, Variables variables, int v
         return parser_failed(scope, e, variables == OF_PLACE_AND_TIME);
     scope->uses_time |= variables == OF_PLACE_AND_TIME && text_has_word(text, "t");
     if (results != values && values == 3)
-        return FAIL(STATUS_INPUT, "%s: \"%s\" needs x, y and z, such as: 1.5, 0, 0. Write decimals with a point", entry->place, entry->key);
+        return FAIL(STATUS_INPUT, "%s: \"%s\" needs x, y and z, such as: 1.5, 0, 0. Write decimals with a point",
+                    entry->place, entry->key);
     if (results != values)
         return FAIL(STATUS_INPUT,
                     "%s: \"%.200s\" has a comma. Write decimals with a point, as in 1.4, and one value for each key",

@@ -59,7 +59,8 @@ bool flow_apply(const Flow *flow, Vec position, State *state)
             continue;
         TRY(expression_value(flow->given[key], position, &value[key]));
         const Entry *entry = expression_entry(flow->given[key]);
-        if ((key <= FLOW_TEMPERATURE && value[key] <= 0) || ((key == FLOW_MACH || key == FLOW_NU_TILDE) && value[key] < 0))
+        if ((key <= FLOW_TEMPERATURE && value[key] <= 0) ||
+            ((key == FLOW_MACH || key == FLOW_NU_TILDE) && value[key] < 0))
             return FAIL(STATUS_INPUT,
                         "%s: %s is %g at " VEC_FORMAT ", but must be positive. Give absolute values, not gauge ones",
                         entry->place, entry->key, value[key], VEC_PARTS(position));

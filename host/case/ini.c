@@ -22,7 +22,8 @@ Section *ini_section(const Ini *ini, const char *name)
 const char *section_given_name(const Section *section, const char *kind)
 {
     size_t length = strlen(kind);
-    return strncmp(section->name, kind, length) == 0 && section->name[length] == '.' ? section->name + length + 1 : NULL;
+    return strncmp(section->name, kind, length) == 0 && section->name[length] == '.' ? section->name + length + 1
+                                                                                     : NULL;
 }
 
 Entry *ini_entry(const Section *section, const char *key)
@@ -49,13 +50,15 @@ static char *unquote(char *text)
     return text + 1;
 }
 
-/* Letter case matters only in names that the user chose: boundaries, probes and their like, constants and mesh parameters. */
+/* Letter case matters only in names that the user chose: boundaries, probes and their like, constants and mesh
+ * parameters. */
 static char *section_name(Pool *pool, char *text)
 {
     text = text_trim(text);
     int kind = (int)strcspn(text, ".");
     lower(text, strncasecmp(text, "mesh.", strlen("mesh.")) == 0 ? strlen(text) : (size_t)kind);
-    return text[kind] ? pool_print(pool, "%.*s.%s", kind, text, unquote(text + kind + 1)) : pool_print(pool, "%s", text);
+    return text[kind] ? pool_print(pool, "%.*s.%s", kind, text, unquote(text + kind + 1))
+                      : pool_print(pool, "%s", text);
 }
 
 static char *key_name(Pool *pool, const Section *section, const char *text)

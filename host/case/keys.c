@@ -19,8 +19,10 @@ static const struct {
     {"scheme", WORDS("mode", "threshold", "floor")},
     {"turbulence", WORDS("model", "prandtl", "eddy_viscosity_ratio")},
     {"forcing", WORDS("direction", "mass_flux")},
-    {"time", WORDS("end", "steps", "cfl", "dt", "stepping", "reverse_at", "accelerator", "residual_drop", "force_tolerance", "window")},
-    {"initial", WORDS(FLOW_KEYS, "from", "turbulence_rms", "turbulence_peak", "turbulence_spectrum", "turbulence_envelope", "seed")},
+    {"time", WORDS("end", "steps", "cfl", "dt", "stepping", "reverse_at", "accelerator", "residual_drop",
+                   "force_tolerance", "window")},
+    {"initial", WORDS(FLOW_KEYS, "from", "turbulence_rms", "turbulence_peak", "turbulence_spectrum",
+                      "turbulence_envelope", "seed")},
     {"output", WORDS("precision", "history_steps", "snapshot_steps", "snapshot_time", "slice_steps", "fields")},
     {"means", WORDS("start", "start_step")},
     {"checkpoint", WORDS("minutes", "steps")},
@@ -134,7 +136,8 @@ bool get_direction(Scope *scope, const Section *section, const char *key, Vec *d
     *direction = vec_axis(axis);
     TRY(axis >= 0 || get_vector(scope, section, key, direction));
     if (vec_norm(*direction) == 0)
-        return FAIL(STATUS_INPUT, "%s: %s has no length. Give x, y or z, or a vector such as: 1, 1, 0", entry->place, key);
+        return FAIL(STATUS_INPUT, "%s: %s has no length. Give x, y or z, or a vector such as: 1, 1, 0", entry->place,
+                    key);
     *direction = vec_scale(1 / vec_norm(*direction), *direction);
     return true;
 }

@@ -15,7 +15,8 @@ static bool read_scheme(Case *setup)
 
 static double viscosity_of(const Gas *gas, State state)
 {
-    double ratio = temperature_of(gas, state) / gas->reference_temperature, s = gas->sutherland_temperature / gas->reference_temperature;
+    double ratio = temperature_of(gas, state) / gas->reference_temperature,
+           s = gas->sutherland_temperature / gas->reference_temperature;
     if (gas->viscosity_law == VISCOSITY_SUTHERLAND)
         return gas->viscosity * pow(ratio, 1.5) * (1 + s) / (ratio + s);
     return gas->viscosity * (gas->viscosity_law == VISCOSITY_POWER ? pow(ratio, gas->viscosity_exponent) : 1);
@@ -46,11 +47,14 @@ static bool read_turbulence(Case *setup)
         get_number(&setup->scope, section, "eddy_viscosity_ratio", POSITIVE, &ratio));
     model->turbulence = choice;
     if (choice != TURBULENCE_NONE && !is_viscous(model))
-        return FAIL(STATUS_INPUT, "%s: a turbulence model needs a viscous gas. Give [gas] a viscosity", ini_entry(section, "model")->place);
+        return FAIL(STATUS_INPUT, "%s: a turbulence model needs a viscous gas. Give [gas] a viscosity",
+                    ini_entry(section, "model")->place);
     if (given && by_ratio)
-        return FAIL(STATUS_INPUT, "%s: the free stream's turbulence is also set at %s. Keep one of the two", by_ratio->place, given->place);
+        return FAIL(STATUS_INPUT, "%s: the free stream's turbulence is also set at %s. Keep one of the two",
+                    by_ratio->place, given->place);
     if (!given)
-        setup->freestream.nu_tilde = (by_ratio ? chi_for(ratio) : 3) * viscosity_of(&model->gas, setup->freestream) / setup->freestream.density;
+        setup->freestream.nu_tilde =
+            (by_ratio ? chi_for(ratio) : 3) * viscosity_of(&model->gas, setup->freestream) / setup->freestream.density;
     model->sponge_target = setup->freestream;
     return true;
 }

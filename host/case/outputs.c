@@ -18,7 +18,8 @@ static bool read_wanted_fields(Case *setup, const Entry *entry)
             return FAIL(STATUS_INPUT, "%s: \"%.100s\" cannot be added to the fields; %s", entry->place, word,
                         text_suggest(word, names, COUNT_OF(names), "those not written anyway are").text);
         if (field == WANT_WALL_DISTANCE && !has_nu_tilde(&setup->model))
-            return FAIL(STATUS_INPUT, "%s: only the models sa, sa-des and sa-ddes have a wall_distance. Remove it", entry->place);
+            return FAIL(STATUS_INPUT, "%s: only the models sa, sa-des and sa-ddes have a wall_distance. Remove it",
+                        entry->place);
         setup->output.wanted[field] = true;
     }
     return true;
@@ -46,10 +47,12 @@ static bool read_output(Case *setup)
            get_count(scope, checkpoint, "steps", 0, &setup->checkpoint.steps);
 }
 
-static bool read_count(Scope *scope, const Section *section, const char *key, int64_t least, int64_t most, int64_t *count)
+static bool read_count(Scope *scope, const Section *section, const char *key, int64_t least, int64_t most,
+                       int64_t *count)
 {
     return get_count(scope, section, key, least, count) &&
-           (*count <= most || FAIL(STATUS_INPUT, "%s: %s is over the limit of %lld. Ask for fewer", ini_entry(section, key)->place, key, (long long)most));
+           (*count <= most || FAIL(STATUS_INPUT, "%s: %s is over the limit of %lld. Ask for fewer",
+                                   ini_entry(section, key)->place, key, (long long)most));
 }
 
 static bool read_extract(Scope *scope, const Section *section, Extract *e)
@@ -60,15 +63,16 @@ static bool read_extract(Scope *scope, const Section *section, Extract *e)
         return need_key(section, "at", "1.5, 0, 0") && get_vector(scope, section, "at", &e->at);
     case EXTRACT_LINE:
         e->count = 101;
-        return need_key(section, "from", "0, 0, 0") && need_key(section, "to", "1, 0, 0") && get_vector(scope, section, "from", &e->at) &&
-               get_vector(scope, section, "to", &e->to) && read_count(scope, section, "points", 2, MOST_POINTS, &e->count);
+        return need_key(section, "from", "0, 0, 0") && need_key(section, "to", "1, 0, 0") &&
+               get_vector(scope, section, "from", &e->at) && get_vector(scope, section, "to", &e->to) &&
+               read_count(scope, section, "points", 2, MOST_POINTS, &e->count);
     case EXTRACT_PROFILE:
         return need_key(section, "axis", "y") && get_choice(section, "axis", WORDS("x", "y", "z"), &e->axis) &&
                read_count(scope, section, "bins", 1, MOST_BINS, &e->count);
     default:
         e->boundary = boundary ? boundary->value : NULL;
-        return need_key(section, "at", "0, 0.5, 0") && need_key(section, "normal", "y") && get_vector(scope, section, "at", &e->at) &&
-               get_direction(scope, section, "normal", &e->normal);
+        return need_key(section, "at", "0, 0.5, 0") && need_key(section, "normal", "y") &&
+               get_vector(scope, section, "at", &e->at) && get_direction(scope, section, "normal", &e->normal);
     }
 }
 
@@ -78,7 +82,10 @@ static bool check_name(const Section *section, const char *name)
     bool plain = text_is_word_character(name[0]) && strlen(name) <= 64;
     for (const char *c = name; *c; c++)
         plain &= text_is_word_character(*c) || *c == '-' || *c == '.';
-    return plain || FAIL(STATUS_INPUT, "%s: \"%.80s\" cannot be a name here. Use up to 64 letters, digits and _, with - and . after the first", section->place, name);
+    return plain ||
+           FAIL(STATUS_INPUT,
+                "%s: \"%.80s\" cannot be a name here. Use up to 64 letters, digits and _, with - and . after the first",
+                section->place, name);
 }
 
 bool outputs_read(Case *setup)

@@ -11,10 +11,12 @@
 static const char CASE[] =
     "[constants]\nk = 2 * pi\n[mesh]\nfile = built-in\n[gas]\ngas_constant = 1\n%s\n"
     "[freestream]\ndensity = 1\npressure = 1 / 1.4\n[reference]\nvelocity = 0.2\n[time]\nend = 1e9\n[initial]\n"
-    "u = 0.2 * sin(k * x) * cos(k * y) * cos(k * z) + 0.02 * sin(k * (x + z))\nv = -0.2 * cos(k * x) * sin(k * y) * cos(k * z)\n"
+    "u = 0.2 * sin(k * x) * cos(k * y) * cos(k * z) + 0.02 * sin(k * (x + z))\nv = -0.2 * cos(k * x) * sin(k * y) * "
+    "cos(k * z)\n"
     "[boundary.left]\ntype = periodic\npartner = right\n[boundary.back]\ntype = periodic\npartner = front\n%s";
 static const char PERIODIC_SIDES[] = "[boundary.bottom]\ntype = periodic\npartner = top\n";
-static const char WALLS[] = "[boundary.bottom]\ntype = wall\nwall_function = yes\n[boundary.top]\ntype = wall\nwall_function = yes\n";
+static const char WALLS[] =
+    "[boundary.bottom]\ntype = wall\nwall_function = yes\n[boundary.top]\ntype = wall\nwall_function = yes\n";
 
 enum { MODE_COUNT = 4, WALLED_MODE = 3 };
 static const char *const MODES[MODE_COUNT] = {"A", "B", "C", "DDES"};
@@ -24,7 +26,8 @@ static const struct {
     {"inviscid", "[scheme]\nmode = A"},
     {"viscous", "viscosity = 1e-5\n[scheme]\nmode = B"},
     {"inviscid", "[scheme]\nmode = C"},
-    {"Mode B, wall functions, means", "viscosity = 1e-6\n[scheme]\nmode = B\n[turbulence]\nmodel = sa-ddes\n[means]\nstart = 0"},
+    {"Mode B, wall functions, means",
+     "viscosity = 1e-6\n[scheme]\nmode = B\n[turbulence]\nmodel = sa-ddes\n[means]\nstart = 0"},
 };
 
 static const struct {
@@ -33,7 +36,7 @@ static const struct {
     int per_cube;
 } SHAPES[] = {{"hexahedra", SHAPE_HEXAHEDRON, 1}, {"prisms", SHAPE_PRISM, 2}, {"tetrahedra", SHAPE_TETRAHEDRON, 6}};
 
-enum { WHOLE_STEP = -1, TRIALS = 5 };
+enum { WHOLE_STEP = -1, TRIALS = 8 };
 
 /* Seconds for a stage on the slowest rank. */
 static bool time_once(Solver *solver, int kernel, int steps, double *seconds)
@@ -46,7 +49,8 @@ static bool time_once(Solver *solver, int kernel, int steps, double *seconds)
     TRY(solver_queue(solver, kernel == WHOLE_STEP ? steps : 0, false) && solver_collect(solver, &report));
     *seconds = (wall_seconds() - began) / (STAGES * steps);
     return ranks_max(seconds, 1) &&
-           ranks_agree(!solver_clock(solver)->halt || FAIL(STATUS_SYSTEM, "the benchmark's flow diverged. Run `ponente selftest`"));
+           ranks_agree(!solver_clock(solver)->halt ||
+                       FAIL(STATUS_SYSTEM, "the benchmark's flow diverged. Run `ponente selftest`"));
 }
 
 static bool time_best(Solver *solver, int kernel, int steps, double *best)
@@ -68,13 +72,15 @@ static bool measure(Simulation *sim, Timing *timing)
     timing->cells = sim->mesh.facts.cells;
     timing->halo_cells = sim->share.ghost_count;
     timing->memory = (double)solver_memory_needed(&setup);
-    /* The first step also builds the graph. Unless their number is given, a trial's steps take about half a second. */
+    /* The first step also builds the graph. Unless their number is given, a trial's steps take about a quarter of a
+     * second. */
     TRY(time_once(sim->solver, WHOLE_STEP, 1, &first) && time_once(sim->solver, WHOLE_STEP, 1, &first));
-    int steps = (int)(sim->options->steps ? (double)sim->options->steps : fmin(100, ceil(0.5 / (STAGES * first))));
+    int steps = (int)(sim->options->steps ? (double)sim->options->steps : fmin(100, ceil(0.25 / (STAGES * first))));
     TRY(time_best(sim->solver, WHOLE_STEP, steps, &timing->stage) && simulation_checksum(sim, &timing->checksum));
     for (int k = 0; k < TIMED_KERNELS; k++) {
         timing->traffic[k] = solver_traffic(sim->solver, kernels[k]);
-        TRY(timing->traffic[k].own == 0 || time_best(sim->solver, (int)kernels[k], (steps + 1) / 2, &timing->kernel[k]));
+        TRY(timing->traffic[k].own == 0 ||
+            time_best(sim->solver, (int)kernels[k], (steps + 1) / 2, &timing->kernel[k]));
     }
     return true;
 }
@@ -83,7 +89,8 @@ static bool run_mode(Simulation *sim, int mode, const char *mesh, Timing *timing
 {
     char *text = pool_print(&sim->pool, CASE, VARIANTS[mode].settings, mode == WALLED_MODE ? WALLS : PERIODIC_SIDES);
     *timing = (Timing){.mode = MODES[mode], .description = VARIANTS[mode].description};
-    return text && ini_parse_text(&sim->pool, "bench", text, &sim->setup.ini) && case_interpret(&sim->setup) && simulation_open_mesh(sim, mesh) &&
+    return text && ini_parse_text(&sim->pool, "bench", text, &sim->setup.ini) && case_interpret(&sim->setup) &&
+           simulation_open_mesh(sim, mesh) &&
            ranks_agree(blocks_share(sim, grid_for(world.size, mode == WALLED_MODE))) && simulation_load_share(sim) &&
            simulation_set_initial_state(sim) && measure(sim, timing);
 }
@@ -96,7 +103,8 @@ static bool choose_modes(Pool *pool, const char *list, bool *chosen)
     for (const char *word = strtok_r(text, ", ", &rest); word; word = strtok_r(NULL, ", ", &rest)) {
         int mode = text_find(word, MODES, MODE_COUNT);
         if (mode < 0)
-            return FAIL(STATUS_INPUT, "--modes cannot have \"%s\"; %s", word, text_suggest(word, MODES, MODE_COUNT, "it takes").text);
+            return FAIL(STATUS_INPUT, "--modes cannot have \"%s\"; %s", word,
+                        text_suggest(word, MODES, MODE_COUNT, "it takes").text);
         any = chosen[mode] = true;
     }
     return any || FAIL(STATUS_INPUT, "--modes needs a list, such as A,B");
@@ -109,7 +117,8 @@ static bool choose_side(const Options *options, int64_t *n)
     int per_cube = SHAPES[options->shape].per_cube;
     *n = llround(cbrt(cells / per_cube));
     return (*n >= SHORTEST_SIDE && cells <= 1e9) ||
-           FAIL(STATUS_INPUT, "--cells gives each rank %.0f cells. Ask for from %d to 1e9 a rank", cells, SHORTEST_SIDE * SHORTEST_SIDE * SHORTEST_SIDE * per_cube);
+           FAIL(STATUS_INPUT, "--cells gives each rank %.0f cells. Ask for from %d to 1e9 a rank", cells,
+                SHORTEST_SIDE * SHORTEST_SIDE * SHORTEST_SIDE * per_cube);
 }
 
 static bool run_modes(Pool *pool, Bench *bench, const char *meshes[2])
@@ -118,12 +127,14 @@ static bool run_modes(Pool *pool, Bench *bench, const char *meshes[2])
     Pair pairs[] = {{"back", "front"}, {"left", "right"}, {"bottom", "top"}};
     bool chosen[MODE_COUNT] = {false};
     int64_t n = 0;
-    TRY(ranks_agree(choose_modes(pool, options->modes, chosen) && choose_side(options, &n)) && device_choose(options->backend, &bench->device));
+    TRY(ranks_agree(choose_modes(pool, options->modes, chosen) && choose_side(options, &n)) &&
+        device_choose(options->backend, &bench->device));
     for (int mode = 0; mode < MODE_COUNT; mode++) {
         bool walled = mode == WALLED_MODE;
         if (!chosen[mode])
             continue;
-        TRY(meshes[walled] || ranks_agree(box_prepare(pool, n, SHAPES[options->shape].shape, pairs, walled ? 2 : 3, &meshes[walled])));
+        TRY(meshes[walled] ||
+            ranks_agree(box_prepare(pool, n, SHAPES[options->shape].shape, pairs, walled ? 2 : 3, &meshes[walled])));
         Simulation sim = {.options = options, .device = bench->device};
         bool ran = run_mode(&sim, mode, meshes[walled], &bench->timings[bench->count++]);
         simulation_close(&sim, ran);

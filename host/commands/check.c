@@ -62,7 +62,8 @@ static bool check_case(Simulation *sim)
     report_mesh(sim);
     TRY(ON_ROOT(report_shares(sim, sim->options->ranks ? (int)sim->options->ranks : world.size)));
     Place place;
-    TRY(simulation_load_solver(sim) && extracts_check(sim) && simulation_set_initial_state(sim) && describe_limiting_cell(sim, &place));
+    TRY(simulation_load_solver(sim) && extracts_check(sim) && simulation_set_initial_state(sim) &&
+        describe_limiting_cell(sim, &place));
     const Clock *clock = solver_clock(sim->solver);
     say("first time step    %.6g, at CFL %.3g", clock->dt, clock->dt * clock->rate);
     say("limited near       %s", place.text);

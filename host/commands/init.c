@@ -35,10 +35,11 @@ static const char START[] =
 static const struct {
     const char *part;
     Role role;
-} BY_NAME[] = {{"noslip", ROLE_WALL}, {"no_slip", ROLE_WALL}, {"no-slip", ROLE_WALL}, {"slip", ROLE_SLIP}, {"sym", ROLE_SYMMETRY},
-               {"wall", ROLE_WALL}, {"far", ROLE_FARFIELD}, {"free", ROLE_FARFIELD}, {"outer", ROLE_FARFIELD}, {"inlet", ROLE_INFLOW},
-               {"inflow", ROLE_INFLOW}, {"out", ROLE_OUTFLOW}, {"exit", ROLE_OUTFLOW}, {"wing", ROLE_WALL}, {"foil", ROLE_WALL},
-               {"body", ROLE_WALL}, {"cyl", ROLE_WALL}, {"plate", ROLE_WALL}, {"step", ROLE_WALL}, {"obstacle", ROLE_WALL}};
+} BY_NAME[] = {{"noslip", ROLE_WALL},    {"no_slip", ROLE_WALL}, {"no-slip", ROLE_WALL},  {"slip", ROLE_SLIP},
+               {"sym", ROLE_SYMMETRY},   {"wall", ROLE_WALL},    {"far", ROLE_FARFIELD},  {"free", ROLE_FARFIELD},
+               {"outer", ROLE_FARFIELD}, {"inlet", ROLE_INFLOW}, {"inflow", ROLE_INFLOW}, {"out", ROLE_OUTFLOW},
+               {"exit", ROLE_OUTFLOW},   {"wing", ROLE_WALL},    {"foil", ROLE_WALL},     {"body", ROLE_WALL},
+               {"cyl", ROLE_WALL},       {"plate", ROLE_WALL},   {"step", ROLE_WALL},     {"obstacle", ROLE_WALL}};
 
 /* A body lies within the mesh's extent in at least one direction, on both sides. */
 static bool is_inner(const MeshFacts *facts, const Patch *patch)
@@ -46,16 +47,26 @@ static bool is_inner(const MeshFacts *facts, const Patch *patch)
     int touching = 0;
     for (int axis = 0; axis < 3; axis++) {
         double slack = 1e-6 * vec_norm(box_size(facts->bounds));
-        touching += axis != facts->flat_axis && (vec_part(vec_sub(patch->bounds.low, facts->bounds.low), axis) < slack ||
-                                                 vec_part(vec_sub(facts->bounds.high, patch->bounds.high), axis) < slack);
+        touching +=
+            axis != facts->flat_axis && (vec_part(vec_sub(patch->bounds.low, facts->bounds.low), axis) < slack ||
+                                         vec_part(vec_sub(facts->bounds.high, patch->bounds.high), axis) < slack);
     }
     return touching < facts->dimension - 1;
 }
 
-static Role guess_role(const MeshFacts *facts, const Patch *patch, const char **reason)
+/* Some meshers call everything a wall until they are told otherwise. */
+static bool roles_differ(const MeshFile *mesh)
+{
+    for (int32_t p = 0; p < mesh->patch_count; p++)
+        if (mesh->patches[p].role != ROLE_WALL)
+            return true;
+    return false;
+}
+
+static Role guess_role(const MeshFile *mesh, const Patch *patch, const char **reason)
 {
     *reason = "as the mesh file says";
-    if (patch->role != ROLE_UNKNOWN)
+    if (patch->role != ROLE_UNKNOWN && roles_differ(mesh))
         return patch->role;
     *reason = "guessed from its name";
     for (int i = 0; i < COUNT_OF(BY_NAME); i++)
@@ -64,13 +75,14 @@ static Role guess_role(const MeshFacts *facts, const Patch *patch, const char **
     if (strcasecmp(patch->name, "in") == 0)
         return ROLE_INFLOW;
     *reason = "guessed from its place";
-    return is_inner(facts, patch) ? ROLE_WALL : ROLE_FARFIELD;
+    return patch->role == ROLE_WALL || is_inner(&mesh->facts, patch) ? ROLE_WALL : ROLE_FARFIELD;
 }
 
 static bool are_translates(const Patch *a, const Patch *b)
 {
     double size = vec_norm(box_size(a->bounds));
-    return a != b && a->faces == b->faces && b->partner < 0 && vec_norm(vec_add(a->area, b->area)) < 1e-6 * vec_norm(a->area) &&
+    return a != b && a->faces == b->faces && b->partner < 0 &&
+           vec_norm(vec_add(a->area, b->area)) < 1e-6 * vec_norm(a->area) &&
            vec_norm(vec_sub(box_size(a->bounds), box_size(b->bounds))) < 1e-6 * size;
 }
 
@@ -89,19 +101,20 @@ static void print_text(const char *before, const char *text, const char *after)
 static void print_boundary(const MeshFile *mesh, const Patch *patch)
 {
     static const char *const types[ROLE_COUNT] = {
-        [ROLE_WALL] = "wall", [ROLE_SLIP] = "slip", [ROLE_SYMMETRY] = "symmetry", [ROLE_EMPTY] = "empty",
+        [ROLE_WALL] = "wall",         [ROLE_SLIP] = "slip",     [ROLE_SYMMETRY] = "symmetry", [ROLE_EMPTY] = "empty",
         [ROLE_FARFIELD] = "farfield", [ROLE_INFLOW] = "inflow", [ROLE_OUTFLOW] = "outflow"};
     const Patch *twin = patch->partner < 0 ? NULL : &mesh->patches[patch->partner];
     for (int32_t p = 0; p < mesh->patch_count && !twin; p++)
         twin = are_translates(patch, &mesh->patches[p]) ? &mesh->patches[p] : NULL;
     print_text("\n[boundary.", patch->name, "]\n");
-    printf("; %lld faces, from " VEC_FORMAT " to " VEC_FORMAT "\n", (long long)patch->faces, VEC_PARTS(patch->bounds.low), VEC_PARTS(patch->bounds.high));
+    printf("; %lld faces, from " VEC_FORMAT " to " VEC_FORMAT "\n", (long long)patch->faces,
+           VEC_PARTS(patch->bounds.low), VEC_PARTS(patch->bounds.high));
     if (twin && (patch->partner >= 0 || (sounds_periodic(patch) && sounds_periodic(twin)))) {
         print_text("type = periodic\npartner = ", twin->name, "\n");
         return;
     }
     const char *reason = NULL;
-    Role role = guess_role(&mesh->facts, patch, &reason);
+    Role role = guess_role(mesh, patch, &reason);
     printf("type = %-21s; %s\n", types[role], reason);
     if (role == ROLE_WALL)
         printf("; temperature = 288.15      ; else adiabatic\n; wall_function = yes\n");
@@ -117,8 +130,9 @@ static bool read_survey(Pool *pool, const char *source, const char *path, MeshFi
         return FAIL(STATUS_INPUT, "there is no mesh %s. Check the path", source);
     if (path_has_extension(source, ".h5"))
         return mesh_open(pool, source, mesh);
-    return helper_prepare(&(MeshSettings){.source = source, .scale = 1}, path, "survey", STDERR_FILENO) && h5_open(path, &mesh->file) &&
-           facts_read(mesh->file, &mesh->facts) && patches_read(pool, mesh->file, &mesh->patches, &mesh->patch_count);
+    return helper_prepare(&(MeshSettings){.source = source, .scale = 1}, path, "survey", STDERR_FILENO) &&
+           h5_open(path, &mesh->file) && facts_read(mesh->file, &mesh->facts) &&
+           patches_read(pool, mesh->file, &mesh->patches, &mesh->patch_count);
 }
 
 static bool print_case(const char *source)
@@ -135,10 +149,14 @@ static bool print_case(const char *source)
     TRY(read);
 
     const MeshFacts *facts = &mesh.facts;
-    printf("; %lld cells in %d-D, from " VEC_FORMAT " to " VEC_FORMAT ".\n; Check every guess, then try it with `ponente check`.\n\n",
+    printf("; %lld cells in %d-D, from " VEC_FORMAT " to " VEC_FORMAT
+           ".\n; Check every guess, then try it with `ponente check`.\n\n",
            (long long)facts->cells, facts->dimension, VEC_PARTS(facts->bounds.low), VEC_PARTS(facts->bounds.high));
-    print_text("[mesh]                      ; paths are relative to this file\nfile = ", source, "\n; scale = 0.001             ; for a mesh in millimetres\n\n");
-    printf(START, facts->flat_axis == 0 ? "v = 68" : facts->flat_axis == 1 ? "mach = 0.2\nalpha = 0\nlift_axis = z" : "mach = 0.2\nalpha = 0                   ; degrees");
+    print_text("[mesh]                      ; paths are relative to this file\nfile = ", source,
+               "\n; scale = 0.001             ; for a mesh in millimetres\n\n");
+    printf(START, facts->flat_axis == 0   ? "v = 68"
+                  : facts->flat_axis == 1 ? "mach = 0.2\nalpha = 0\nlift_axis = z"
+                                          : "mach = 0.2\nalpha = 0                   ; degrees");
     for (const Patch *patch = mesh.patches; patch < mesh.patches + mesh.patch_count; patch++)
         if (patch->faces)
             print_boundary(&mesh, patch);

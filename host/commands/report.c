@@ -37,5 +37,7 @@ bool command_report(const Options *options)
         TRY(words[count++] = pool_print(&pool, "--field=%s", options->field));
     words[count] = options->path;
     execvp(words[0], (char **)words);
-    return FAIL(STATUS_SYSTEM, "cannot start %s: %s. Reports need Python 3.10 or later: load it, or name it in PONENTE_PYTHON", words[0], strerror(errno));
+    return FAIL(STATUS_SYSTEM,
+                "cannot start %s: %s. Reports need Python 3.10 or later: load it, or name it in PONENTE_PYTHON",
+                words[0], strerror(errno));
 }

@@ -20,7 +20,8 @@ static void announce(const Simulation *sim)
     int threads = omp_get_max_threads();
     static const char *const models[] = {"viscous", "SA", "SA-DES", "SA-DDES", "WALE", "Vreman"};
     say("%s: %lld cells, Mode %c, %s, %s precision", sim->setup.ini.path, (long long)sim->mesh.facts.cells,
-        'A' + sim->setup.model.mode, is_viscous(&sim->setup.model) ? models[sim->setup.model.turbulence] : "inviscid", precision);
+        'A' + sim->setup.model.mode, is_viscous(&sim->setup.model) ? models[sim->setup.model.turbulence] : "inviscid",
+        precision);
     if (sim->device.is_gpu)
         say("back end: cuda (%s), %d rank%s", sim->device.name, world.size, plural);
     else

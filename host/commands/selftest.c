@@ -35,7 +35,8 @@ typedef struct {
 static bool advance(Simulation *sim, const Test *test, int variant, Conserved *cells)
 {
     Report report;
-    char *text = pool_print(&sim->pool, CASE, VARIANTS[variant].viscosity_law, VARIANTS[variant].mode, VARIANTS[variant].model, VARIANTS[variant].wall_function);
+    char *text = pool_print(&sim->pool, CASE, VARIANTS[variant].viscosity_law, VARIANTS[variant].mode,
+                            VARIANTS[variant].model, VARIANTS[variant].wall_function);
     TRY(text && ini_parse_text(&sim->pool, "selftest", text, &sim->setup.ini) && case_interpret(&sim->setup));
     TRY(simulation_open_mesh(sim, test->mesh_path) && simulation_load_solver(sim) && simulation_set_initial_state(sim));
     TRY(solver_queue(sim->solver, STEPS, true) && solver_collect(sim->solver, &report));
@@ -118,7 +119,8 @@ static bool run_test(Pool *pool, Test *test)
     int64_t n = (int64_t)ceil(cbrt(TILE_CELLS * fmax(6, 2 * world.size)));
     test->cells = n * n * n;
     test->cpu = (Device){.backend = backend_cpu("portable")};
-    TRY(device_choose(test->options->backend, &test->device) && ranks_agree(box_prepare(pool, n, SHAPE_HEXAHEDRON, &(Pair){"left", "right"}, 1, &test->mesh_path)));
+    TRY(device_choose(test->options->backend, &test->device) &&
+        ranks_agree(box_prepare(pool, n, SHAPE_HEXAHEDRON, &(Pair){"left", "right"}, 1, &test->mesh_path)));
     Verdict verdict = {.device = test->device}, *verdicts = NULL;
     int64_t count = 0;
     gethostname(verdict.host, sizeof verdict.host - 1);

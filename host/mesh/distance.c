@@ -43,7 +43,8 @@ static double to_triangle(Vec p, const Triangle *t, double known)
         return to_segment(p, t->a, t->b);
     if (height * height >= known * size)
         return known;
-    if (is_inside_edge(p, t->a, t->b, normal) && is_inside_edge(p, t->b, t->c, normal) && is_inside_edge(p, t->c, t->a, normal))
+    if (is_inside_edge(p, t->a, t->b, normal) && is_inside_edge(p, t->b, t->c, normal) &&
+        is_inside_edge(p, t->c, t->a, normal))
         return height * height / size;
     return fmin(to_segment(p, t->a, t->b), fmin(to_segment(p, t->b, t->c), to_segment(p, t->c, t->a)));
 }
@@ -72,13 +73,15 @@ static void add_face(DistanceTree *tree, const Skin *skin, int64_t face)
     int count = list_length(&skin->faces, face);
     Vec first = skin->points[nodes[0]], hub = {0, 0, 0};
     if (count <= 3) {
-        tree->triangles[tree->count++] = (Triangle){0, first, skin->points[nodes[count > 1]], skin->points[nodes[count - 1]]};
+        tree->triangles[tree->count++] =
+            (Triangle){0, first, skin->points[nodes[count > 1]], skin->points[nodes[count - 1]]};
         return;
     }
     for (int i = 0; i < count; i++)
         hub = vec_add(hub, vec_scale(1.0 / count, vec_sub(skin->points[nodes[i]], first)));
     for (int i = 0; i < count; i++)
-        tree->triangles[tree->count++] = (Triangle){0, vec_add(first, hub), skin->points[nodes[i]], skin->points[nodes[(i + 1) % count]]};
+        tree->triangles[tree->count++] =
+            (Triangle){0, vec_add(first, hub), skin->points[nodes[i]], skin->points[nodes[(i + 1) % count]]};
 }
 
 /* Several pairs may share one shift. */
@@ -126,10 +129,12 @@ static void search(const DistanceTree *tree, int64_t node, const Triangle *trian
             query->least = fmin(query->least, to_triangle(query->place, t, query->least));
         return;
     }
-    double to_child[] = {box_square_distance(tree->boxes[2 * node], query->place), box_square_distance(tree->boxes[2 * node + 1], query->place)};
+    double to_child[] = {box_square_distance(tree->boxes[2 * node], query->place),
+                         box_square_distance(tree->boxes[2 * node + 1], query->place)};
     for (int i = 0, child = to_child[1] < to_child[0]; i < 2; i++, child = !child)
         if (to_child[child] < query->least)
-            search(tree, 2 * node + child, triangles + (child ? count / 2 : 0), child ? count - count / 2 : count / 2, query);
+            search(tree, 2 * node + child, triangles + (child ? count / 2 : 0), child ? count - count / 2 : count / 2,
+                   query);
 }
 
 void distances_to(const DistanceTree *tree, const Vec *places, int64_t count, double limit, double *distances)

@@ -17,7 +17,10 @@ static bool find_helper(Pool *pool, const char **helper)
 {
     TRY(*helper = path_in_installation(pool, "libexec/ponente-meshprep"));
     return access(*helper, X_OK) == 0 ||
-           FAIL(STATUS_SYSTEM, "the mesh must be prepared, but %s is missing. Install Ponente whole, or run `ponente mesh` where it is", *helper);
+           FAIL(
+               STATUS_SYSTEM,
+               "the mesh must be prepared, but %s is missing. Install Ponente whole, or run `ponente mesh` where it is",
+               *helper);
 }
 
 static int add_pairs(const char **words, int count, const char *kind, const Pair *pairs, int pair_count)
@@ -51,7 +54,7 @@ static bool spawn(Pool *pool, const char **words, int notes, int error_pipe, pid
     int code = posix_spawn_file_actions_init(&actions);
     if (!code) {
         code = notes == STDOUT_FILENO ? 0 : posix_spawn_file_actions_adddup2(&actions, notes, STDOUT_FILENO);
- code = code ? code : posix_spawn_file_actions_adddup2(&actions, error_pipe, STDERR_FILENO);
+        code = code ? code : posix_spawn_file_actions_adddup2(&actions, error_pipe, STDERR_FILENO);
         code = code ? code : posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
         code = code ? code : posix_spawn(child, words[0], &actions, NULL, (char **)words, environment);
         posix_spawn_file_actions_destroy(&actions);
@@ -94,8 +97,7 @@ static bool judge(const char *source, int status, char *errors)
         return FAIL(STATUS_SYSTEM,
                     "preparing %s was killed, probably for lack of memory. Run `ponente mesh` on a larger node",
                     source);
-    return FAIL(STATUS_INPUT,
-                "%s: reading it crashed (%s), so it is probably damaged. Export it again", source,
+    return FAIL(STATUS_INPUT, "%s: reading it crashed (%s), so it is probably damaged. Export it again", source,
                 strsignal(WTERMSIG(status)));
 }
 

@@ -5,7 +5,8 @@ static bool read_tables(Pool *pool, const MeshFile *mesh, Skin *skin)
     Lists *faces = &skin->faces;
     int64_t nodes = 0;
     faces->count = mesh->start[mesh->facts.tiles].of[LIST_BOUNDARY];
-    TRY(h5_table_rows(mesh->file, BOUNDARY_POINTS, &skin->point_count) && h5_table_rows(mesh->file, BOUNDARY_CONNECTIVITY, &nodes));
+    TRY(h5_table_rows(mesh->file, BOUNDARY_POINTS, &skin->point_count) &&
+        h5_table_rows(mesh->file, BOUNDARY_CONNECTIVITY, &nodes));
     if (nodes > MAX_FACE_NODES * faces->count || skin->point_count > nodes)
         return FAIL(STATUS_INPUT, "its boundary has an impossible size");
     ALLOCATE(pool, skin->points, skin->point_count);
@@ -18,7 +19,8 @@ static bool read_tables(Pool *pool, const MeshFile *mesh, Skin *skin)
         h5_table_read(mesh->file, BOUNDARY_CONNECTIVITY, 0, nodes, faces->items));
     bool valid = faces->start[0] == 0 && faces->start[faces->count] == nodes;
     for (int64_t face = 0; face < faces->count; face++)
-        valid &= faces->start[face + 1] > faces->start[face] && skin->patch[face] >= 0 && skin->patch[face] < mesh->patch_count;
+        valid &= faces->start[face + 1] > faces->start[face] && skin->patch[face] >= 0 &&
+                 skin->patch[face] < mesh->patch_count;
     for (int64_t i = 0; i < nodes; i++)
         valid &= faces->items[i] >= 0 && faces->items[i] < skin->point_count;
     return valid || FAIL(STATUS_INPUT, "its boundary has an index out of range");

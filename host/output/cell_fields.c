@@ -52,7 +52,8 @@ static void emit_instant(Sink *sink, const Case *setup, const CellView *cell)
     if (wanted[WANT_VORTICITY])
         emit_vector(sink, "vorticity", (Vec){w.y - v.z, u.z - w.x, v.x - u.y});
     if (wanted[WANT_Q_CRITERION]) /* half the excess of rotation over strain, both squared */
-        emit_number(sink, "q_criterion", -0.5 * (u.x * u.x + v.y * v.y + w.z * w.z) - (u.y * v.x + u.z * w.x + v.z * w.y));
+        emit_number(sink, "q_criterion",
+                    -0.5 * (u.x * u.x + v.y * v.y + w.z * w.z) - (u.y * v.x + u.z * w.x + v.z * w.y));
     if (wanted[WANT_WALL_DISTANCE])
         emit_number(sink, "wall_distance", cell->wall_distance);
 }
@@ -86,7 +87,9 @@ static void emit_means(Sink *sink, const Case *setup, const double *sums, double
 {
     const Gas *gas = &setup->model.gas;
     double mass = sums[MEAN_DENSITY], gauge = sums[MEAN_PRESSURE] / weight;
-    State favre = {.density = mass / weight, .velocity = mean_vector(sums + MEAN_MOMENTUM, mass), .pressure = gauge + setup->model.base_pressure};
+    State favre = {.density = mass / weight,
+                   .velocity = mean_vector(sums + MEAN_MOMENTUM, mass),
+                   .pressure = gauge + setup->model.base_pressure};
     Vec velocity = mean_vector(sums + MEAN_VELOCITY, weight);
     emit_number(sink, "mean_density", favre.density);
     emit_vector(sink, "mean_velocity", velocity);
@@ -118,7 +121,8 @@ CellView view_at_offset(CellView view, Vec offset)
     const Vec *g = view.gradient;
     State q = view.state;
     Vec change = {vec_dot(g[1], offset), vec_dot(g[2], offset), vec_dot(g[3], offset)};
-    q = (State){q.density + vec_dot(g[0], offset), vec_add(q.velocity, change), q.pressure + vec_dot(g[4], offset), q.nu_tilde + vec_dot(g[5], offset)};
+    q = (State){q.density + vec_dot(g[0], offset), vec_add(q.velocity, change), q.pressure + vec_dot(g[4], offset),
+                q.nu_tilde + vec_dot(g[5], offset)};
     if (q.density > 0 && q.pressure > 0) /* beside a strong shock they might not be */
         view.state = q;
     return view;
@@ -148,5 +152,6 @@ double *cell_data_values(const CellData *data, int64_t cell, Vec offset, double 
     const Case *setup = &data->run->sim.setup;
     CellView view = view_at_offset(data->views[cell], offset);
     row = instant_values(setup, &view, row);
-    return data->sums ? mean_values(setup, data->sums + cell * CELL_MEANS, clock_of(data->run)->sampling.total, row) : row;
+    return data->sums ? mean_values(setup, data->sums + cell * CELL_MEANS, clock_of(data->run)->sampling.total, row)
+                      : row;
 }

@@ -27,9 +27,9 @@ static bool header_transfer(hid_t file, Header *h, bool writing)
     const Attribute attributes[] = {
         {"mesh_identity", H5T_NATIVE_UINT64, 1, &h->mesh_identity},
         {"checksums", H5T_NATIVE_UINT64, PART_COUNT, h->checksums},
-{"state_width", H5T_NATIVE_INT32, 1, &h->state_width},
-{"turbulence_model", H5T_NATIVE_INT32, 1, &h->turbulence},
-{"driven", H5T_NATIVE_INT32, 1, &h->driven},
+        {"state_width", H5T_NATIVE_INT32, 1, &h->state_width},
+        {"turbulence_model", H5T_NATIVE_INT32, 1, &h->turbulence},
+        {"driven", H5T_NATIVE_INT32, 1, &h->driven},
         {"cell_count", H5T_NATIVE_INT64, 1, &h->cells},
         {"gamma", H5T_NATIVE_DOUBLE, 1, &h->gamma},
         {"base_pressure", H5T_NATIVE_DOUBLE, 1, &h->base_pressure},
@@ -39,16 +39,16 @@ static bool header_transfer(hid_t file, Header *h, bool writing)
         {"rate", H5T_NATIVE_DOUBLE, 1, &h->clock.rate},
         {"lowest_rate", H5T_NATIVE_DOUBLE, 1, &h->clock.lowest_rate},
         {"drive_momentum", H5T_NATIVE_DOUBLE, 1, &h->clock.drive.momentum},
-{"drive_drag", H5T_NATIVE_DOUBLE, 1, &h->clock.drive.drag},
-{"means_start", H5T_NATIVE_DOUBLE, 1, &h->clock.sampling.from_time},
-{"means_start_step", H5T_NATIVE_INT64, 1, &h->clock.sampling.from_step},
-{"means_duration", H5T_NATIVE_DOUBLE, 1, &h->clock.sampling.total},
-{"peak_residual", H5T_NATIVE_DOUBLE, 1, &h->record.settling.peak_residual},
-{"window_lowest", H5T_NATIVE_DOUBLE, 2, h->record.settling.lowest},
-{"window_highest", H5T_NATIVE_DOUBLE, 2, h->record.settling.highest},
-{"window_range", H5T_NATIVE_DOUBLE, 1, &h->record.settling.last_range},
-{"window_step", H5T_NATIVE_INT64, 1, &h->record.settling.window_step},
-{"guarded_cells", H5T_NATIVE_INT64, 1, &h->record.guarded_cells},
+        {"drive_drag", H5T_NATIVE_DOUBLE, 1, &h->clock.drive.drag},
+        {"means_start", H5T_NATIVE_DOUBLE, 1, &h->clock.sampling.from_time},
+        {"means_start_step", H5T_NATIVE_INT64, 1, &h->clock.sampling.from_step},
+        {"means_duration", H5T_NATIVE_DOUBLE, 1, &h->clock.sampling.total},
+        {"peak_residual", H5T_NATIVE_DOUBLE, 1, &h->record.settling.peak_residual},
+        {"window_lowest", H5T_NATIVE_DOUBLE, 2, h->record.settling.lowest},
+        {"window_highest", H5T_NATIVE_DOUBLE, 2, h->record.settling.highest},
+        {"window_range", H5T_NATIVE_DOUBLE, 1, &h->record.settling.last_range},
+        {"window_step", H5T_NATIVE_INT64, 1, &h->record.settling.window_step},
+        {"guarded_cells", H5T_NATIVE_INT64, 1, &h->record.guarded_cells},
         {"history_step", H5T_NATIVE_INT64, 1, &h->record.history_step},
         {"reversed", H5T_NATIVE_INT32, 1, &h->record.reversed},
         {"residual", H5T_NATIVE_DOUBLE, 1, &h->record.residual},
@@ -65,8 +65,8 @@ static bool is_same_gas(const Header *header, const Model *model)
 static bool keeps_means(const Header *header, const Simulation *sim)
 {
     Sampling wanted = simulation_first_clock(sim).sampling;
-    return header->clock.sampling.from_time == wanted.from_time && header->clock.sampling.from_step == wanted.from_step &&
-           is_same_gas(header, &sim->setup.model);
+    return header->clock.sampling.from_time == wanted.from_time &&
+           header->clock.sampling.from_step == wanted.from_step && is_same_gas(header, &sim->setup.model);
 }
 
 static int part_count(const Header *header)
@@ -76,7 +76,8 @@ static int part_count(const Header *header)
 
 static Table table_of(const Header *header, Part part)
 {
-    const Table tables[] = {{"state", H5T_NATIVE_DOUBLE, header->state_width}, {"cell_means", H5T_NATIVE_DOUBLE, CELL_MEANS},
+    const Table tables[] = {{"state", H5T_NATIVE_DOUBLE, header->state_width},
+                            {"cell_means", H5T_NATIVE_DOUBLE, CELL_MEANS},
                             {"face_means", H5T_NATIVE_DOUBLE, FACE_MEANS}};
     return tables[part];
 }
@@ -88,11 +89,13 @@ typedef struct {
     double *values;
 } Block;
 
-static bool block_of(Pool *pool, const Simulation *sim, const Header *header, Part part, const Batch *batch, Block *block)
+static bool block_of(Pool *pool, const Simulation *sim, const Header *header, Part part, const Batch *batch,
+                     Block *block)
 {
     List list = part == PART_FACE_MEANS ? LIST_BOUNDARY : LIST_CELLS;
     int64_t first = sim->mesh.start[batch->mesh_first].of[list];
-    *block = (Block){table_of(header, part), first, sim->mesh.start[batch->mesh_first + batch->count].of[list] - first, NULL};
+    *block = (Block){table_of(header, part), first, sim->mesh.start[batch->mesh_first + batch->count].of[list] - first,
+                     NULL};
     ALLOCATE(pool, block->values, block->count * block->table.width);
     return true;
 }
@@ -107,7 +110,8 @@ static bool get_block(Pool *pool, Simulation *sim, const Header *header, Part pa
     TRY(block_of(pool, sim, header, part, batch, block));
     if (part == PART_STATE)
         return simulation_get_state(sim, batch, block->values);
-    return (part == PART_CELL_MEANS ? solver_get_cell_means : solver_get_face_means)(sim->solver, batch->first, batch->count, block->values);
+    return (part == PART_CELL_MEANS ? solver_get_cell_means : solver_get_face_means)(sim->solver, batch->first,
+                                                                                     batch->count, block->values);
 }
 
 /* If the case's gas has changed, cells keep their pressure. If they had no nu_tilde, they get the free stream's. */
@@ -118,15 +122,18 @@ static Conserved adapt(const Header *header, const Case *setup, Conserved cell)
     if (is_same_gas(header, &setup->model))
         return cell;
     Vec velocity = vec_scale(1 / cell.density, cell.momentum);
-    double pressure = header->base_pressure + (header->gamma - 1) * (cell.energy - 0.5 * vec_dot(velocity, cell.momentum));
-    return conserved_from_state(&setup->model, (State){cell.density, velocity, pressure, cell.turbulence / cell.density});
+    double pressure =
+        header->base_pressure + (header->gamma - 1) * (cell.energy - 0.5 * vec_dot(velocity, cell.momentum));
+    return conserved_from_state(&setup->model,
+                                (State){cell.density, velocity, pressure, cell.turbulence / cell.density});
 }
 
-static bool put_block(Pool *pool, Simulation *sim, const Header *header, Part part, const Batch *batch, const Block *block)
+static bool put_block(Pool *pool, Simulation *sim, const Header *header, Part part, const Batch *batch,
+                      const Block *block)
 {
     if (part != PART_STATE)
-        return !keeps_means(header, sim) ||
-               (part == PART_CELL_MEANS ? solver_put_cell_means : solver_put_face_means)(sim->solver, batch->first, batch->count, block->values);
+        return !keeps_means(header, sim) || (part == PART_CELL_MEANS ? solver_put_cell_means : solver_put_face_means)(
+                                                sim->solver, batch->first, batch->count, block->values);
     Conserved *cells = NULL;
     ALLOCATE(pool, cells, block->count);
     for (int64_t i = 0; i < block->count; i++) {
@@ -140,11 +147,13 @@ static bool read_share(Run *run, const char *path, bool load, Header *header, ui
 {
     SCOPED_ID file = H5I_INVALID_HID;
     Simulation *sim = &run->sim;
-    TRY(h5_open(path, &file) && h5_check_format(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION) && header_transfer(file, header, false));
+    TRY(h5_open(path, &file) && h5_check_format(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION) &&
+        header_transfer(file, header, false));
     if (header->state_width < 5 || header->state_width > 7)
         return FAIL(STATUS_SYSTEM, "its state has %d columns", header->state_width);
     if (header->mesh_identity != sim->mesh.facts.identity)
-        return FAIL(STATUS_INPUT,
+        return FAIL(
+            STATUS_INPUT,
             "it is of another mesh (%lld cells; %s has %lld). Go back to that mesh, or start a new run from this one's "
             "result with [initial] from = %s",
             (long long)header->cells, sim->setup.mesh.source, (long long)sim->mesh.facts.cells, run->folder);
@@ -152,7 +161,8 @@ static bool read_share(Run *run, const char *path, bool load, Header *header, ui
         for (int part = 0; part < part_count(header); part++) {
             SCOPED_POOL pool = {0};
             Block block;
-            TRY(block_of(&pool, sim, header, part, batch, &block) && h5_table_read(file, block.table, block.first, block.count, block.values));
+            TRY(block_of(&pool, sim, header, part, batch, &block) &&
+                h5_table_read(file, block.table, block.first, block.count, block.values));
             checksums[part] += checksum_of(&block);
             TRY(!load || put_block(&pool, sim, header, part, batch, &block));
         }
@@ -165,7 +175,8 @@ static bool read_checkpoint(Run *run, const char *path, bool load, Header *heade
 {
     uint64_t checksums[PART_COUNT] = {0};
     return ranks_agree(read_share(run, path, load, header, checksums)) && ranks_sum((int64_t *)checksums, PART_COUNT) &&
-           ranks_agree(memcmp(checksums, header->checksums, sizeof checksums) == 0 || FAIL(STATUS_SYSTEM, "its cells do not match their checksum"));
+           ranks_agree(memcmp(checksums, header->checksums, sizeof checksums) == 0 ||
+                       FAIL(STATUS_SYSTEM, "its cells do not match their checksum"));
 }
 
 static bool lay_out(Run *run, hid_t file, void *header)
@@ -173,7 +184,8 @@ static bool lay_out(Run *run, hid_t file, void *header)
     const ListRows *rows = &run->sim.mesh.start[run->sim.mesh.facts.tiles];
     TRY(h5_put_format(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION) && header_transfer(file, header, true));
     for (int part = 0; part < part_count(header); part++)
-        TRY(h5_table_create(file, table_of(header, part), rows->of[part == PART_FACE_MEANS ? LIST_BOUNDARY : LIST_CELLS]));
+        TRY(h5_table_create(file, table_of(header, part),
+                            rows->of[part == PART_FACE_MEANS ? LIST_BOUNDARY : LIST_CELLS]));
     return true;
 }
 
@@ -232,9 +244,15 @@ bool checkpoint_write(Run *run)
     double began = wall_seconds();
     TRY(run_measure(run) && logs_flush_to_disk(run));
     const Model *model = &sim->setup.model;
-    Header header = {.mesh_identity = sim->mesh.facts.identity, .cells = sim->mesh.facts.cells, .state_width = state_width(model),
-                     .turbulence = (int32_t)model->turbulence, .driven = sim->setup.forcing.on, .gamma = model->gas.gamma,
-                     .base_pressure = model->base_pressure, .clock = *clock_of(run), .record = run->record};
+    Header header = {.mesh_identity = sim->mesh.facts.identity,
+                     .cells = sim->mesh.facts.cells,
+                     .state_width = state_width(model),
+                     .turbulence = (int32_t)model->turbulence,
+                     .driven = sim->setup.forcing.on,
+                     .gamma = model->gas.gamma,
+                     .base_pressure = model->base_pressure,
+                     .clock = *clock_of(run),
+                     .record = run->record};
     TRY(ranks_agree(fill(run, H5I_INVALID_HID, &header)) && ranks_sum((int64_t *)header.checksums, PART_COUNT));
     if (!shared_file_write(run, CHECKPOINT_FILE, (SharedFile){lay_out, fill, accept, &header}))
         return FAIL_WITHIN("no checkpoint at step %lld (earlier ones are untouched, and --restart continues from them)",

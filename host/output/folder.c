@@ -18,10 +18,18 @@ static const char *const RESULTS[] = {PREVIOUS_CHECKPOINT_FILE,
                                       FINAL_FILE,
                                       DIVERGED_FILE,
                                       SERIES_FILE,
-                                      SURFACE_FILE, PROBES_FILE, "surface_*.csv", "forces_*.csv", "line_*.csv", "section_*.csv", "profile_*.csv",
-"slice_*.vtkhdf", "*.until_*.csv"};
+                                      SURFACE_FILE,
+                                      PROBES_FILE,
+                                      "surface_*.csv",
+                                      "forces_*.csv",
+                                      "line_*.csv",
+                                      "section_*.csv",
+                                      "profile_*.csv",
+                                      "slice_*.vtkhdf",
+                                      "*.until_*.csv"};
 static const char *const SERIES[] = {"*_?????????.vtkhdf", "mesh.vtkhdf"};
-static const char *const UNFINISHED[] = {"*.vtkhdf.part", CHECKPOINT_FILE ".part", SUMMARY_FILE ".part", "*_*.csv.part", DIVERGED_FILE};
+static const char *const UNFINISHED[] = {"*.vtkhdf.part", CHECKPOINT_FILE ".part", SUMMARY_FILE ".part", "*_*.csv.part",
+                                         DIVERGED_FILE};
 
 /* Counts the files that match any pattern, and perhaps removes them. */
 static bool match_files(const char *folder, const char *const *patterns, int pattern_count, bool remove, int *matches)
@@ -88,7 +96,8 @@ static bool remove_files(const Run *run, const char *const *top, int top_count, 
     const char *inner = output_path(&pool, run, SNAPSHOT_FOLDER), *slices = output_path(&pool, run, SLICE_FOLDER);
     int removed = 0;
     return inner && slices && match_files(run->folder, top, top_count, true, &removed) &&
-           match_files(inner, snapshots, snapshot_count, true, &removed) && match_files(slices, snapshots, snapshot_count, true, &removed);
+           match_files(inner, snapshots, snapshot_count, true, &removed) &&
+           match_files(slices, snapshots, snapshot_count, true, &removed);
 }
 
 bool folder_clear_unfinished(const Run *run)

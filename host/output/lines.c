@@ -14,7 +14,8 @@ static bool locate_line(Pool *pool, const Simulation *sim, const Extract *line, 
 
 bool lines_check(const Simulation *sim)
 {
-    FOR_EXTRACTS (&sim->setup, EXTRACT_LINE) {
+    FOR_EXTRACTS(&sim->setup, EXTRACT_LINE)
+    {
         SCOPED_POOL pool = {0};
         Vec *points = NULL;
         Location *locations = NULL;
@@ -22,7 +23,8 @@ bool lines_check(const Simulation *sim)
         TRY(locate_line(&pool, sim, extract, &points, &locations));
         for (int64_t i = 0; i < extract->count; i++)
             any_inside |= locations[i].inside;
-        TRY(ranks_agree(any_inside || FAIL(STATUS_INPUT, "%s: no point of the line \"%s\" is in the fluid. Move it", extract->place, extract->name)));
+        TRY(ranks_agree(any_inside || FAIL(STATUS_INPUT, "%s: no point of the line \"%s\" is in the fluid. Move it",
+                                           extract->place, extract->name)));
     }
     return true;
 }
@@ -36,7 +38,8 @@ static bool sample(const Run *run, const Vec *points, const Location *locations,
             continue;
         TRY(cell_data_fetch(&pool, run, locations[i].slot / TILE_CELLS, 1, true, &data));
         double *row = sheet->values + i * sheet->columns.width;
-        cell_data_values(&data, locations[i].slot % TILE_CELLS, locations[i].offset, mempcpy(row, &points[i], sizeof(Vec)));
+        cell_data_values(&data, locations[i].slot % TILE_CELLS, locations[i].offset,
+                         mempcpy(row, &points[i], sizeof(Vec)));
     }
     return true;
 }
@@ -49,8 +52,8 @@ static bool write_line(const Run *run, const Extract *line)
     Sheet sheet = {.columns = cell_quantities(run, true, position_columns()), .rows = line->count};
     int64_t width = sheet.columns.width;
     ALLOCATE(&pool, sheet.values, line->count * width);
-    TRY(locate_line(&pool, &run->sim, line, &points, &locations) && ranks_agree(sample(run, points, locations, &sheet)) &&
-        ranks_merge(sheet.values, (int)(line->count * width)));
+    TRY(locate_line(&pool, &run->sim, line, &points, &locations) &&
+        ranks_agree(sample(run, points, locations, &sheet)) && ranks_merge(sheet.values, (int)(line->count * width)));
     sheet.rows = 0;
     for (int64_t i = 0; i < line->count; i++)
         if (locations[i].inside)
@@ -60,7 +63,7 @@ static bool write_line(const Run *run, const Extract *line)
 
 bool lines_write(Run *run)
 {
-    FOR_EXTRACTS (&run->sim.setup, EXTRACT_LINE)
-        TRY(write_line(run, extract));
+    FOR_EXTRACTS(&run->sim.setup, EXTRACT_LINE)
+    TRY(write_line(run, extract));
     return true;
 }

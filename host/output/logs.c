@@ -25,7 +25,8 @@ static int64_t length_to_keep(FILE *stream, const char *header, int64_t last_ste
 static bool open_log(const Run *run, Log *log)
 {
     SCOPED_POOL pool = {0};
-    const char *aside = pool_print(&pool, "%.*s.until_%lld.csv", (int)(strlen(log->path) - strlen(".csv")), log->path, (long long)clock_of(run)->step);
+    const char *aside = pool_print(&pool, "%.*s.until_%lld.csv", (int)(strlen(log->path) - strlen(".csv")), log->path,
+                                   (long long)clock_of(run)->step);
     TRY(aside);
     SCOPED_FILE *old = fopen(log->path, "rbe");
     int64_t kept = old ? length_to_keep(old, log->header, run->record.history_step) : 0;
@@ -34,8 +35,9 @@ static bool open_log(const Run *run, Log *log)
         TRY(file_publish(log->path, aside));
     }
     log->stream = fopen(log->path, "ae");
-    return (log->stream && ftruncate(fileno(log->stream), kept) == 0 && (kept || fputs(log->header, log->stream) >= 0) &&
-            fflush(log->stream) == 0) || file_failed("write", log->path);
+    return (log->stream && ftruncate(fileno(log->stream), kept) == 0 &&
+            (kept || fputs(log->header, log->stream) >= 0) && fflush(log->stream) == 0) ||
+           file_failed("write", log->path);
 }
 
 static bool append_row(const Run *run, Log *log)

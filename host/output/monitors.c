@@ -26,9 +26,9 @@ static bool add_probes_log(Run *run)
     char *header = NULL;
     ALLOCATE(pool, header, 100 * (int64_t)PROBED * run->sim.probe_count);
     char *end = stpcpy(header, "step,time");
-    FOR_EXTRACTS (&run->sim.setup, EXTRACT_PROBE)
-        for (int i = 0; i < PROBED; i++)
-            end += sprintf(end, ",%s_%s", extract->name, columns[i]);
+    FOR_EXTRACTS(&run->sim.setup, EXTRACT_PROBE)
+    for (int i = 0; i < PROBED; i++)
+        end += sprintf(end, ",%s_%s", extract->name, columns[i]);
     *end = '\n';
     return add_log(run, output_path(pool, run, PROBES_FILE), header, PROBED * run->sim.probe_count);
 }
@@ -40,7 +40,8 @@ bool monitors_plan(Run *run)
     for (int32_t patch = 0; patch < sim->mesh.patch_count; patch++)
         run->solid_count += boundary_is_solid(sim->patch_setting[patch]);
     ALLOCATE(pool, run->logs, run->solid_count + 2);
-    TRY(add_log(run, output_path(pool, run, HISTORY_FILE), pool_print(pool, "%s%s\n", HISTORY_HEADER, run->solid_count ? ",cl,cd" : ""),
+    TRY(add_log(run, output_path(pool, run, HISTORY_FILE),
+                pool_print(pool, "%s%s\n", HISTORY_HEADER, run->solid_count ? ",cl,cd" : ""),
                 run->solid_count ? 8 : 6));
     for (int32_t patch = 0; patch < sim->mesh.patch_count; patch++)
         if (boundary_is_solid(sim->patch_setting[patch]))
@@ -68,13 +69,15 @@ static bool sum_loads(const Run *run, const Report *report, ExactSum *sums)
     for (int32_t patch = 0; patch < sim->mesh.patch_count; patch++)
         first_sum[patch + 1] = first_sum[patch] + (boundary_is_solid(sim->patch_setting[patch]) ? LOADS : 0);
     for (int32_t t = 0; t < sim->share.tile_count; t++) {
-        for (int64_t face = sim->share.start[t].of[LIST_BOUNDARY], end = sim->share.start[t + 1].of[LIST_BOUNDARY]; face < end;) {
+        for (int64_t face = sim->share.start[t].of[LIST_BOUNDARY], end = sim->share.start[t + 1].of[LIST_BOUNDARY];
+             face < end;) {
             int32_t patch = sim->faces[face].patch;
             bool solid = boundary_is_solid(sim->patch_setting[patch]);
             double loads[LOADS] = {0};
             for (; face < end && sim->faces[face].patch == patch; face++)
                 if (solid)
-                    add_face_loads(&sim->setup, &sim->faces[face], solver_reported_face(sim->solver, report, face), loads);
+                    add_face_loads(&sim->setup, &sim->faces[face], solver_reported_face(sim->solver, report, face),
+                                   loads);
             for (int i = 0; i < LOADS && solid; i++)
                 exact_add(&sums[first_sum[patch] + i], loads[i]);
         }
@@ -85,7 +88,8 @@ static bool sum_loads(const Run *run, const Report *report, ExactSum *sums)
 static void to_coefficients(const Case *setup, const ExactSum *sums, double *coefficients)
 {
     double speed = vec_norm(setup->freestream.velocity), scale = dynamic_pressure(setup) * setup->reference.area;
-    Vec drag = speed > 0 ? vec_scale(1 / speed, setup->freestream.velocity) : vec_axis(0), up = vec_axis(setup->lift_axis);
+    Vec drag = speed > 0 ? vec_scale(1 / speed, setup->freestream.velocity) : vec_axis(0),
+        up = vec_axis(setup->lift_axis);
     Vec lift = vec_cross(vec_cross(vec_axis(0), up), drag);
     lift = vec_norm(lift) > 0 ? vec_scale(1 / vec_norm(lift), lift) : up;
     Vec force = {exact_value(&sums[0]), exact_value(&sums[1]), exact_value(&sums[2])};
@@ -103,7 +107,8 @@ static bool update_forces(Run *run, const Report *report)
     ALLOCATE(&pool, sums, (int64_t)LOADS * run->solid_count);
     TRY(sum_loads(run, report, sums));
     for (int solid = 0; solid < run->solid_count; solid++, sums += LOADS) {
-        double *total = run->logs[1 + solid].values, *pressure = total + COEFFICIENTS, *friction = pressure + COEFFICIENTS;
+        double *total = run->logs[1 + solid].values, *pressure = total + COEFFICIENTS,
+               *friction = pressure + COEFFICIENTS;
         to_coefficients(&run->sim.setup, sums, pressure);
         to_coefficients(&run->sim.setup, sums + COEFFICIENTS, friction);
         for (int i = 0; i < COEFFICIENTS; i++)
@@ -141,9 +146,12 @@ bool monitors_update(Run *run, Report *report)
     /* The residual belongs to the last step, which a restart has not taken itself. */
     if (!run->restarted || clock->step != run->first_step)
         run->record.residual = sqrt(sum[SUM_RESIDUAL] / volume);
-    const double row[] = {clock->step ? clock->last_dt : clock->dt, sum[SUM_MASS],
+    const double row[] = {clock->step ? clock->last_dt : clock->dt,
+                          sum[SUM_MASS],
                           sum[SUM_ENERGY] + volume * model->base_pressure / (model->gas.gamma - 1),
-                          sum[SUM_KINETIC] / volume, sum[SUM_ENSTROPHY] / volume, run->record.residual};
+                          sum[SUM_KINETIC] / volume,
+                          sum[SUM_ENSTROPHY] / volume,
+                          run->record.residual};
     memcpy(run->logs[0].values, row, sizeof row);
     run->monitors = (Monitors){0};
     return (!run->solid_count || update_forces(run, report)) && (!run->sim.probe_count || update_probes(run, report));

@@ -48,7 +48,6 @@ bool fields_write(Run *run, const char *name); /* with the means, if there are a
 bool snapshot_write(Run *run);
 bool snapshots_resume(Run *run);
 
-
 /* Extracts: surfaces with their sections, slices, lines and profiles. Checking finds what would fail at the end. */
 bool surfaces_write(Run *run);
 bool slices_write(Run *run, bool numbered);

@@ -45,7 +45,9 @@ static bool bins_between(const Extract *profile, double *levels, int64_t count, 
 {
     bins->count = distinct_levels(levels, count, tolerance);
     if (bins->count > MOST_BINS)
-        return FAIL(STATUS_INPUT, "%s: the cells do not lie in at most %d layers along that axis. Add a line such as: bins = 100", profile->place, MOST_BINS);
+        return FAIL(STATUS_INPUT,
+                    "%s: the cells do not lie in at most %d layers along that axis. Add a line such as: bins = 100",
+                    profile->place, MOST_BINS);
     for (int64_t i = 0; i < bins->count; i++)
         bins->start[i] = i ? (levels[i - 1] + levels[i]) / 2 : -INFINITY;
     return true;
@@ -55,7 +57,8 @@ static bool find_bins(const Simulation *sim, const Extract *profile, Bins *bins)
 {
     SCOPED_POOL pool = {0};
     Box bounds = sim->mesh.facts.bounds;
-    double low = vec_part(bounds.low, profile->axis), length = vec_part(box_size(bounds), profile->axis), *levels = NULL, *all = NULL;
+    double low = vec_part(bounds.low, profile->axis), length = vec_part(box_size(bounds), profile->axis),
+           *levels = NULL, *all = NULL;
     int64_t count = 0, total = 0;
     bins->count = profile->count;
     for (int64_t i = 0; i < profile->count; i++)
@@ -71,8 +74,8 @@ static bool find_bins(const Simulation *sim, const Extract *profile, Bins *bins)
 bool profiles_check(const Simulation *sim)
 {
     Bins bins;
-    FOR_EXTRACTS (&sim->setup, EXTRACT_PROFILE)
-        TRY(find_bins(sim, extract, &bins));
+    FOR_EXTRACTS(&sim->setup, EXTRACT_PROFILE)
+    TRY(find_bins(sim, extract, &bins));
     return true;
 }
 
@@ -92,10 +95,12 @@ static void cell_sums(const CellData *data, int64_t cell, double *sums)
     State q = data->views[cell].state;
     const Model *model = &data->run->sim.setup.model;
     for (ptrdiff_t i = 0; i < CELL_MEANS; i++)
-        planes[i * TILE_CELLS] = data->sums ? data->sums[cell * CELL_MEANS + i] / clock_of(data->run)->sampling.total : 0;
+        planes[i * TILE_CELLS] =
+            data->sums ? data->sums[cell * CELL_MEANS + i] / clock_of(data->run)->sampling.total : 0;
     if (!data->sums)
-        add_cell_sample(planes, 1, (CellSample){q.density, VEC_PARTS(q.velocity), q.pressure - model->base_pressure,
-                                                sound_speed_of(&model->gas, q), data->views[cell].eddy_viscosity});
+        add_cell_sample(planes, 1,
+                        (CellSample){q.density, VEC_PARTS(q.velocity), q.pressure - model->base_pressure,
+                                     sound_speed_of(&model->gas, q), data->views[cell].eddy_viscosity});
     for (ptrdiff_t i = 0; i < CELL_MEANS; i++)
         sums[i] = planes[i * TILE_CELLS];
 }
@@ -106,7 +111,8 @@ static bool sum_share(const Run *run, int axis, const Bins *bins, ExactSum *sums
         SCOPED_POOL pool = {0};
         Tiles tiles;
         CellData data;
-        TRY(mesh_read_tiles(&pool, &run->sim.mesh, batch->mesh_first, batch->count, COLUMNS(CELL_CENTRE) | COLUMNS(CELL_SIZE), &tiles) &&
+        TRY(mesh_read_tiles(&pool, &run->sim.mesh, batch->mesh_first, batch->count,
+                            COLUMNS(CELL_CENTRE) | COLUMNS(CELL_SIZE), &tiles) &&
             cell_data_fetch(&pool, run, batch->first, batch->count, true, &data));
         for (int64_t cell = 0; cell < batch->cells; cell++) {
             double terms[BIN_SUMS] = {[AT_VOLUME] = 1, [AT_LEVEL] = vec_part(tiles.cell_centre[cell], axis)};
@@ -145,7 +151,7 @@ static bool write_profile(const Run *run, const Extract *profile)
 
 bool profiles_write(Run *run)
 {
-    FOR_EXTRACTS (&run->sim.setup, EXTRACT_PROFILE)
-        TRY(write_profile(run, extract));
+    FOR_EXTRACTS(&run->sim.setup, EXTRACT_PROFILE)
+    TRY(write_profile(run, extract));
     return true;
 }

@@ -18,7 +18,8 @@ bool sheet_add_row(Pool *pool, Sheet *sheet, double **row)
 
 bool sheet_write_csv(const Sheet *sheet, const char *path)
 {
-    static const char *const endings[][6] = {[1] = {""}, [3] = {"_x", "_y", "_z"}, [6] = {"_xx", "_yy", "_zz", "_xy", "_yz", "_xz"}};
+    static const char *const endings[][6] = {
+        [1] = {""}, [3] = {"_x", "_y", "_z"}, [6] = {"_xx", "_yy", "_zz", "_xy", "_yz", "_xz"}};
     SCOPED_POOL pool = {0};
     const char *aside = path ? path_aside(&pool, path) : NULL;
     TRY(aside);
@@ -48,7 +49,8 @@ static bool put_polygons(hid_t file, const Vec *points, int64_t point_count, con
     ALLOCATE(&pool, types, polygons->count);
     for (int64_t i = 0; i < polygons->count; i++)
         types[i] = list_length(polygons, i) == 2 ? VTK_LINE : SHAPE_POLYGON;
-    return put_count(file, "VTKHDF/NumberOfPoints", point_count) && put_count(file, "VTKHDF/NumberOfCells", polygons->count) &&
+    return put_count(file, "VTKHDF/NumberOfPoints", point_count) &&
+           put_count(file, "VTKHDF/NumberOfCells", polygons->count) &&
            put_count(file, "VTKHDF/NumberOfConnectivityIds", nodes) &&
            h5_table_put(file, (Table){"VTKHDF/Points", H5T_NATIVE_DOUBLE, 3}, point_count, points) &&
            h5_table_put(file, (Table){"VTKHDF/Types", H5T_NATIVE_UINT8, 1}, polygons->count, types) &&
@@ -56,12 +58,15 @@ static bool put_polygons(hid_t file, const Vec *points, int64_t point_count, con
            h5_table_put(file, (Table){"VTKHDF/Connectivity", H5T_NATIVE_INT64, 1}, nodes, polygons->items);
 }
 
-bool sheet_write_vtk(const Run *run, const Sheet *sheet, const Vec *points, int64_t point_count, const Lists *polygons, const char *path)
+bool sheet_write_vtk(const Run *run, const Sheet *sheet, const Vec *points, int64_t point_count, const Lists *polygons,
+                     const char *path)
 {
     SCOPED_POOL pool = {0};
     SCOPED_ID file = H5I_INVALID_HID;
     const char *aside = path ? path_aside(&pool, path) : NULL;
-    return aside && h5_create(aside, &file) && vtkhdf_begin(run, file, 1, 0) && put_polygons(file, points, point_count, polygons) &&
-           fields_create(run, file, &sheet->columns, sheet->rows) && fields_put(run, file, &sheet->columns, 0, sheet->rows, sheet->values) &&
-           h5_close(&file, aside) && file_publish(aside, path);
+    return aside && h5_create(aside, &file) && vtkhdf_begin(run, file, 1, 0) &&
+           put_polygons(file, points, point_count, polygons) &&
+           fields_create(run, file, &sheet->columns, sheet->rows) &&
+           fields_put(run, file, &sheet->columns, 0, sheet->rows, sheet->values) && h5_close(&file, aside) &&
+           file_publish(aside, path);
 }

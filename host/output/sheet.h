@@ -14,7 +14,8 @@ typedef struct {
  * faces cuts the cells on one side of them. */
 static inline double plane_level(const Extract *plane, Box bounds)
 {
-    double level = vec_dot(plane->at, plane->normal), middle = 0.5 * vec_dot(vec_add(bounds.low, bounds.high), plane->normal);
+    double level = vec_dot(plane->at, plane->normal),
+           middle = 0.5 * vec_dot(vec_add(bounds.low, bounds.high), plane->normal);
     double hair = 1e-10 * vec_norm(box_size(bounds));
     return level + (level > middle + hair ? -hair : hair);
 }
@@ -29,4 +30,5 @@ bool sheet_add_row(Pool *pool, Sheet *sheet, double **row);
 bool sheet_write_csv(const Sheet *sheet, const char *path);
 
 /* A polygon or segment for each row. */
-bool sheet_write_vtk(const Run *run, const Sheet *sheet, const Vec *points, int64_t point_count, const Lists *polygons, const char *path);
+bool sheet_write_vtk(const Run *run, const Sheet *sheet, const Vec *points, int64_t point_count, const Lists *polygons,
+                     const char *path);

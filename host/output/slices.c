@@ -1,4 +1,5 @@
-/* Plane cuts through the cells. A cell's cut is the convex hull of where the lines between its nodes cross the plane. */
+/* Plane cuts through the cells. A cell's cut is the convex hull of where the lines between its nodes cross the plane.
+ */
 #include "host/base/files.h"
 #include "host/output/sheet.h"
 
@@ -31,7 +32,8 @@ static bool fetch_point(PointCache *cache, int64_t index, Vec *point)
         return FAIL(STATUS_INPUT, "a cell has a point out of range");
     int64_t block = index / POINT_BLOCK, place = block % KEPT_BLOCKS, first = block * POINT_BLOCK;
     if (cache->block[place] != block + 1)
-        TRY(h5_table_read(cache->mesh->file, SHAPE_POINTS, first, smaller(POINT_BLOCK, cache->count - first), cache->point[place]));
+        TRY(h5_table_read(cache->mesh->file, SHAPE_POINTS, first, smaller(POINT_BLOCK, cache->count - first),
+                          cache->point[place]));
     cache->block[place] = block + 1;
     *point = cache->point[place][index - first];
     return true;
@@ -77,7 +79,8 @@ static bool cut_cell(const Vec *nodes, int count, Vec normal, double level, Cut 
         for (int j = 0; j < count; j++) {
             double from = vec_dot(nodes[i], normal), to = vec_dot(nodes[j], normal);
             if (from > level && !(to > level))
-                crossings[found++] = vec_add(nodes[i], vec_scale((from - level) / (from - to), vec_sub(nodes[j], nodes[i])));
+                crossings[found++] =
+                    vec_add(nodes[i], vec_scale((from - level) / (from - to), vec_sub(nodes[j], nodes[i])));
         }
     }
     wrap(crossings, found, normal, cut);
@@ -87,7 +90,8 @@ static bool cut_cell(const Vec *nodes, int count, Vec normal, double level, Cut 
 static bool add_cuts(Run *run, const Vec *nodes, int count, Cut blank)
 {
     Slice *slice = run->slices;
-    FOR_EXTRACTS (&run->sim.setup, EXTRACT_SLICE) {
+    FOR_EXTRACTS(&run->sim.setup, EXTRACT_SLICE)
+    {
         Cut cut = blank;
         TRY(cut_cell(nodes, count, extract->normal, plane_level(extract, run->sim.mesh.facts.bounds), &cut));
         if (cut.corners >= 3 && (slice->count & (slice->count - 1)) == 0)
@@ -109,7 +113,8 @@ static bool cut_batch(Run *run, const Batch *batch, PointCache *cache)
     ALLOCATE(&pool, offsets, batch->cells + 1);
     TRY(h5_table_read(file, SHAPE_OFFSETS, batch->first_cell, batch->cells + 1, offsets));
     for (int64_t i = 0; i < batch->cells; i++)
-        if (offsets[i] < 0 || offsets[i + 1] < offsets[i] || offsets[i + 1] - offsets[i] > (int64_t)MAX_CELL_FACES * MAX_FACE_NODES)
+        if (offsets[i] < 0 || offsets[i + 1] < offsets[i] ||
+            offsets[i + 1] - offsets[i] > (int64_t)MAX_CELL_FACES * MAX_FACE_NODES)
             return FAIL(STATUS_INPUT, "a cell has an impossible number of points");
     ALLOCATE(&pool, numbers, offsets[batch->cells] - offsets[0]);
     TRY(h5_table_read(file, SHAPE_CONNECTIVITY, offsets[0], offsets[batch->cells] - offsets[0], numbers));
@@ -185,17 +190,20 @@ static bool write_slice(const Run *run, const Slice *slice, const char *name, bo
     Piece *own = NULL, *all = NULL;
     int64_t total = 0;
     const char *folder = output_path(&pool, run, SLICE_FOLDER);
-    const char *path = numbered ? pool_print(&pool, "%s/" SLICE_FOLDER "/%s_%09lld.vtkhdf", run->folder, name, (long long)clock_of(run)->step)
+    const char *path = numbered ? pool_print(&pool, "%s/" SLICE_FOLDER "/%s_%09lld.vtkhdf", run->folder, name,
+                                             (long long)clock_of(run)->step)
                                 : pool_print(&pool, "%s/slice_%s.vtkhdf", run->folder, name);
     ALLOCATE(&pool, own, slice->count);
-    return folder && ranks_agree(fill_pieces(run, slice, !numbered, own)) && ranks_gather(&pool, own, slice->count, sizeof *own, &all, &total) &&
+    return folder && ranks_agree(fill_pieces(run, slice, !numbered, own)) &&
+           ranks_gather(&pool, own, slice->count, sizeof *own, &all, &total) &&
            ON_ROOT((!numbered || folder_create(folder)) && write_pieces(run, all, total, !numbered, path));
 }
 
 bool slices_write(Run *run, bool numbered)
 {
     int index = 0;
-    FOR_EXTRACTS (&run->sim.setup, EXTRACT_SLICE) {
+    FOR_EXTRACTS(&run->sim.setup, EXTRACT_SLICE)
+    {
         TRY(run->slices || ranks_agree(cut_share(run)));
         TRY(write_slice(run, &run->slices[index++], extract->name, numbered));
     }

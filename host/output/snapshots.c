@@ -47,8 +47,13 @@ static bool put_per_step(const Run *run, hid_t file, const char *group, const ch
 
 static bool fill_series(Run *run, hid_t file)
 {
-    static const char *const constant_offsets[] = {"PartOffsets", "PointOffsets", "CellOffsets",
-                                                   "ConnectivityIdOffsets", "FaceConnectivityOffsets", "FaceOffsetsOffsets", "PolyhedronToFaceIdOffsets"};
+    static const char *const constant_offsets[] = {"PartOffsets",
+                                                   "PointOffsets",
+                                                   "CellOffsets",
+                                                   "ConnectivityIdOffsets",
+                                                   "FaceConnectivityOffsets",
+                                                   "FaceOffsetsOffsets",
+                                                   "PolyhedronToFaceIdOffsets"};
     int offset_count = has_polyhedra(&run->sim.mesh.facts) ? COUNT_OF(constant_offsets) : 4;
     Quantities fields = cell_quantities(run, false, (Quantities){.count = 0});
     SCOPED_POOL pool = {0};

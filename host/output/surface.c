@@ -43,8 +43,9 @@ static bool collect_share(Pool *pool, const Run *run, SurfaceFace **faces, int64
     return true;
 }
 
-static const char *const NAMES[][7] = {{"cp", "cf", "y_plus", "cf_x", "cf_y", "cf_z", "heat_flux"},
-                                       {"mean_cp", "mean_cf", "mean_y_plus", "mean_cf_x", "mean_cf_y", "mean_cf_z", "mean_heat_flux"}};
+static const char *const NAMES[][7] = {
+    {"cp", "cf", "y_plus", "cf_x", "cf_y", "cf_z", "heat_flux"},
+    {"mean_cp", "mean_cf", "mean_y_plus", "mean_cf_x", "mean_cf_y", "mean_cf_z", "mean_heat_flux"}};
 
 static int values_per_view(const Run *run)
 {
@@ -65,8 +66,13 @@ static Quantities surface_columns(const Run *run, Quantities list)
 static double *view_values(const Run *run, const OwnFace *face, FaceView view, double *row)
 {
     double q = dynamic_pressure(&run->sim.setup), shear = vec_norm(view.shear);
-    const double values[] = {view.pressure / q, shear / q, shear > 0 ? face->distance * sqrt(shear * view.density) / view.viscosity : 0,
-                             view.shear.x / q, view.shear.y / q, view.shear.z / q, view.heat_flux};
+    const double values[] = {view.pressure / q,
+                             shear / q,
+                             shear > 0 ? face->distance * sqrt(shear * view.density) / view.viscosity : 0,
+                             view.shear.x / q,
+                             view.shear.y / q,
+                             view.shear.z / q,
+                             view.heat_flux};
     return mempcpy(row, values, (size_t)values_per_view(run) * sizeof *values);
 }
 
@@ -173,7 +179,8 @@ static bool write_section(const Surface *s, const Extract *plane)
         box = box_with(box_with(box, ends[0]), ends[1]);
         TRY(sheet_add_row(&pool, &sheet, &row));
         Vec middle = vec_scale(0.5, vec_add(ends[0], ends[1]));
-        const double place[] = {VEC_PARTS(middle), middle.x, vec_part(f->face.area, sim->setup.lift_axis) <= 0 ? 1 : -1};
+        const double place[] = {VEC_PARTS(middle), middle.x,
+                                vec_part(f->face.area, sim->setup.lift_axis) <= 0 ? 1 : -1};
         surface_values(s->run, f, mempcpy(row, place, sizeof place));
     }
     for (int64_t i = 0; i < sheet.rows; i++) {
@@ -192,8 +199,8 @@ static bool write_all(Pool *pool, const Run *run, SurfaceFace *faces, int64_t co
     for (int32_t patch = 0; patch < run->sim.mesh.patch_count; patch++)
         TRY(!boundary_is_solid(run->sim.patch_setting[patch]) || write_patch(&surface, patch));
     TRY(skin_read(pool, &run->sim.mesh, &surface.skin) && write_for_paraview(&surface));
-    FOR_EXTRACTS (&run->sim.setup, EXTRACT_SECTION)
-        TRY(write_section(&surface, extract));
+    FOR_EXTRACTS(&run->sim.setup, EXTRACT_SECTION)
+    TRY(write_section(&surface, extract));
     return true;
 }
 
@@ -202,6 +209,7 @@ bool surfaces_write(Run *run)
     SCOPED_POOL pool = {0};
     SurfaceFace *own = NULL, *all = NULL;
     int64_t count = 0, total = 0;
-    return !run->solid_count || (ranks_agree(collect_share(&pool, run, &own, &count)) &&
-           ranks_gather(&pool, own, count, sizeof *own, &all, &total) && ON_ROOT(write_all(&pool, run, all, total)));
+    return !run->solid_count ||
+           (ranks_agree(collect_share(&pool, run, &own, &count)) &&
+            ranks_gather(&pool, own, count, sizeof *own, &all, &total) && ON_ROOT(write_all(&pool, run, all, total)));
 }

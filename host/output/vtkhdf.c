@@ -4,7 +4,8 @@
 
 Table field_table(Pool *pool, const Run *run, Quantity field)
 {
-    return (Table){pool_print(pool, CELL_DATA "%s", field.name), run->sim.setup.output.double_precision ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT, field.width};
+    return (Table){pool_print(pool, CELL_DATA "%s", field.name),
+                   run->sim.setup.output.double_precision ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT, field.width};
 }
 
 bool vtkhdf_begin(const Run *run, hid_t file, int64_t major, int64_t minor)
@@ -43,7 +44,8 @@ bool fields_put(const Run *run, hid_t file, const Quantities *fields, int64_t fi
                 rounded[i] = (float)values[i];
             }
         }
-        TRY(table.name && h5_table_write(file, table, first, count, run->sim.setup.output.double_precision ? (void *)values : (void *)rounded));
+        TRY(table.name && h5_table_write(file, table, first, count,
+                                         run->sim.setup.output.double_precision ? (void *)values : (void *)rounded));
     }
     return true;
 }
@@ -63,17 +65,18 @@ static int copied_count(const Run *run)
 
 static Copied copied_table(int i)
 {
-    const Copied tables[COPIED_COUNT] = {{SHAPE_POINTS, "VTKHDF/Points", "VTKHDF/NumberOfPoints"},
-                                         {SHAPE_CONNECTIVITY, "VTKHDF/Connectivity", "VTKHDF/NumberOfConnectivityIds"},
-                                         {SHAPE_TYPES, "VTKHDF/Types", "VTKHDF/NumberOfCells"},
-                                         {SHAPE_OFFSETS, "VTKHDF/Offsets", NULL},
-                                         {column_of(CELL_CENTRE).table, RESULT_CENTRES.name, NULL},
-                                         {TILE_STARTS, RESULT_TILE_STARTS.name, NULL},
-                                         {TILE_BOUNDS, RESULT_TILE_BOUNDS.name, NULL},
-{POLYHEDRON_OFFSETS, "VTKHDF/PolyhedronOffsets", NULL},
-{POLYHEDRON_FACES, "VTKHDF/PolyhedronToFaces", "VTKHDF/NumberOfPolyhedronToFaceIds"},
-{FACE_OFFSETS, "VTKHDF/FaceOffsets", "VTKHDF/NumberOfFaces"},
-{FACE_CONNECTIVITY, "VTKHDF/FaceConnectivity", "VTKHDF/NumberOfFaceConnectivityIds"}};
+    const Copied tables[COPIED_COUNT] = {
+        {SHAPE_POINTS, "VTKHDF/Points", "VTKHDF/NumberOfPoints"},
+        {SHAPE_CONNECTIVITY, "VTKHDF/Connectivity", "VTKHDF/NumberOfConnectivityIds"},
+        {SHAPE_TYPES, "VTKHDF/Types", "VTKHDF/NumberOfCells"},
+        {SHAPE_OFFSETS, "VTKHDF/Offsets", NULL},
+        {column_of(CELL_CENTRE).table, RESULT_CENTRES.name, NULL},
+        {TILE_STARTS, RESULT_TILE_STARTS.name, NULL},
+        {TILE_BOUNDS, RESULT_TILE_BOUNDS.name, NULL},
+        {POLYHEDRON_OFFSETS, "VTKHDF/PolyhedronOffsets", NULL},
+        {POLYHEDRON_FACES, "VTKHDF/PolyhedronToFaces", "VTKHDF/NumberOfPolyhedronToFaceIds"},
+        {FACE_OFFSETS, "VTKHDF/FaceOffsets", "VTKHDF/NumberOfFaces"},
+        {FACE_CONNECTIVITY, "VTKHDF/FaceConnectivity", "VTKHDF/NumberOfFaceConnectivityIds"}};
     return tables[i];
 }
 

@@ -40,7 +40,8 @@ static bool mpi_reduce(Exchange *exchange, Reduction reduction, double *values, 
 {
     (void)exchange;
     (void)stream;
-    MPI_TRY(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, reduction == REDUCE_SUM ? MPI_SUM : MPI_MAX, MPI_COMM_WORLD));
+    MPI_TRY(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, reduction == REDUCE_SUM ? MPI_SUM : MPI_MAX,
+                          MPI_COMM_WORLD));
     return true;
 }
 

@@ -76,7 +76,8 @@ static bool nccl_start(Exchange *exchange, const void *outgoing, void *incoming,
 static bool nccl_reduce(Exchange *exchange, Reduction reduction, double *values, int count, void *stream)
 {
     (void)exchange;
-    NCCL_TRY(ncclAllReduce(values, values, (size_t)count, ncclDouble, reduction == REDUCE_SUM ? ncclSum : ncclMax, communicator, stream));
+    NCCL_TRY(ncclAllReduce(values, values, (size_t)count, ncclDouble, reduction == REDUCE_SUM ? ncclSum : ncclMax,
+                           communicator, stream));
     return settle();
 }
 

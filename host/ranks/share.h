@@ -40,9 +40,8 @@ typedef struct {
 } Share;
 
 /* NOLINTBEGIN(bugprone-macro-parentheses) */
-#define FOR_BATCHES(batch, share)                                                                \
-    for (const Batch *batch = (share)->batches; batch < (share)->batches + (share)->batch_count; \
-         batch++)
+#define FOR_BATCHES(batch, share) \
+    for (const Batch *batch = (share)->batches; batch < (share)->batches + (share)->batch_count; batch++)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Of a batch's boundary faces: the first among the rank's, and their number. */

@@ -94,7 +94,9 @@ static bool load_tile(Donor *donor, int64_t tile, const DonorTile **loaded)
     return h5_table_read(donor->file, RESULT_CENTRES, first, count, kept->centre) &&
            h5_table_read(donor->file, DONOR_FIELD("velocity", 3), first, count, kept->velocity) &&
            h5_table_read(donor->file, DONOR_FIELD("density", 1), first, count, kept->density) &&
-           h5_table_read(donor->file, DONOR_FIELD("pressure", 1), first, count, kept->pressure) && (!donor->has_nu_tilde || h5_table_read(donor->file, DONOR_FIELD("nu_tilde", 1), first, count, kept->nu_tilde));
+           h5_table_read(donor->file, DONOR_FIELD("pressure", 1), first, count, kept->pressure) &&
+           (!donor->has_nu_tilde ||
+            h5_table_read(donor->file, DONOR_FIELD("nu_tilde", 1), first, count, kept->nu_tilde));
 }
 
 static bool search(Donor *donor, int64_t first, int64_t end, Vec position, double *least, State *state)
@@ -115,7 +117,8 @@ static bool search(Donor *donor, int64_t first, int64_t end, Vec position, doubl
         Vec between = vec_sub(tile->centre[i], position);
         if (vec_dot(between, between) < *least) {
             *least = vec_dot(between, between);
-            *state = (State){tile->density[i], tile->velocity[i], tile->pressure[i], donor->has_nu_tilde ? tile->nu_tilde[i] : state->nu_tilde};
+            *state = (State){tile->density[i], tile->velocity[i], tile->pressure[i],
+                             donor->has_nu_tilde ? tile->nu_tilde[i] : state->nu_tilde};
         }
     }
     return true;

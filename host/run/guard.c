@@ -11,11 +11,10 @@ static bool give_up(Simulation *sim, Failure failure)
     Place place;
     clock.rate = 0;
     TRY(solver_guard_clear(sim->solver) && solver_start(sim->solver, &clock));
-    return ranks_agree(
-        failure.first_slot < 0 ||
-        (describe_cell(sim, failure.first_slot, &place) &&
-         FAIL(STATUS_DIVERGED, "diverged at step %lld, t = %.6g: %s at %s", (long long)clock.step + 1,
-              clock.time, FAULTS[failure.part], place.text)));
+    return ranks_agree(failure.first_slot < 0 ||
+                       (describe_cell(sim, failure.first_slot, &place) &&
+                        FAIL(STATUS_DIVERGED, "diverged at step %lld, t = %.6g: %s at %s", (long long)clock.step + 1,
+                             clock.time, FAULTS[failure.part], place.text)));
 }
 
 bool guard_redo_step(Simulation *sim, int64_t *guarded_cells)

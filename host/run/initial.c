@@ -34,13 +34,14 @@ static bool fill_share(Simulation *sim, Pool *pool, Donor **donor)
         TRY(donor_open(pool, setup->initial.from, donor) || FAIL_WITHIN("%s", setup->initial.from_place));
     if (setup->initial.turbulence_rms > 0 || setup->initial.spectrum) {
         TurbulenceSettings settings = {setup->initial.turbulence_rms,
-                                       setup->initial.turbulence_peak, setup->initial.spectrum, setup->initial.envelope,
+                                       setup->initial.turbulence_peak,
+                                       setup->initial.spectrum,
+                                       setup->initial.envelope,
                                        (uint64_t)setup->initial.seed,
                                        facts->bounds,
                                        facts->flat_axis,
                                        pow(facts->volume / (double)facts->cells, 1.0 / facts->dimension)};
-        TRY(turbulence_create(pool, settings, &turbulence) ||
-            FAIL_WITHIN("%s", setup->initial.turbulence_place));
+        TRY(turbulence_create(pool, settings, &turbulence) || FAIL_WITHIN("%s", setup->initial.turbulence_place));
     }
     FOR_BATCHES (batch, &sim->share)
         TRY(fill_batch(sim, batch, *donor, turbulence));

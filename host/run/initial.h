@@ -8,7 +8,7 @@
 typedef struct Turbulence Turbulence;
 
 typedef struct {
-    double rms, peak; /* of one velocity component; the wavenumber at which the spectrum peaks */
+    double rms, peak;                /* of one velocity component; the wavenumber at which the spectrum peaks */
     Expression *spectrum, *envelope; /* E(k) in place of the peak; a factor by position. Either may be NULL */
     uint64_t seed;
     Box box;

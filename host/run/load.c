@@ -44,7 +44,8 @@ static bool build_trees(Pool *pool, const Simulation *sim, Distances *distances)
 }
 
 /* The rate rises as the square of the depth into a sponge. Where sponges overlap, their rates add. */
-static void add_sponge_rates(const Case *setup, Sponge sponge, const Vec *centres, int64_t count, double *scratch, double *rates)
+static void add_sponge_rates(const Case *setup, Sponge sponge, const Vec *centres, int64_t count, double *scratch,
+                             double *rates)
 {
     double width = sponge.boundary->sponge_width;
     double highest = sponge.boundary->sponge_strength * sound_speed_of(&setup->model.gas, setup->freestream) / width;
@@ -57,7 +58,8 @@ static bool load_batch(Simulation *sim, const Batch *batch, const Distances *dis
 {
     SCOPED_POOL pool = {0};
     Tiles tiles;
-    TRY(mesh_read_tiles(&pool, &sim->mesh, batch->mesh_first, batch->count, ALL_COLUMNS & ~(COLUMNS(HALO_ADDRESS) | COLUMNS(LINKS)), &tiles));
+    TRY(mesh_read_tiles(&pool, &sim->mesh, batch->mesh_first, batch->count,
+                        ALL_COLUMNS & ~(COLUMNS(HALO_ADDRESS) | COLUMNS(LINKS)), &tiles));
     OwnFace *faces = sim->faces + batch_first_face(&sim->share, batch);
     BoundaryKind *kinds = NULL;
     double *wall_distance = NULL, *sponge_rate = NULL;
@@ -65,15 +67,18 @@ static bool load_batch(Simulation *sim, const Batch *batch, const Distances *dis
     ALLOCATE(&pool, wall_distance, batch->cells);
     ALLOCATE(&pool, sponge_rate, batch->cells);
     for (int64_t row = 0; row < batch_faces(&sim->share, batch); row++) {
-        faces[row] = (OwnFace){tiles.boundary_centre[row], tiles.boundary_area[row], tiles.boundary_distance[row], tiles.boundary_patch[row]};
+        faces[row] = (OwnFace){tiles.boundary_centre[row], tiles.boundary_area[row], tiles.boundary_distance[row],
+                               tiles.boundary_patch[row]};
         kinds[row] = sim->patch_setting[faces[row].patch]->kind;
     }
     for (int i = 0; i < distances->sponge_count; i++)
-        add_sponge_rates(&sim->setup, distances->sponges[i], tiles.cell_centre, batch->cells, wall_distance, sponge_rate);
+        add_sponge_rates(&sim->setup, distances->sponges[i], tiles.cell_centre, batch->cells, wall_distance,
+                         sponge_rate);
     if (distances->walls)
         distances_to(distances->walls, tiles.cell_centre, batch->cells, FAR_AWAY, wall_distance);
     const int32_t *halo_slots = sim->share.halo_slots + sim->share.start[batch->first].of[LIST_HALO];
-    return solver_load_tiles(sim->solver, batch->first, &tiles, (TileSettings){halo_slots, kinds, sim->mesh.facts.flat_axis, wall_distance, sponge_rate});
+    return solver_load_tiles(sim->solver, batch->first, &tiles,
+                             (TileSettings){halo_slots, kinds, sim->mesh.facts.flat_axis, wall_distance, sponge_rate});
 }
 
 static bool load_tiles(Simulation *sim, const SolverSetup *setup)
@@ -96,13 +101,15 @@ static bool locate_probes(Simulation *sim, Pool *pool, SolverSetup *setup)
     ALLOCATE(pool, points, sim->setup.extract_count);
     ALLOCATE(pool, slots, sim->setup.extract_count);
     ALLOCATE(&sim->pool, sim->probes, sim->setup.extract_count);
-    FOR_EXTRACTS (&sim->setup, EXTRACT_PROBE)
-        points[sim->probe_count++] = extract->at;
+    FOR_EXTRACTS(&sim->setup, EXTRACT_PROBE)
+    points[sim->probe_count++] = extract->at;
     TRY(simulation_locate(sim, points, sim->probe_count, sim->probes));
-    FOR_EXTRACTS (&sim->setup, EXTRACT_PROBE) {
+    FOR_EXTRACTS(&sim->setup, EXTRACT_PROBE)
+    {
         Location location = sim->probes[probe++];
-        TRY(ranks_agree(location.inside || FAIL(STATUS_INPUT, "%s: the probe \"%s\" at " VEC_FORMAT " is not in the fluid. Move it",
-                                                extract->place, extract->name, VEC_PARTS(extract->at))));
+        TRY(ranks_agree(location.inside ||
+                        FAIL(STATUS_INPUT, "%s: the probe \"%s\" at " VEC_FORMAT " is not in the fluid. Move it",
+                             extract->place, extract->name, VEC_PARTS(extract->at))));
         if (location.slot >= 0)
             slots[setup->probe_count++] = location.slot;
     }

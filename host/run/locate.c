@@ -18,14 +18,16 @@ static void try_tile(const Tiles *tile, Vec point, Trial *trials)
             int cell = side ? tile->face_cells[f].neighbour : tile->face_cells[f].owner;
             if (cell >= TILE_CELLS)
                 continue;
-            double along = vec_dot(vec_sub(point, tile->cell_centre[cell]), tile->face_area[f]) / vec_dot(tile->face_offset[f], tile->face_area[f]);
+            double along = vec_dot(vec_sub(point, tile->cell_centre[cell]), tile->face_area[f]) /
+                           vec_dot(tile->face_offset[f], tile->face_area[f]);
             trials[cell].beyond = fmax(trials[cell].beyond, (side ? -2 : 2) * along - 1);
         }
     }
     for (int64_t f = 0; f < tile->start[1].of[LIST_BOUNDARY]; f++) {
         Trial *trial = &trials[tile->boundary_cell[f]];
         Vec area = tile->boundary_area[f];
-        double beyond = vec_dot(vec_sub(point, tile->boundary_centre[f]), area) / (vec_norm(area) * tile->boundary_distance[f]);
+        double beyond =
+            vec_dot(vec_sub(point, tile->boundary_centre[f]), area) / (vec_norm(area) * tile->boundary_distance[f]);
         trial->beyond = fmax(trial->beyond, beyond);
         trial->beyond_boundary = fmax(trial->beyond_boundary, beyond);
     }
@@ -43,7 +45,8 @@ static void consider_tile(const Simulation *sim, int32_t t, const Tiles *tile, V
             continue;
         Vec offset = vec_sub(point, tile->cell_centre[i]);
         offset = vec_sub(offset, vec_scale(flat < 0 ? 0 : vec_part(offset, flat), vec_axis(flat)));
-        *best = (Candidate){trials[i].beyond, sim->share.mesh_tile[t] * TILE_CELLS + i,
+        *best = (Candidate){trials[i].beyond,
+                            sim->share.mesh_tile[t] * TILE_CELLS + i,
                             {trials[i].beyond_boundary <= 1e-6, t * TILE_CELLS + i, offset}};
     }
 }
@@ -59,7 +62,8 @@ static bool search_tile(const Simulation *sim, int32_t t, const Vec *points, int
     Vec size = box_size(box);
     double margin = tile_rows(sim->share.start, t, LIST_CELLS) < TILE_CELLS ? INFINITY : vec_dot(size, size);
     for (int64_t i = 0; i < count; i++) {
-        Vec lift = vec_scale(facts->flat_axis < 0 ? 0 : vec_part(vec_sub(box.low, points[i]), facts->flat_axis), vec_axis(facts->flat_axis));
+        Vec lift = vec_scale(facts->flat_axis < 0 ? 0 : vec_part(vec_sub(box.low, points[i]), facts->flat_axis),
+                             vec_axis(facts->flat_axis));
         if (box_square_distance(box, vec_add(points[i], lift)) > margin)
             continue;
         TRY(tile.count || mesh_read_tiles(&pool, &sim->mesh, sim->share.mesh_tile[t], 1, ALL_COLUMNS, &tile));

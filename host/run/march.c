@@ -29,8 +29,8 @@ static int64_t next_event_step(const Run *run)
 {
     const Case *setup = &run->sim.setup;
     int64_t step = clock_of(run)->step;
-    const int64_t periods[] = {setup->output.snapshot_steps, setup->output.slice_steps, setup->checkpoint.steps, setup->time.window,
-                               simulation_has_unsteady_boundaries(&run->sim)};
+    const int64_t periods[] = {setup->output.snapshot_steps, setup->output.slice_steps, setup->checkpoint.steps,
+                               setup->time.window, simulation_has_unsteady_boundaries(&run->sim)};
     int64_t next = setup->time.steps;
     for (int i = 0; i < COUNT_OF(periods); i++)
         next = smaller(next, next_multiple(step, periods[i]));

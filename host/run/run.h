@@ -73,12 +73,14 @@ static inline bool run_is_steady(const Run *run)
     const Settling *s = &run->record.settling;
     const Case *setup = &run->sim.setup;
     return setup->time.window && s->window_step > 0 && s->window_step == clock_of(run)->step &&
-           (run->record.residual < setup->time.residual_drop * s->peak_residual || s->last_range < setup->time.force_tolerance);
+           (run->record.residual < setup->time.residual_drop * s->peak_residual ||
+            s->last_range < setup->time.force_tolerance);
 }
 
 static inline bool run_is_complete(const Run *run)
 {
-    return clock_of(run)->step >= run->sim.setup.time.steps || clock_of(run)->time >= run->sim.setup.time.end || run_is_steady(run);
+    return clock_of(run)->step >= run->sim.setup.time.steps || clock_of(run)->time >= run->sim.setup.time.end ||
+           run_is_steady(run);
 }
 
 /* In march.c. Advances until the run is complete or stop_reason is set. */

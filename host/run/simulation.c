@@ -9,8 +9,7 @@
 bool simulation_read_case(Simulation *sim)
 {
     const Options *options = sim->options;
-    return ranks_agree(
-        case_read(&sim->pool, options->path, options->overrides, options->override_count, &sim->setup));
+    return ranks_agree(case_read(&sim->pool, options->path, options->overrides, options->override_count, &sim->setup));
 }
 
 /* A 2-D flow stays in its plane: there are no faces to carry it out. */
@@ -29,7 +28,8 @@ static bool check_plane(const Simulation *sim)
 
 bool simulation_cuts_patch(const Simulation *sim, const Extract *section, int32_t patch)
 {
-    return boundary_is_solid(sim->patch_setting[patch]) && (!section->boundary || strcasecmp(section->boundary, sim->mesh.patches[patch].name) == 0);
+    return boundary_is_solid(sim->patch_setting[patch]) &&
+           (!section->boundary || strcasecmp(section->boundary, sim->mesh.patches[patch].name) == 0);
 }
 
 static bool meets_box(const Extract *plane, Box box)
@@ -50,10 +50,14 @@ static bool check_extracts(const Simulation *sim)
             if (simulation_cuts_patch(sim, e, p))
                 box = box_with(box_with(box, mesh->patches[p].bounds.low), mesh->patches[p].bounds.high);
         if (e->kind == EXTRACT_SECTION && box.low.x > box.high.x)
-            return FAIL(STATUS_INPUT, "%s: there is nothing for \"%s\" to cut. Name a boundary of type wall or slip", e->place, e->name);
-        if ((e->kind == EXTRACT_SLICE || e->kind == EXTRACT_SECTION) && (mesh->facts.dimension == 2 || !meets_box(e, box)))
-            return FAIL(STATUS_INPUT, "%s: the plane \"%s\" does not cut a 3-D shape: that lies within " VEC_FORMAT " to " VEC_FORMAT
-                        ". Move the plane; in 2-D, use a line", e->place, e->name, VEC_PARTS(box.low), VEC_PARTS(box.high));
+            return FAIL(STATUS_INPUT, "%s: there is nothing for \"%s\" to cut. Name a boundary of type wall or slip",
+                        e->place, e->name);
+        if ((e->kind == EXTRACT_SLICE || e->kind == EXTRACT_SECTION) &&
+            (mesh->facts.dimension == 2 || !meets_box(e, box)))
+            return FAIL(STATUS_INPUT,
+                        "%s: the plane \"%s\" does not cut a 3-D shape: that lies within " VEC_FORMAT " to " VEC_FORMAT
+                        ". Move the plane; in 2-D, use a line",
+                        e->place, e->name, VEC_PARTS(box.low), VEC_PARTS(box.high));
     }
     for (int32_t p = 0; p < mesh->patch_count; p++)
         if (boundary_is_solid(sim->patch_setting[p]))
@@ -82,7 +86,8 @@ bool simulation_open_mesh(Simulation *sim, const char *path)
     /* The whole domain's momentum is then far below 2^53 units. */
     double speed = sound_speed_of(&setup->model.gas, setup->freestream) + vec_norm(setup->freestream.velocity);
     if (setup->forcing.on)
-        setup->model.momentum_unit = 0x1p-45 * sim->mesh.facts.volume * fmax(setup->freestream.density * speed, fabs(setup->forcing.mass_flux));
+        setup->model.momentum_unit =
+            0x1p-45 * sim->mesh.facts.volume * fmax(setup->freestream.density * speed, fabs(setup->forcing.mass_flux));
     return true;
 }
 
@@ -130,9 +135,14 @@ bool simulation_load_solver(Simulation *sim)
 Clock simulation_first_clock(const Simulation *sim)
 {
     const Case *setup = &sim->setup;
-    return (Clock){.cfl = setup->time.cfl, .fixed_dt = setup->time.dt, .stop_step = INT64_MAX, .stop_time = INFINITY,
-                   .drive = {.target = setup->forcing.mass_flux, .unit = setup->model.momentum_unit / sim->mesh.facts.volume},
-                   .sampling = {.from_time = setup->model.has_means ? setup->means.start : INFINITY, .from_step = setup->means.start_step}};
+    return (Clock){
+        .cfl = setup->time.cfl,
+        .fixed_dt = setup->time.dt,
+        .stop_step = INT64_MAX,
+        .stop_time = INFINITY,
+        .drive = {.target = setup->forcing.mass_flux, .unit = setup->model.momentum_unit / sim->mesh.facts.volume},
+        .sampling = {.from_time = setup->model.has_means ? setup->means.start : INFINITY,
+                     .from_step = setup->means.start_step}};
 }
 
 void simulation_close(Simulation *sim, bool succeeded)
@@ -162,7 +172,8 @@ uint64_t checksum_rows(int64_t first_row, int64_t count, int width, const double
 {
     uint64_t sum = 0;
     for (int64_t i = 0; i < count; i++)
-        sum += hash_bytes(hash_word(HASH_SEED, (uint64_t)(first_row + i)), rows + i * width, (size_t)width * sizeof *rows);
+        sum +=
+            hash_bytes(hash_word(HASH_SEED, (uint64_t)(first_row + i)), rows + i * width, (size_t)width * sizeof *rows);
     return sum;
 }
 

@@ -1,5 +1,5 @@
-/* A sum of the box's Fourier modes, by default with the spectrum k^4 exp(-2 (k/k0)^2). A mode's phases and direction are a
- * hash of the seed and its wavenumbers, so the field is a function of position alone. */
+/* A sum of the box's Fourier modes, by default with the spectrum k^4 exp(-2 (k/k0)^2). A mode's phases and direction
+ * are a hash of the seed and its wavenumbers, so the field is a function of position alone. */
 #include "host/base/hash.h"
 #include "host/run/initial.h"
 
@@ -38,7 +38,8 @@ static Vec unit(Vec v)
 /* A shell's energy is shared by its modes, whose number grows as k^2, or as k in a plane. */
 static bool mode_size(const TurbulenceSettings *s, double k, double *size)
 {
-    double energy = pow(k / s->peak, 4) * exp(-2 * pow(k / s->peak, 2)), modes = s->flat_axis < 0 ? 4 * M_PI * k * k : 2 * M_PI * k;
+    double energy = pow(k / s->peak, 4) * exp(-2 * pow(k / s->peak, 2)),
+           modes = s->flat_axis < 0 ? 4 * M_PI * k * k : 2 * M_PI * k;
     TRY(!s->spectrum || expression_value(s->spectrum, (Vec){k, 0, 0}, &energy));
     for (int axis = 0; axis < 3; axis++)
         modes *= axis == s->flat_axis ? 1 : vec_part(box_size(s->box), axis) / (2 * M_PI);
@@ -102,8 +103,9 @@ bool turbulence_create(Pool *pool, TurbulenceSettings settings, Turbulence **cre
         double waves = axis == settings.flat_axis ? 0 : highest * vec_part(box_size(t->box), axis) / (2 * M_PI) + 1e-6;
         if (waves > MOST_WAVES)
             return FAIL(STATUS_INPUT,
-                        "the spectrum needs %.0f waves across the domain, and the limit is %d. Give a turbulence_peak that is lower", waves,
-                        MOST_WAVES);
+                        "the spectrum needs %.0f waves across the domain, and the limit is %d. Give a turbulence_peak "
+                        "that is lower",
+                        waves, MOST_WAVES);
         t->limit[axis] = (int)waves;
     }
     ALLOCATE(pool, t->modes, (int64_t)span(t, 0) * span(t, 1) * span(t, 2));

@@ -56,6 +56,29 @@ static bool cpu_clear(Solver *solver, void *array, size_t bytes)
     return true;
 }
 
+/* The faint tails of waves reach subnormal numbers, above all in single precision, and those can take a hundred times
+ * as long on x86. */
+static unsigned flush_subnormals(void)
+{
+#ifdef __x86_64__
+    enum { FLUSH_TO_ZERO = 0x8040 };
+    unsigned mode = __builtin_ia32_stmxcsr();
+    __builtin_ia32_ldmxcsr(mode | FLUSH_TO_ZERO);
+    return mode;
+#else
+    return 0;
+#endif
+}
+
+static void restore_float_mode(unsigned mode)
+{
+#ifdef __x86_64__
+    __builtin_ia32_ldmxcsr(mode);
+#else
+    (void)mode;
+#endif
+}
+
 static bool cpu_sweep(Solver *solver, Sweep sweep)
 {
     if (is_idle(solver->fields.clock, sweep))
@@ -65,9 +88,11 @@ static bool cpu_sweep(Solver *solver, Sweep sweep)
     /* Below a few tiles a thread, waking the threads costs more than they save. */
 #pragma omp parallel if (sweep.count >= 4)
     {
+        unsigned mode = flush_subnormals();
         int64_t thread = omp_get_thread_num(), threads = omp_get_num_threads();
         kernels(&solver->fields, &solver->model, sweep, sweep.first + (int32_t)(sweep.count * thread / threads),
                 sweep.first + (int32_t)(sweep.count * (thread + 1) / threads));
+        restore_float_mode(mode);
     }
     return true;
 }
@@ -156,7 +181,9 @@ static bool cpu_await_post(Solver *solver, int index)
                                                    .upload = cpu_copy,                 \
                                                    .download = cpu_copy,               \
                                                    .clear = cpu_clear,                 \
-                                                   .sweep = cpu_sweep, .gather = cpu_gather, .triad = cpu_triad,                \
+                                                   .sweep = cpu_sweep,                 \
+                                                   .gather = cpu_gather,               \
+                                                   .triad = cpu_triad,                 \
                                                    .send_halo = cpu_send_halo,         \
                                                    .await_halo = cpu_await_halo,       \
                                                    .close_step = cpu_close_step,       \

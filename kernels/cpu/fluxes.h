@@ -12,74 +12,135 @@ POINTWISE void flux_rows(Flux flux, Row rows[LANES])
             (Quad){.a = out.energy, .b = flux.passage, .c = flux.out.turbulence}, rows);
 }
 
-POINTWISE CellRows cell_rows(const Fields *fields, Transport transport, const scalar *primitive, const TileMap *map, const uint16_t *indices)
+POINTWISE Rows rows_at(const scalar *records, int width, const uint32_t *slots)
 {
-    CellRows rows;
-    FOR_LANES (lane) {
-        size_t slot = map->slot[indices[(ptrdiff_t)2 * lane]];
-        rows.primitive.at[lane] = primitive + slot * PRIMITIVE_WIDTH;
-        rows.gradient.at[lane] = fields->gradient + slot * gradient_width(transport);
-    }
+    Rows rows;
+    FOR_LANES (lane)
+        rows.at[lane] = record_at(records, width, slots[(ptrdiff_t)2 * lane]);
     return rows;
 }
 
-POINTWISE void request_for_fluxes(const Fields *fields, Sweep sweep, Variant variant, StagePlanes planes, int32_t tile,
-                                  Lookahead *ahead)
+POINTWISE real guard_of(Variant variant, const Fields *fields, const FaceSlots *slots)
 {
-    bool gradients = needs_gradients(variant);
-    int state = CONSERVED_PLANES + (variant.transport == TRANSPORTED_EDDIES);
-    const scalar *primitive = primitive_at(fields, sweep.stage);
-    for (int i = 0; i < ahead->cells_per_batch && ahead->cell < TILE_CELLS; i++, ahead->cell++) {
-        int64_t coming = (int64_t)ahead->tile * TILE_CELLS + ahead->cell;
-        request_cell(primitive, PRIMITIVE_WIDTH, coming);
-        if (gradients)
-            request_cell(fields->gradient, gradient_width(variant.transport), coming);
-        request_cell(planes.start, state, ahead->cell);
-        request_cell(primitive_at(fields, sweep.stage + 1), PRIMITIVE_WIDTH, (int64_t)tile * TILE_CELLS + ahead->cell);
-        request(planes.size + (ptrdiff_t)ahead->cell * (planes.end ? SIZE_PLANES : 1));
-        if (planes.end)
-            request_cell(planes.end, state, ahead->cell);
-    }
-    for (int i = 0; i < ahead->halo_per_batch && ahead->halo_done < ahead->halo; i++) {
-        int32_t slot = ahead->halo_slot[ahead->halo_done++];
-        request_cell(primitive, PRIMITIVE_WIDTH, slot);
-        if (gradients)
-            request_cell(fields->gradient, gradient_width(variant.transport), slot);
+    real guard = splat(0);
+    for (int lane = 0; variant.guarded && lane < LANES; lane++)
+        guard[lane] = fields->guard[slots[lane].owner / SLOT_SCALE] + fields->guard[slots[lane].neighbour / SLOT_SCALE];
+    return guard;
+}
+
+POINTWISE void add_to_cells(const FaceCells *rows, Flux flux, Row *sums)
+{
+    Row terms[LANES], for_neighbour = uniform_row(-1);
+    for_neighbour.piece[AT_PASSAGE / PIECE_WIDTH][AT_PASSAGE % PIECE_WIDTH] = 1;
+    flux_rows(flux, terms);
+    FOR_LANES (lane) {
+        add_row(sums_at(sums, sizeof *sums, rows[lane].owner), uniform_row(1), terms[lane]);
+        add_row(sums_at(sums, sizeof *sums, rows[lane].neighbour), for_neighbour, terms[lane]);
     }
 }
 
-POINTWISE void sum_interior_fluxes(const Fields *fields, const Physics *physics, Variant variant, Sweep sweep,
-                                   StagePlanes planes, const TileMap *map, int32_t next, Row *sums)
-{
-    const scalar *primitive = primitive_at(fields, sweep.stage);
-    bool gradients = needs_gradients(variant);
-    Row for_neighbour = uniform_row(-1);
-    for_neighbour.piece[AT_PASSAGE / PIECE_WIDTH][AT_PASSAGE % PIECE_WIDTH] = 1;
-    Lookahead ahead = look_ahead(fields, map->tile, next);
-    int64_t end = map->header->first_face + map->header->faces;
-    for (int64_t first = map->header->first_face; first < end; first += LANES) {
-        request_for_fluxes(fields, sweep, variant, planes, map->tile, &ahead);
-        request_faces(fields->face_area, first);
-        if (gradients)
-            request_faces(fields->face_offset, first);
+/* Where a tile's face loop has got to. */
+typedef struct {
+    const scalar *primitive, *area, *offset;
+    const FaceSlots *slots;
+    const FaceCells *rows;
+    int32_t tile, next;
+    int ahead; /* the first cell not yet requested */
+} Walk;
 
-        const FaceCells *cells = fields->face_cells + first;
-        uint64_t at = face_plane_index((uint64_t)first);
-        real guard = splat(0);
-        for (int lane = 0; variant.guarded && lane < LANES; lane++)
-            guard[lane] = fields->guard[map->slot[cells[lane].owner]] + fields->guard[map->slot[cells[lane].neighbour]];
-        Row rows[LANES];
-        flux_rows(interior_flux(physics, variant, cell_rows(fields, variant.transport, primitive, map, &cells->owner),
-                                cell_rows(fields, variant.transport, primitive, map, &cells->neighbour),
-                                load_planes3(fields->face_area + at, FACE_BLOCK),
-                                gradients ? load_planes3(fields->face_offset + at, FACE_BLOCK) : zero3(), guard),
-                  rows);
-        FOR_LANES (lane) {
-            if (first + lane >= end)
-                break;
-            add_row(&sums[map->sum_row[cells[lane].owner]], uniform_row(1), rows[lane]);
-            add_row(&sums[map->sum_row[cells[lane].neighbour]], for_neighbour, rows[lane]);
+enum { BATCHES = FACE_BLOCK / LANES };
+#define FOR_BATCHES(at)                                             \
+    _Pragma("GCC unroll 1") for (ptrdiff_t at = 0; at < FACE_BLOCK; \
+                                 at += LANES) /* NOLINT(bugprone-macro-parentheses) */
+
+POINTWISE void load_face(Variant variant, Walk walk, ptrdiff_t at, Face *f)
+{
+    face_place(variant, f, load_planes3(walk.area + at, FACE_BLOCK),
+               needs_gradients(variant) ? load_planes3(walk.offset + at, FACE_BLOCK) : zero3());
+    f->owner =
+        needed_of(variant.transport, load_primitive(rows_at(walk.primitive, PRIMITIVE_WIDTH, &walk.slots[at].owner)));
+    f->neighbour = needed_of(variant.transport,
+                             load_primitive(rows_at(walk.primitive, PRIMITIVE_WIDTH, &walk.slots[at].neighbour)));
+    face_scale(variant, f);
+}
+
+/* What the update of this tile's cells will touch. */
+POINTWISE void request_for_update(const Fields *fields, Transport transport, Sweep sweep, StagePlanes planes, Walk walk)
+{
+    int state = CONSERVED_PLANES + (transport == TRANSPORTED_EDDIES);
+    request_ahead(planes.start, state, 0, walk.ahead);
+    request_ahead(primitive_at(fields, sweep.stage + 1), PRIMITIVE_WIDTH, walk.tile, walk.ahead);
+    request_ahead(planes.size, 1, 0, walk.ahead);
+    if (transport == TRANSPORTED_EDDIES)
+        request_ahead(planes.lengths, LENGTH_PLANES, 0, walk.ahead);
+    if (planes.end) {
+        request_ahead(planes.size + TILE_CELLS, SIZE_PLANES - 1, 0, walk.ahead);
+        request_ahead(planes.end, state, 0, walk.ahead);
+    }
+}
+
+/* Requests are spread among the steps, since too many at once would stall. */
+POINTWISE void sum_face_block(const Fields *fields, const Physics *physics, Variant variant, Sweep sweep,
+                              StagePlanes planes, Walk walk, Row *sums)
+{
+    const int wide = gradient_width(variant.transport);
+    Face faces[BATCHES], *f = faces;
+    request_faces(walk.area);
+    request_ahead(walk.primitive, PRIMITIVE_WIDTH, walk.next, walk.ahead);
+    if (!needs_gradients(variant)) {
+        Face only;
+        request_halo(fields, walk.primitive, PRIMITIVE_WIDTH, walk.next, walk.ahead);
+        FOR_BATCHES (at) {
+            if (at == FACE_BLOCK / 2 / LANES * LANES)
+                request_for_update(fields, variant.transport, sweep, planes, walk);
+            load_face(variant, walk, at, &only);
+            face_smooth_flux(physics, variant, &only, guard_of(variant, fields, walk.slots + at));
+            add_to_cells(walk.rows + at, face_flux(variant, &only), sums);
         }
+        return;
+    }
+    FOR_BATCHES (at)
+        load_face(variant, walk, at, held(f++));
+    request_ahead(fields->gradient, wide, walk.next, walk.ahead);
+    f = faces;
+    FOR_BATCHES (at)
+        face_load_slopes(variant, held(f++), rows_at(fields->gradient, wide, &walk.slots[at].owner),
+                         rows_at(fields->gradient, wide, &walk.slots[at].neighbour));
+    request_halo(fields, fields->gradient, wide, walk.next, walk.ahead);
+    f = faces;
+    FOR_BATCHES (at)
+        face_smooth_flux(physics, variant, held(f++), guard_of(variant, fields, walk.slots + at));
+    request_halo(fields, walk.primitive, PRIMITIVE_WIDTH, walk.next, walk.ahead);
+    request_faces(walk.offset);
+    for (f = faces; f < faces + BATCHES; f++)
+        if (face_is_diffused(physics, variant, f))
+            face_reconstruct(physics, held(f));
+    request_for_update(fields, variant.transport, sweep, planes, walk);
+    f = faces;
+    FOR_BATCHES (at) {
+        if (face_is_diffused(physics, variant, f))
+            face_diffuse(physics, variant, held(f), guard_of(variant, fields, walk.slots + at));
+        f++;
+    }
+    f = faces;
+    FOR_BATCHES (at)
+        add_to_cells(walk.rows + at, face_flux(variant, f++), sums);
+}
+
+POINTWISE void sum_interior_fluxes(const Fields *fields, const Physics *physics, Variant variant, Sweep sweep,
+                                   StagePlanes planes, int32_t tile, int32_t next, Row *sums)
+{
+    const TileHeader *header = &fields->tiles[tile];
+    for (int64_t first = header->first_face, end = first + header->faces; first < end; first += FACE_BLOCK) {
+        Walk walk = {primitive_at(fields, sweep.stage),
+                     held(fields->face_area + 3 * first),
+                     needs_gradients(variant) ? held(fields->face_offset + 3 * first) : NULL,
+                     held(fields->face_slots + first),
+                     held(fields->face_cells + first),
+                     tile,
+                     next,
+                     (int)(first - header->first_face) >> 1};
+        sum_face_block(fields, physics, variant, sweep, planes, walk, sums);
     }
 }
 
@@ -87,7 +148,8 @@ static void sum_boundary_fluxes(const Fields *fields, const Physics *physics, Va
                                 int32_t tile, Row *sums)
 {
     for (int done = 0; done < fields->tiles[tile].boundary;) {
-        BoundaryBatch batch = boundary_batch(fields, physics, variant.transport, primitive_at(fields, sweep.stage), tile, done);
+        BoundaryBatch batch =
+            boundary_batch(fields, physics, variant.transport, primitive_at(fields, sweep.stage), tile, done);
         Row rows[LANES];
         flux_rows(boundary_flux(physics, variant, batch.boundary, batch.gradient), rows);
         for (int i = 0; i < batch.count; i++)
@@ -96,16 +158,17 @@ static void sum_boundary_fluxes(const Fields *fields, const Physics *physics, Va
     }
 }
 
-POINTWISE void update_cells(const Fields *fields, const Physics *physics, Transport transport, Sweep sweep, StagePlanes planes,
-                            int32_t tile, const Row *sums)
+POINTWISE void update_cells(const Fields *fields, const Physics *physics, Transport transport, Sweep sweep,
+                            StagePlanes planes, int32_t tile, const Row *sums)
 {
     real rate = splat(0), residual = splat(0);
     double momentum = 0;
     for (int cell = 0; cell < TILE_CELLS; cell += LANES) {
         Rows rows = consecutive_rows((const scalar *)(sums + cell), ROW_WIDTH);
         Quad low = load_quad(rows, 0), high = load_quad(rows, 4);
-        Update update = update_cell(physics, transport, planes, cell, own_rows(fields, transport, sweep.stage, tile, cell),
-                                    (Flux){{{low.a, {low.b, low.c, low.d}, high.a}, high.c}, high.b});
+        Update update =
+            update_cell(physics, transport, planes, cell, own_rows(fields, transport, sweep.stage, tile, cell),
+                        (Flux){{{low.a, {low.b, low.c, low.d}, high.a}, high.c}, high.b});
         int64_t slot = (int64_t)tile * TILE_CELLS + cell;
         store_primitive(primitive_at(fields, sweep.stage + 1) + slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH,
                         update.primitive);
@@ -116,7 +179,8 @@ POINTWISE void update_cells(const Fields *fields, const Physics *physics, Transp
         for (unsigned failed = lanes_set(is_physical(update.primitive)) ^ ((1U << LANES) - 1); failed;
              failed &= failed - 1)
             record_failure(fields, sweep.stage, slot + __builtin_ctz(failed),
-                           update.primitive.density[__builtin_ctz(failed)], update.primitive.sound[__builtin_ctz(failed)]);
+                           update.primitive.density[__builtin_ctz(failed)],
+                           update.primitive.sound[__builtin_ctz(failed)]);
     }
     if (!sweep.last)
         return;
@@ -130,14 +194,14 @@ POINTWISE void update_cells(const Fields *fields, const Physics *physics, Transp
 }
 
 POINTWISE void flux_tile(const Fields *shared_fields, const Physics *shared_physics, Variant variant, Sweep sweep,
-                         const TileMap *map, int32_t next)
+                         int32_t tile, int32_t next)
 {
     /* Private copies, which the compiler knows that no store changes. */
     const Fields fields = *shared_fields;
     const Physics physics = *shared_physics;
-    StagePlanes planes = stage_planes(&fields, &physics, sweep, map->tile);
+    StagePlanes planes = stage_planes(&fields, &physics, sweep, tile);
     Row sums[SUM_ROWS] __attribute__((aligned(CACHE_LINE))) = {0};
-    sum_interior_fluxes(&fields, &physics, variant, sweep, planes, map, next, sums);
-    sum_boundary_fluxes(shared_fields, shared_physics, variant, sweep, map->tile, sums);
-    update_cells(&fields, &physics, variant.transport, sweep, planes, map->tile, sums);
+    sum_interior_fluxes(&fields, &physics, variant, sweep, planes, tile, next, sums);
+    sum_boundary_fluxes(shared_fields, shared_physics, variant, sweep, tile, sums);
+    update_cells(&fields, &physics, variant.transport, sweep, planes, tile, sums);
 }

@@ -12,17 +12,18 @@ static void primitives_tile(const Fields *fields, const Physics *physics, Varian
                         primitive_of(physics, variant.transport, load_unknowns(variant.transport, state + cell)));
 }
 
-typedef void TileKernel(const Fields *, const Physics *, Variant, Sweep, const TileMap *, int32_t);
+typedef void TileKernel(const Fields *, const Physics *, Variant, Sweep, int32_t tile, int32_t next);
 
-#define TILE_KERNEL(name, body, ...) \
-    static void name(const Fields *fields, const Physics *physics, Variant variant, Sweep sweep, const TileMap *map, int32_t next) \
-    { \
-        (void)variant; \
-        body(fields, physics, __VA_ARGS__, sweep, map, next); \
+#define TILE_KERNEL(name, body, ...)                                                                           \
+    static void name(const Fields *fields, const Physics *physics, Variant variant, Sweep sweep, int32_t tile, \
+                     int32_t next)                                                                             \
+    {                                                                                                          \
+        (void)variant;                                                                                         \
+        body(fields, physics, __VA_ARGS__, sweep, tile, next);                                                 \
     }
 
-#define KERNELS_FOR(name, transport) \
-    TILE_KERNEL(name##_a, flux_tile, (Variant){DIFFUSE_NOTHING, transport, false}) \
+#define KERNELS_FOR(name, transport)                                                \
+    TILE_KERNEL(name##_a, flux_tile, (Variant){DIFFUSE_NOTHING, transport, false})  \
     TILE_KERNEL(name##_b, flux_tile, (Variant){DIFFUSE_PRESSURE, transport, false}) \
     TILE_KERNEL(name##_c, flux_tile, (Variant){DIFFUSE_ALL, transport, false})
 
@@ -42,26 +43,24 @@ void PASTE(PASTE(cpu_kernels, INSTRUCTIONS), SCALAR_BITS)(const void *untyped_fi
                                                   {laminar_a, laminar_b, laminar_c},
                                                   {algebraic_a, algebraic_b, algebraic_c},
                                                   {transported_a, transported_b, transported_c}};
-    static TileKernel *const gradient_kernels[] = {plain_gradients, plain_gradients, algebraic_gradients, transported_gradients};
+    static TileKernel *const gradient_kernels[] = {plain_gradients, plain_gradients, algebraic_gradients,
+                                                   transported_gradients};
     Fields fields;
     memcpy(&fields, untyped_fields, sizeof fields);
     Physics physics = physics_of(model);
     Variant variant = variant_of(model, sweep.guarded);
     TileKernel *flux_kernel = sweep.guarded ? guarded : flux_kernels[variant.transport][variant.diffusion];
-    TileMap map;
-    map.known_rows = 0;
     for (int32_t position = first; position < end; position++) {
         int32_t tile = fields.tile_order[position], next = position + 1 < end ? fields.tile_order[position + 1] : tile;
-        map_tile(&fields, tile, &map);
         switch (sweep.kernel) {
         case KERNEL_PRIMITIVES:
             primitives_tile(&fields, &physics, variant, tile);
             break;
         case KERNEL_GRADIENTS:
-            gradient_kernels[variant.transport](&fields, &physics, variant, sweep, &map, next);
+            gradient_kernels[variant.transport](&fields, &physics, variant, sweep, tile, next);
             break;
         case KERNEL_FLUXES:
-            flux_kernel(&fields, &physics, variant, sweep, &map, next);
+            flux_kernel(&fields, &physics, variant, sweep, tile, next);
             break;
         case KERNEL_MEANS:
             means_tile(&fields, &physics, variant, sweep.stage, tile);

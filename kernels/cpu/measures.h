@@ -6,10 +6,12 @@
 #include <string.h>
 
 /* Stores each boundary face's surface record, or with a weight adds it to the means. */
-static void measure_faces(const Fields *fields, const Physics *physics, Variant variant, int stage, int32_t tile, double weight)
+static void measure_faces(const Fields *fields, const Physics *physics, Variant variant, int stage, int32_t tile,
+                          double weight)
 {
     for (int done = 0; done < fields->tiles[tile].boundary;) {
-        BoundaryBatch batch = boundary_batch(fields, physics, variant.transport, primitive_at(fields, stage), tile, done);
+        BoundaryBatch batch =
+            boundary_batch(fields, physics, variant.transport, primitive_at(fields, stage), tile, done);
         FaceMeasures measures = measure_face(physics, variant, batch.boundary, batch.gradient);
         Row rows[LANES];
         rows_of(measures.low, measures.high, rows);
@@ -25,7 +27,8 @@ static void measure_tile(const Fields *fields, const Physics *physics, Variant v
 {
     TileSums sums = {{[SUM_RESIDUAL] = fields->tile_sums[tile].of[SUM_RESIDUAL]}};
     for (int cell = 0; cell < TILE_CELLS; cell += LANES) {
-        CellMeasures measures = measure_cell(fields, physics, variant.transport, tile, cell, own_rows(fields, variant.transport, 0, tile, cell));
+        CellMeasures measures = measure_cell(fields, physics, variant.transport, tile, cell,
+                                             own_rows(fields, variant.transport, 0, tile, cell));
         sums.of[SUM_MASS] += lane_total(measures.mass);
         sums.of[SUM_ENERGY] += lane_total(measures.energy);
         sums.of[SUM_KINETIC] += lane_total(measures.kinetic);

@@ -140,10 +140,26 @@ POINTWISE real load_groups(Rows rows, int i, int at)
 #endif
 }
 
+#if VECTOR_BYTES == 32 && SCALAR_BITS == 64
+/* The loads cross the register's halves for nothing, which leaves half the shuffles. */
+POINTWISE real load_pairs(Rows rows, int i, int at)
+{
+    return _mm256_insertf128_pd(_mm256_castpd128_pd256(_mm_loadu_pd(rows.at[i] + at)),
+                                _mm_loadu_pd(rows.at[i + 2] + at), 1);
+}
+#endif
+
 POINTWISE Quad load_quad(Rows rows, int at)
 {
+#if VECTOR_BYTES == 32 && SCALAR_BITS == 64
+    real even = load_pairs(rows, 0, at), odd = load_pairs(rows, 1, at);
+    real even_rest = load_pairs(rows, 0, at + 2), odd_rest = load_pairs(rows, 1, at + 2);
+    return (Quad){_mm256_unpacklo_pd(even, odd), _mm256_unpackhi_pd(even, odd), _mm256_unpacklo_pd(even_rest, odd_rest),
+                  _mm256_unpackhi_pd(even_rest, odd_rest)};
+#else
     return transpose_groups(
         (Quad){load_groups(rows, 0, at), load_groups(rows, 1, at), load_groups(rows, 2, at), load_groups(rows, 3, at)});
+#endif
 }
 
 /* Sets the rows of lanes i, i + 4, ..., each from its group of `low` and of `high`. */

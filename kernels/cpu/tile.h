@@ -6,28 +6,33 @@
 
 enum { CACHE_LINE = 64 };
 
-/* Sums meant for halo cells go to a few spare rows, which costs less than a branch. */
-enum { SPARE_ROWS = 8, SUM_ROWS = TILE_CELLS + SPARE_ROWS };
+enum { SUM_ROWS = TILE_CELLS + SPARE_ROWS };
 
-/* For each index of a tile's face list: where the cell's records are, and which row takes its sums. */
-typedef struct {
-    int32_t tile;
-    const TileHeader *header;
-    uint32_t slot[TILE_CELLS + MAX_TILE_HALO];
-    uint16_t sum_row[TILE_CELLS + MAX_TILE_HALO];
-    int32_t known_rows;
-} TileMap;
-
-POINTWISE void map_tile(const Fields *fields, int32_t tile, TileMap *map)
+/* Makes the compiler hold an address in a register. Left alone, it works each use out anew from the parts. */
+POINTWISE void *held(const void *address)
 {
-    const TileHeader *header = map->header = &fields->tiles[tile];
-    map->tile = tile;
-    for (int i = 0; i < TILE_CELLS; i++)
-        map->slot[i] = (uint32_t)(tile * TILE_CELLS + i);
-    __builtin_memcpy(map->slot + TILE_CELLS, fields->halo_slot + header->first_halo,
-                     (size_t)header->halo * sizeof(int32_t));
-    for (int i = map->known_rows; i < TILE_CELLS + header->halo; map->known_rows = ++i)
-        map->sum_row[i] = (uint16_t)(i < TILE_CELLS ? i : TILE_CELLS + i % SPARE_ROWS);
+    __asm__("" : "+r"(address));
+    return (void *)address;
+}
+
+/* The same for a product that two sums use, which it would otherwise fuse into each. */
+POINTWISE Piece held_piece(Piece value)
+{
+#ifdef __x86_64__
+    __asm__("" : "+v"(value));
+#endif
+    return value;
+}
+
+/* The record of a scaled slot, or the sums of a scaled row: see FaceSlots. */
+POINTWISE const scalar *record_at(const scalar *records, int width, size_t scaled_slot)
+{
+    return held((const char *)records + scaled_slot * (width * sizeof(scalar) / SLOT_SCALE));
+}
+
+POINTWISE void *sums_at(void *sums, size_t bytes_each, size_t scaled_row)
+{
+    return held((char *)sums + scaled_row * (bytes_each / ROW_SCALE));
 }
 
 POINTWISE void add_row(Row *sum, Row weights, Row term)
@@ -72,7 +77,8 @@ typedef struct {
     Rows gradient;
 } BoundaryBatch;
 
-POINTWISE BoundaryBatch boundary_batch(const Fields *fields, const Physics *physics, Transport transport, const scalar *primitive, int32_t tile, int done)
+POINTWISE BoundaryBatch boundary_batch(const Fields *fields, const Physics *physics, Transport transport,
+                                       const scalar *primitive, int32_t tile, int done)
 {
     const TileHeader *header = &fields->tiles[tile];
     BoundaryBatch batch;
@@ -96,44 +102,36 @@ POINTWISE BoundaryBatch boundary_batch(const Fields *fields, const Physics *phys
 }
 
 /* A tile reads its cells in no order that the hardware can predict. So while one tile's faces are computed, the next
- * one's records are requested, a little with each batch of faces. */
-typedef struct {
-    int32_t tile, halo;
-    const int32_t *halo_slot;
-    int cell, halo_done; /* how far the requests have got */
-    int cells_per_batch, halo_per_batch;
-} Lookahead;
+ * one's records are requested: AHEAD of its cells, and of its halo, with each block of faces. */
+enum { AHEAD = FACE_BLOCK / 2 };
 
-POINTWISE Lookahead look_ahead(const Fields *fields, int32_t tile, int32_t next)
+/* The lines of `count` cells' share of an array with `width` scalars a cell, be they records or planes. */
+POINTWISE void request_cells(const scalar *array, int width, int64_t slot, int count)
 {
-    const TileHeader *header = &fields->tiles[next];
-    int batches = fields->tiles[tile].faces / LANES + 1;
-    return (Lookahead){next,
-                       header->halo,
-                       fields->halo_slot + header->first_halo,
-                       0,
-                       0,
-                       (TILE_CELLS + batches - 1) / batches,
-                       (header->halo + batches - 1) / batches};
+    const char *first = held(array + slot * width);
+    _Pragma("GCC unroll 32") for (int byte = 0; byte < count * width * (int)sizeof(scalar); byte += CACHE_LINE)
+        __builtin_prefetch(first + byte, 0, 2);
 }
 
-POINTWISE void request(const void *address)
+POINTWISE void request_ahead(const scalar *array, int width, int32_t tile, int cell)
 {
-    __builtin_prefetch(address, 0, 2);
+    if (cell < TILE_CELLS)
+        request_cells(array, width, (int64_t)tile * TILE_CELLS + cell, AHEAD);
 }
 
-/* The lines of one cell's share of an array with `width` scalars a cell, be they records or planes. */
-POINTWISE void request_cell(const scalar *array, int width, int64_t slot)
+POINTWISE void request_halo(const Fields *fields, const scalar *records, int width, int32_t tile, int cell)
 {
+    const TileHeader *header = &fields->tiles[tile];
+    if (cell >= header->halo)
+        return;
+    const int32_t *slots = held(fields->halo_slot + header->first_halo + cell); /* the array has room beyond its end */
     UNROLL
-    for (int byte = 0; byte < width * (int)sizeof(scalar); byte += CACHE_LINE)
-        request((const char *)(array + slot * width) + byte);
+    for (int i = 0; i < AHEAD; i++)
+        request_cells(records, width, slots[i], 1);
 }
 
-POINTWISE void request_faces(const scalar *planes, int64_t face)
+POINTWISE void request_faces(const scalar *block)
 {
     enum { FACES_AHEAD = 128 };
-    UNROLL
-    for (int byte = 0; byte < 3 * VECTOR_BYTES; byte += CACHE_LINE)
-        request((const char *)(planes + 3 * (face + FACES_AHEAD)) + byte);
+    request_cells(block, 3, FACES_AHEAD, FACE_BLOCK);
 }

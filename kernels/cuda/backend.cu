@@ -127,7 +127,8 @@ static bool gpu_open(Solver *solver, size_t bytes, size_t mailbox_bytes)
     CUDA_TRY(allocated);
     CUDA_TRY(cudaMallocHost((void **)&solver->mailboxes, mailbox_bytes));
     size_t for_sum = 0, for_maximum = 0;
-    TRY(reduce_tiles(solver, REDUCE_SUM, NULL, NULL, &for_sum) && reduce_tiles(solver, REDUCE_MAXIMUM, NULL, NULL, &for_maximum));
+    TRY(reduce_tiles(solver, REDUCE_SUM, NULL, NULL, &for_sum) &&
+        reduce_tiles(solver, REDUCE_MAXIMUM, NULL, NULL, &for_maximum));
     gpu->reduction_bytes = for_sum > for_maximum ? for_sum : for_maximum;
     CUDA_TRY(cudaMalloc(&gpu->reduction_scratch, gpu->reduction_bytes));
     return gpu_clear(solver, solver->memory, bytes);
@@ -195,7 +196,8 @@ static __global__ void pack_kernel(uint32_t *outgoing, const uint32_t *records, 
         outgoing[word] = records[(int64_t)slots[word / record_words] * record_words + word % record_words];
 }
 
-static bool pack(const Solver *solver, cudaStream_t stream, void *to, const void *records, const int32_t *slots, int32_t count, int width)
+static bool pack(const Solver *solver, cudaStream_t stream, void *to, const void *records, const int32_t *slots,
+                 int32_t count, int width)
 {
     int record_words = (int)(width * solver->scalar_size / sizeof(uint32_t));
     int64_t words = (int64_t)count * record_words;
@@ -226,7 +228,8 @@ static bool gpu_send_halo(Solver *solver, void *records, int width)
     Gpu *gpu = gpu_of(solver);
     const Fields *fields = &solver->fields;
     size_t bytes = (size_t)width * solver->scalar_size;
-    TRY(fork_network(gpu) && pack(solver, gpu->network, fields->outgoing, records, fields->sent_slots, solver->sent_count, width));
+    TRY(fork_network(gpu) &&
+        pack(solver, gpu->network, fields->outgoing, records, fields->sent_slots, solver->sent_count, width));
     return solver->exchange->start(solver->exchange, solver->fields.outgoing,
                                    scalar_at(solver, records, own_slots(solver) * width), bytes, gpu->network);
 }
@@ -248,7 +251,8 @@ static bool gpu_close_step(Solver *solver, bool advance)
     TRY(reduce_tiles(solver, REDUCE_MAXIMUM, solver->fields.tile_rate, &findings->rate, &bytes));
     TRY(!driven || reduce_tiles(solver, REDUCE_SUM, solver->fields.tile_momentum, momentum, &bytes));
     if (exchange)
-        TRY(fork_network(gpu) && exchange->reduce(exchange, REDUCE_MAXIMUM, (double *)findings, FINDINGS_COUNT, gpu->network) &&
+        TRY(fork_network(gpu) &&
+            exchange->reduce(exchange, REDUCE_MAXIMUM, (double *)findings, FINDINGS_COUNT, gpu->network) &&
             (!driven || exchange->reduce(exchange, REDUCE_SUM, momentum, 1, gpu->network)) && gpu_await_halo(solver));
     return launch(clock_kernel, 1, 1, 0, gpu->compute, solver->fields.clock, advance);
 }
@@ -287,7 +291,8 @@ static bool gpu_post(Solver *solver, int index)
     CUDA_TRY(
         cudaMemcpyAsync(&mailbox->clock, solver->fields.clock, sizeof(Clock), cudaMemcpyDeviceToHost, gpu->compute));
     if (mailbox->measured)
-        CUDA_TRY(cudaMemcpyAsync(mailbox->block, solver->fields.tile_sums, solver->reported_bytes, cudaMemcpyDeviceToHost, gpu->compute));
+        CUDA_TRY(cudaMemcpyAsync(mailbox->block, solver->fields.tile_sums, solver->reported_bytes,
+                                 cudaMemcpyDeviceToHost, gpu->compute));
     CUDA_TRY(cudaEventRecord(gpu->posted[index], gpu->compute));
     return true;
 }

@@ -45,11 +45,21 @@ POINTWISE void flux_block(const Fields *fields, const Physics *physics, Variant 
         fields, &tile,
         [&](int64_t face, FaceCells cells) {
             int64_t owner = slot_of(fields, &tile, cells.owner), neighbour = slot_of(fields, &tile, cells.neighbour);
-            return interior_flux(physics, variant, rows_of(cells.owner, owner), rows_of(cells.neighbour, neighbour),
-                                 load_planes3(fields->face_area + face_plane_index(face), FACE_BLOCK),
-                                 gradients ? load_planes3(fields->face_offset + face_plane_index(face), FACE_BLOCK)
-                                           : zero3(),
-                                 variant.guarded ? fields->guard[owner] + fields->guard[neighbour] : 0);
+            CellRows o = rows_of(cells.owner, owner), n = rows_of(cells.neighbour, neighbour);
+            real guard = variant.guarded ? fields->guard[owner] + fields->guard[neighbour] : 0;
+            Face f;
+            face_place(variant, &f, load_planes3(fields->face_area + face_plane_index(face), FACE_BLOCK),
+                       gradients ? load_planes3(fields->face_offset + face_plane_index(face), FACE_BLOCK) : zero3());
+            face_load_slopes(variant, &f, o.gradient, n.gradient);
+            f.owner = load_primitive(o.primitive);
+            f.neighbour = load_primitive(n.primitive);
+            face_scale(variant, &f);
+            face_smooth_flux(physics, variant, &f, guard);
+            if (face_is_diffused(physics, variant, &f)) {
+                face_reconstruct(physics, &f);
+                face_diffuse(physics, variant, &f, guard);
+            }
+            return face_flux(variant, &f);
         },
         add);
     for_boundary_faces<Flux>(
@@ -61,7 +71,8 @@ POINTWISE void flux_block(const Fields *fields, const Physics *physics, Variant 
 
     int cell = threadIdx.x;
     Flux sum = {load_unknowns(transport, sums + cell), passages[cell]};
-    Update update = update_cell(physics, transport, stage_planes(fields, physics, sweep, tile.index), cell, rows_of(cell, 0), sum);
+    Update update =
+        update_cell(physics, transport, stage_planes(fields, physics, sweep, tile.index), cell, rows_of(cell, 0), sum);
     if (!is_physical(update.primitive))
         record_failure(fields, sweep.stage, tile.first_slot + cell, update.primitive.density, update.primitive.sound);
     store_primitive(shared_primitive + cell * SHARED_PRIMITIVE, SHARED_PRIMITIVE, update.primitive);

@@ -38,7 +38,8 @@ POINTWISE Change summed_change(Transport transport, const scalar *sums, int axis
 }
 
 template <Transport TRANSPORT>
-static __global__ void __launch_bounds__(TILE_CELLS, 2) gradient_kernel(const Fields fields, const Physics physics, const Sweep sweep)
+static __global__ void __launch_bounds__(TILE_CELLS, 2)
+    gradient_kernel(const Fields fields, const Physics physics, const Sweep sweep)
 {
     if (is_idle(fields.clock, sweep))
         return;
@@ -53,7 +54,8 @@ static __global__ void __launch_bounds__(TILE_CELLS, 2) gradient_kernel(const Fi
     __syncthreads();
 
     auto state_of = [&](int index) {
-        return load_primitive(record_of(shared_primitive, primitive, PRIMITIVE_WIDTH, index, slot_of(&fields, &tile, index)));
+        return load_primitive(
+            record_of(shared_primitive, primitive, PRIMITIVE_WIDTH, index, slot_of(&fields, &tile, index)));
     };
     /* For the neighbour both S and the change flip, so the sign drops out. */
     auto add = [&](int cell, scalar, FaceChange face) {
@@ -73,7 +75,8 @@ static __global__ void __launch_bounds__(TILE_CELLS, 2) gradient_kernel(const Fi
         [&](Boundary boundary, int) { return FaceChange{boundary.area, boundary_change(&physics, boundary)}; }, add);
 
     const scalar *matrix = fields.gradient_matrix + cell_plane_index(tile.index, MATRIX_PLANES, threadIdx.x);
-    Gradients g = gradients_of(&physics, matrix, summed_change(TRANSPORT, own, 0), summed_change(TRANSPORT, own, 1), summed_change(TRANSPORT, own, 2));
+    Gradients g = gradients_of(&physics, matrix, summed_change(TRANSPORT, own, 0), summed_change(TRANSPORT, own, 1),
+                               summed_change(TRANSPORT, own, 2));
     g = with_eddy_viscosity(&physics, TRANSPORT, g, shared_primitive + threadIdx.x * SHARED_PRIMITIVE,
                             tile_planes(fields.cell_lengths, tile.index, LENGTH_PLANES), threadIdx.x);
     store_gradients(TRANSPORT, own, g);

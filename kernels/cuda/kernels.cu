@@ -37,16 +37,16 @@ template <Transport TRANSPORT> static StageKernel *flux_kernel_with(Diffusion di
 
 static StageKernel *flux_kernel_for(Variant variant)
 {
-    StageKernel *const kernels[] = {flux_kernel_with<INVISCID>(variant.diffusion), flux_kernel_with<LAMINAR>(variant.diffusion),
-                                    flux_kernel_with<ALGEBRAIC_EDDIES>(variant.diffusion),
-                                    flux_kernel_with<TRANSPORTED_EDDIES>(variant.diffusion)};
+    StageKernel *const kernels[] = {
+        flux_kernel_with<INVISCID>(variant.diffusion), flux_kernel_with<LAMINAR>(variant.diffusion),
+        flux_kernel_with<ALGEBRAIC_EDDIES>(variant.diffusion), flux_kernel_with<TRANSPORTED_EDDIES>(variant.diffusion)};
     return kernels[variant.transport];
 }
 
 static StageKernel *gradient_kernel_for(Variant variant)
 {
-    StageKernel *const kernels[] = {gradient_kernel<LAMINAR>, gradient_kernel<LAMINAR>, gradient_kernel<ALGEBRAIC_EDDIES>,
-                                    gradient_kernel<TRANSPORTED_EDDIES>};
+    StageKernel *const kernels[] = {gradient_kernel<LAMINAR>, gradient_kernel<LAMINAR>,
+                                    gradient_kernel<ALGEBRAIC_EDDIES>, gradient_kernel<TRANSPORTED_EDDIES>};
     return kernels[variant.transport];
 }
 

@@ -5,14 +5,16 @@
 
 /* Calls use(row, record) for each of the tile's boundary faces. */
 template <typename Use>
-POINTWISE void measure_faces(const Fields *fields, const Physics *physics, Variant variant, int stage, const Tile *tile, Use use)
+POINTWISE void measure_faces(const Fields *fields, const Physics *physics, Variant variant, int stage, const Tile *tile,
+                             Use use)
 {
     for (int i = threadIdx.x; i < tile->header.boundary; i += TILE_CELLS) {
         int64_t row = tile->header.first_boundary + i;
         BoundaryFace face = fields->boundary_faces[row];
         int64_t slot = tile->first_slot + face.cell;
-        Boundary boundary = load_boundary(physics, (BoundaryKind)face.kind, fields->boundary + row * BOUNDARY_WIDTH,
-                                          fields->given + row * PRIMITIVE_WIDTH, primitive_at(fields, stage) + slot * PRIMITIVE_WIDTH);
+        Boundary boundary =
+            load_boundary(physics, (BoundaryKind)face.kind, fields->boundary + row * BOUNDARY_WIDTH,
+                          fields->given + row * PRIMITIVE_WIDTH, primitive_at(fields, stage) + slot * PRIMITIVE_WIDTH);
         use(row, measure_face(physics, variant, boundary, fields->gradient + slot * gradient_width(variant.transport)));
     }
 }
@@ -25,7 +27,8 @@ static __global__ void __launch_bounds__(TILE_CELLS, 1)
         store_records(fields.surface + row * SURFACE_WIDTH, SURFACE_WIDTH, face.low, face.high);
     });
     int64_t slot = tile.first_slot + threadIdx.x;
-    CellRows own = {fields.primitive_even + slot * PRIMITIVE_WIDTH, fields.gradient + slot * gradient_width(variant.transport)};
+    CellRows own = {fields.primitive_even + slot * PRIMITIVE_WIDTH,
+                    fields.gradient + slot * gradient_width(variant.transport)};
     CellMeasures cell = measure_cell(&fields, &physics, variant.transport, tile.index, threadIdx.x, own);
     double *sums = fields.tile_sums[tile.index].of;
     reduce_into(&sums[SUM_MASS], cell.mass, Total());

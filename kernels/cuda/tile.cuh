@@ -99,7 +99,8 @@ POINTWISE void for_boundary_faces(const Fields *fields, const Physics *physics, 
         if (active) {
             int64_t row = tile->header.first_boundary + first + threadIdx.x;
             face = fields->boundary_faces[row];
-            result = compute(load_boundary(physics, (BoundaryKind)face.kind, fields->boundary + row * BOUNDARY_WIDTH, fields->given + row * PRIMITIVE_WIDTH,
+            result = compute(load_boundary(physics, (BoundaryKind)face.kind, fields->boundary + row * BOUNDARY_WIDTH,
+                                           fields->given + row * PRIMITIVE_WIDTH,
                                            shared_primitive + face.cell * SHARED_PRIMITIVE),
                              face.cell);
         }

@@ -10,7 +10,7 @@
 /* The one of a and b nearer to zero, or zero if their signs differ. */
 POINTWISE real minmod(real a, real b)
 {
-    return greatest(least(a, b), least(greatest(a, b), splat(0)));
+    return greatest(least(b, splat(0)), least(a, greatest(b, splat(0))));
 }
 
 POINTWISE real limited(real value, scalar towards, real slope, real jump)
@@ -18,15 +18,11 @@ POINTWISE real limited(real value, scalar towards, real slope, real jump)
     return value + towards * minmod(2 * slope - jump, jump);
 }
 
-/* A cell's state at a face. `towards` is 1/2 from the owner and -1/2 from the neighbour. Sound speed is not changed. */
-POINTWISE Primitive reconstruct(Primitive q, scalar towards, Change slope, Change jump)
+/* `slopes` are the two cells' gradients along d. */
+POINTWISE void reconstruct(real owner, real neighbour, real owner_slope, real neighbour_slope, real *left, real *right)
 {
-    q.density = limited(q.density, towards, slope.density, jump.density);
-    q.velocity = vec3(limited(q.velocity.x, towards, slope.velocity.x, jump.velocity.x),
-                      limited(q.velocity.y, towards, slope.velocity.y, jump.velocity.y),
-                      limited(q.velocity.z, towards, slope.velocity.z, jump.velocity.z));
-    q.pressure = limited(q.pressure, towards, slope.pressure, jump.pressure);
-    return q;
+    *left = limited(owner, 0.5f, owner_slope, neighbour - owner);
+    *right = limited(neighbour, -0.5f, neighbour_slope, neighbour - owner);
 }
 
 /* The split polynomials enter only as differences of their two branches. Both reach their supersonic forms at |M| = 1,
@@ -51,25 +47,36 @@ POINTWISE real pressure_split(real mach, real alpha)
 }
 
 typedef struct {
-    Primitive left, right;
-    real size, sound;
+    Primitive left, right; /* of these, only the density, the velocity and the pressure */
+    real size, sound, to_mach;
     real mach_left, mach_right, mean_mach_squared;
     real scaling; /* fa */
 } AusmFace;
+
+/* The two halves of setting a face up. Each ends in a root, whose latency the caller may want to hide. */
+POINTWISE void ausm_scale(AusmFace *face, real sound, Vec3 area)
+{
+    face->size = root(dot(area, area));
+    face->sound = sound;
+    face->to_mach = 1 / (face->size * sound);
+}
+
+POINTWISE void ausm_mach_numbers(const Physics *physics, AusmFace *face, Vec3 area)
+{
+    face->mach_left = dot(face->left.velocity, area) * face->to_mach;
+    face->mach_right = dot(face->right.velocity, area) * face->to_mach;
+    face->mean_mach_squared = mean(square(face->mach_left), square(face->mach_right));
+    real cutoff = root(least(splat(1), greatest(face->mean_mach_squared, splat(physics->reference_mach_squared))));
+    face->scaling = cutoff * (2 - cutoff);
+}
 
 POINTWISE AusmFace ausm_face(const Physics *physics, Primitive left, Primitive right, Vec3 area)
 {
     AusmFace face;
     face.left = left;
     face.right = right;
-    face.size = root(dot(area, area));
-    face.sound = mean(left.sound, right.sound);
-    real to_mach = 1 / (face.size * face.sound);
-    face.mach_left = dot(left.velocity, area) * to_mach;
-    face.mach_right = dot(right.velocity, area) * to_mach;
-    face.mean_mach_squared = mean(square(face.mach_left), square(face.mach_right));
-    real cutoff = root(least(splat(1), greatest(face.mean_mach_squared, splat(physics->reference_mach_squared))));
-    face.scaling = cutoff * (2 - cutoff);
+    ausm_scale(&face, mean(left.sound, right.sound), area);
+    ausm_mach_numbers(physics, &face, area);
     return face;
 }
 

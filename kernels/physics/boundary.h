@@ -141,7 +141,8 @@ POINTWISE ViscousFlux boundary_viscous_flux(const Physics *physics, Transport tr
         return viscous_flux(diffusivity, b.state.velocity, strain_on(g, b.area), heating, b.area);
     }
     /* By symmetry there is no shear and no heat flux, only a normal stress. */
-    Vec3 missed = minus(minus(b.state.velocity, b.inner.velocity), times(b.distance, change_along(g, b.normal).velocity));
+    Vec3 missed =
+        minus(minus(b.state.velocity, b.inner.velocity), times(b.distance, change_along(g, b.normal).velocity));
     Strain strain = corrected(strain_on(g, b.area), times(1 / (b.distance * b.size), missed), b.area);
     ViscousFlux flux = no_viscous_flux();
     flux.force = times(dot(viscous_force(diffusivity.viscosity, strain, b.area), b.normal), b.normal);
@@ -159,5 +160,7 @@ POINTWISE Flux boundary_flux(const Physics *physics, Variant variant, Boundary b
         passage = greatest(passage, magnitude(dot(b.state.velocity, b.area))) +
                   greatest(b.state.sound - b.inner.sound, splat(0)) * b.size;
     ViscousFlux viscous = boundary_viscous_flux(physics, variant.transport, b, gradient);
-    return complete_flux(variant.transport, convected, passage + viscous.passage, b.inner.nu_tilde, b.state.nu_tilde, viscous);
+    Flux flux = less_viscous(variant.transport, convected, passage + viscous.passage, viscous);
+    flux.out.turbulence = turbulence_flux(variant.transport, flux.out, b.inner.nu_tilde, b.state.nu_tilde);
+    return flux;
 }

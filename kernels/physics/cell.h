@@ -68,7 +68,8 @@ typedef struct {
 POINTWISE Tendency tendency_of(const Physics *physics, Transport transport, StagePlanes planes, int cell, CellRows own,
                                Unknowns out, real inverse_volume)
 {
-    Tendency t = {{amounts(-inverse_volume * out.flow.mass, times(-inverse_volume, out.flow.momentum), -inverse_volume * out.flow.energy),
+    Tendency t = {{amounts(-inverse_volume * out.flow.mass, times(-inverse_volume, out.flow.momentum),
+                           -inverse_volume * out.flow.energy),
                    -inverse_volume * out.turbulence},
                   splat(0)};
     if (transport == TRANSPORTED_EDDIES) {
@@ -79,7 +80,8 @@ POINTWISE Tendency tendency_of(const Physics *physics, Transport transport, Stag
         t.stiffness = source.stiffness;
     }
     if (physics->momentum_unit > 0) {
-        Vec3 force = times(choose(less(splat(0), inverse_volume), splat(planes.force), splat(0)), drive_direction(physics));
+        Vec3 force =
+            times(choose(less(splat(0), inverse_volume), splat(planes.force), splat(0)), drive_direction(physics));
         t.gain.flow.momentum = plus(t.gain.flow.momentum, force);
         t.gain.flow.energy += dot(force, load_primitive(own.primitive).velocity);
     }
@@ -108,7 +110,8 @@ typedef struct {
 } Update;
 
 /* The convective part of the rate comes from the faces of this stage, which saves a sweep over them. */
-POINTWISE Update update_cell(const Physics *physics, Transport transport, StagePlanes planes, int cell, CellRows own, Flux sum)
+POINTWISE Update update_cell(const Physics *physics, Transport transport, StagePlanes planes, int cell, CellRows own,
+                             Flux sum)
 {
     real inverse_volume = plane_value(planes.size, PLANE_INVERSE_VOLUME, cell);
     Tendency tendency = tendency_of(physics, transport, planes, cell, own, sum.out, inverse_volume);
@@ -143,7 +146,9 @@ POINTWISE Update update_cell(const Physics *physics, Transport transport, StageP
 /* Many threads may set the clock's flag, but all to the same value. */
 POINTWISE void record_failure(const Fields *fields, int stage, int64_t slot, scalar density, scalar sound)
 {
-    FailedPart part = !(density > 0) ? FAILED_DENSITY : sound > 0 && sound < (scalar)INFINITY ? FAILED_NU_TILDE : FAILED_PRESSURE;
+    FailedPart part = !(density > 0)                          ? FAILED_DENSITY
+                      : sound > 0 && sound < (scalar)INFINITY ? FAILED_NU_TILDE
+                                                              : FAILED_PRESSURE;
     if (!fields->failed[slot])
         fields->failed[slot] = (uint8_t)(1 + stage + FAILURE_STRIDE * (int)part);
     fields->clock->findings.failed[stage] = 1;

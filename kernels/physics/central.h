@@ -11,10 +11,14 @@ POINTWISE Amounts carried_by(real mass, Vec3 velocity, real enthalpy, real press
 /* Plain means, not distance-weighted ones: only these conserve kinetic energy. */
 POINTWISE Amounts central_flux(const Physics *physics, Primitive owner, Primitive neighbour, Vec3 area)
 {
-    Vec3 velocity = mean3(owner.velocity, neighbour.velocity);
-    return carried_by(mean(owner.density, neighbour.density) * dot(velocity, area), velocity,
-                      mean(total_enthalpy(physics, owner), total_enthalpy(physics, neighbour)),
-                      mean(owner.pressure, neighbour.pressure), area);
+    /* From sums, with all the halves taken at once. */
+    Vec3 velocity = plus(owner.velocity, neighbour.velocity);
+    real half_mass = 0.125f * (owner.density + neighbour.density) * dot(velocity, area);
+    real enthalpy = physics->enthalpy_factor * (square(owner.sound) + square(neighbour.sound)) +
+                    0.5f * (dot(owner.velocity, owner.velocity) + dot(neighbour.velocity, neighbour.velocity));
+    Amounts flux = carried_by(half_mass, velocity, enthalpy, mean(owner.pressure, neighbour.pressure), area);
+    flux.mass += half_mass;
+    return flux;
 }
 
 POINTWISE Amounts euler_flux(const Physics *physics, Primitive q, Vec3 area)

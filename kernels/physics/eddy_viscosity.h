@@ -44,7 +44,8 @@ POINTWISE real eddy_viscosity(const Physics *physics, Transport transport, Primi
     g.u = times(to_unit, g.u);
     g.v = times(to_unit, g.v);
     g.w = times(to_unit, g.w);
-    return q.density * square(filter_width) * size * (physics->turbulence == TURBULENCE_WALE ? wale_rate(g) : vreman_rate(g));
+    return q.density * square(filter_width) * size *
+           (physics->turbulence == TURBULENCE_WALE ? wale_rate(g) : vreman_rate(g));
 }
 
 /* Completes a cell's gradient record. `length_planes` is read only with a turbulence model. */

@@ -163,7 +163,8 @@ POINTWISE mask is_positive(real value)
 /* A negative pressure makes the sound speed a NaN, which fails the test. */
 POINTWISE mask is_physical(Primitive q)
 {
-    return both(both(is_positive(q.density), is_positive(q.sound)), less(magnitude(q.nu_tilde), splat((scalar)INFINITY)));
+    return both(both(is_positive(q.density), is_positive(q.sound)),
+                less(magnitude(q.nu_tilde), splat((scalar)INFINITY)));
 }
 
 POINTWISE Primitive load_primitive(Rows rows)

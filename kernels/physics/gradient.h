@@ -19,7 +19,8 @@ typedef struct {
 
 POINTWISE Change change_between(Primitive from, Primitive to)
 {
-    Change change = {to.density - from.density, minus(to.velocity, from.velocity), to.pressure - from.pressure, to.nu_tilde - from.nu_tilde};
+    Change change = {to.density - from.density, minus(to.velocity, from.velocity), to.pressure - from.pressure,
+                     to.nu_tilde - from.nu_tilde};
     return change;
 }
 
@@ -73,7 +74,8 @@ POINTWISE Gradients gradients_of(const Physics *physics, const scalar *matrix_pl
     Gradients g = {
         transform(m, x.density, y.density, z.density),          transform(m, x.velocity.x, y.velocity.x, z.velocity.x),
         transform(m, x.velocity.y, y.velocity.y, z.velocity.y), transform(m, x.velocity.z, y.velocity.z, z.velocity.z),
-        transform(m, x.pressure, y.pressure, z.pressure), splat(0), transform(m, x.nu_tilde, y.nu_tilde, z.nu_tilde), splat(0)};
+        transform(m, x.pressure, y.pressure, z.pressure),       splat(0),
+        transform(m, x.nu_tilde, y.nu_tilde, z.nu_tilde),       splat(0)};
     g.sensor = shock_sensor(physics, g);
     return g;
 }
@@ -84,16 +86,16 @@ POINTWISE Gradients load_gradients(Transport transport, Rows rows)
     Quad t = {splat(0), splat(0), splat(0), splat(0)};
     if (has_eddies(transport))
         t = load_quad(rows, AT_NU_TILDE_GRADIENT);
-    Gradients g = {{p.a, p.b, p.c}, {p.d, q.a, q.b}, {q.c, q.d, r.a}, {r.b, r.c, r.d}, {s.a, s.b, s.c}, s.d, {t.a, t.b, t.c}, t.d};
+    Gradients g = {
+        {p.d, q.d, r.d}, first_three(p), first_three(q), first_three(r), first_three(s), s.d, first_three(t), t.d};
     return g;
 }
 
 POINTWISE void store_gradients(Transport transport, scalar *first_record, Gradients g)
 {
     int width = gradient_width(transport);
-    Quad p = {g.density.x, g.density.y, g.density.z, g.u.x}, q = {g.u.y, g.u.z, g.v.x, g.v.y};
-    Quad r = {g.v.z, g.w.x, g.w.y, g.w.z}, s = {g.pressure.x, g.pressure.y, g.pressure.z, g.sensor};
-    Quad t = {g.nu_tilde.x, g.nu_tilde.y, g.nu_tilde.z, g.eddy_viscosity};
+    Quad p = joined(g.u, g.density.x), q = joined(g.v, g.density.y), r = joined(g.w, g.density.z);
+    Quad s = joined(g.pressure, g.sensor), t = joined(g.nu_tilde, g.eddy_viscosity);
     store_records(first_record, width, p, q);
     store_records(first_record + 8, width, r, s);
     if (has_eddies(transport))

@@ -36,8 +36,9 @@ POINTWISE Unknowns preconditioned_step(const Physics *physics, Primitive q, Unkn
     real dt = 1 / rate, own = drift * dt;
     Vec3 diagonal = plus(times(q.sound * dt, load_planes3(shape_planes, plane)), vec3(own, own, own));
     Vec3 off = times(q.sound * dt, load_planes3(shape_planes + 3 * plane, plane));
-    Vec3 velocity = solve_symmetric(vec3(diagonal.x, off.x, off.y), vec3(off.x, diagonal.y, off.z), vec3(off.y, off.z, diagonal.z),
-                                    times(dt, minus(gain.flow.momentum, times(mass, u))));
+    Vec3 velocity =
+        solve_symmetric(vec3(diagonal.x, off.x, off.y), vec3(off.x, diagonal.y, off.z), vec3(off.y, off.z, diagonal.z),
+                        times(dt, minus(gain.flow.momentum, times(mass, u))));
 
     pressure *= dt;
     mass = entropy + softness * pressure;

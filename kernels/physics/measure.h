@@ -12,13 +12,15 @@ POINTWISE CellMeasures measure_cell(const Fields *fields, const Physics *physics
                                     int cell, CellRows own)
 {
     real volume = volume_of(load_lanes(fields->cell_size + cell_plane_index(tile, SIZE_PLANES, cell)));
-    const scalar *planes = conserved_at(fields, fields->clock->step) + cell_plane_index(tile, physics->state_planes, cell);
+    const scalar *planes =
+        conserved_at(fields, fields->clock->step) + cell_plane_index(tile, physics->state_planes, cell);
     Amounts state = load_unknowns(INVISCID, planes).flow;
     Gradients g = load_gradients(transport, own.gradient);
     if (fields->les_share) {
         const scalar *lengths = tile_planes(fields->cell_lengths, tile, LENGTH_PLANES);
         store_lanes(fields->les_share + cell_plane_index(tile, 1, cell),
-                    les_share(physics, load_primitive(own.primitive), g, plane_value(lengths, PLANE_WALL_DISTANCE, cell),
+                    les_share(physics, load_primitive(own.primitive), g,
+                              plane_value(lengths, PLANE_WALL_DISTANCE, cell),
                               plane_value(lengths, PLANE_FILTER_WIDTH, cell)));
     }
     Vec3 velocity = times(1 / state.mass, state.momentum), rotation = curl(g);
@@ -39,8 +41,9 @@ POINTWISE FaceMeasures measure_face(const Physics *physics, Variant variant, Bou
     Vec3 traction = times(-1 / b.size, viscous.force);
     Vec3 shear = is_no_slip(b.kind) ? with_normal_part(traction, b.normal, splat(0)) : zero3();
     real heat_flux = (dot(viscous.force, b.state.velocity) - viscous.energy) / b.size;
-    FaceMeasures measures = {{pressure, shear.x, shear.y, shear.z},
-                             {heat_flux, b.state.density, viscosity_at(physics, b.state.sound), dot(traction, b.normal)}};
+    FaceMeasures measures = {
+        {pressure, shear.x, shear.y, shear.z},
+        {heat_flux, b.state.density, viscosity_at(physics, b.state.sound), dot(traction, b.normal)}};
     return measures;
 }
 
@@ -53,7 +56,7 @@ POINTWISE void add_face_sample(double *sums, double weight, const scalar *record
 
 POINTWISE CellSample cell_sample(const scalar *primitive, scalar eddy_viscosity)
 {
-    CellSample sample = {primitive[AT_DENSITY], primitive[AT_U], primitive[AT_V], primitive[AT_W],
+    CellSample sample = {primitive[AT_DENSITY],  primitive[AT_U],     primitive[AT_V], primitive[AT_W],
                          primitive[AT_PRESSURE], primitive[AT_SOUND], eddy_viscosity};
     return sample;
 }

@@ -5,8 +5,12 @@
 
 POINTWISE Primitive choose_state(mask condition, Primitive a, Primitive b)
 {
-    Primitive q = {choose(condition, a.density, b.density), choose3(condition, a.velocity, b.velocity),
-                   choose(condition, a.pressure, b.pressure), choose(condition, a.sound, b.sound), a.viscosity, choose(condition, a.nu_tilde, b.nu_tilde)};
+    Primitive q = {choose(condition, a.density, b.density),
+                   choose3(condition, a.velocity, b.velocity),
+                   choose(condition, a.pressure, b.pressure),
+                   choose(condition, a.sound, b.sound),
+                   a.viscosity,
+                   choose(condition, a.nu_tilde, b.nu_tilde)};
     return q;
 }
 

@@ -47,6 +47,16 @@ POINTWISE Vec3 vec3(real x, real y, real z)
     return v;
 }
 
+POINTWISE real part_of(Vec3 v, int axis)
+{
+    return axis == 0 ? v.x : axis == 1 ? v.y : v.z;
+}
+
+POINTWISE void set_part(Vec3 *v, int axis, real value)
+{
+    *(axis == 0 ? &v->x : axis == 1 ? &v->y : &v->z) = value;
+}
+
 POINTWISE Vec3 zero3(void)
 {
     return vec3(splat(0), splat(0), splat(0));
@@ -101,4 +111,15 @@ POINTWISE Vec3 load_planes3(const scalar *x, size_t stride)
 POINTWISE real plane_value(const scalar *planes, int plane, int cell)
 {
     return load_lanes(planes + (size_t)plane * TILE_CELLS + cell);
+}
+
+POINTWISE Vec3 first_three(Quad q)
+{
+    return vec3(q.a, q.b, q.c);
+}
+
+POINTWISE Quad joined(Vec3 v, real fourth)
+{
+    Quad q = {v.x, v.y, v.z, fourth};
+    return q;
 }

@@ -75,7 +75,8 @@ POINTWISE SaSource sa_source(const Physics *physics, Primitive q, Gradients g, r
     real chi = sa_chi(q), damped = cube(chi) + SA_CV1_CUBED;
     real f_v2 = 1 - chi * damped / (damped + chi * cube(chi));
     real scale = greatest(decay, splat(0)) * (1 / (KARMAN * KARMAN)), added = scale * f_v2;
-    real limited = vorticity * (SA_CV2 * SA_CV2 * vorticity + SA_CV3 * added) / ((SA_CV3 - 2 * SA_CV2) * vorticity - added);
+    real limited =
+        vorticity * (SA_CV2 * SA_CV2 * vorticity + SA_CV3 * added) / ((SA_CV3 - 2 * SA_CV2) * vorticity - added);
     real modified = vorticity + choose(less(added, -SA_CV2 * vorticity), limited, added);
     real f_w = sa_destruction_function(least(scale / (modified + TINY), splat(10)));
 

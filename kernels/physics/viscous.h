@@ -73,55 +73,95 @@ POINTWISE ViscousFlux viscous_flux(Diffusivity d, Vec3 velocity, Strain strain, 
     return flux;
 }
 
-/* One cell's gradients, reduced to the few numbers that a face uses: fewer registers than all fifteen. */
 typedef struct {
-    Change slope; /* along d */
-    Strain strain;
-    real density_skew, pressure_skew, nu_tilde_skew; /* their gradients along what d leaves out of S */
-    real sensor, eddy_viscosity;
-} FaceSlopes;
-
-typedef struct {
-    Vec3 area, offset, skew;
+    Vec3 area, offset;
     real reach, conductance; /* 1 / (d.S), and |S|^2 times that */
 } FaceShape;
 
-POINTWISE FaceShape face_shape(Vec3 area, Vec3 offset)
+/* The two cells' gradients, reduced to the few numbers that a face uses. */
+typedef struct {
+    Change owner, neighbour; /* along d */
+    /* These are sums over the two cells. */
+    Strain strain;
+    real density_area, pressure_area; /* along S */
+    real nu_tilde_skew;               /* along what d leaves out of S */
+    real sensor, eddy_viscosity;
+} FaceSlopes;
+
+/* Takes the gradient of one part of the velocity, and gives the sum over the two cells. */
+POINTWISE Vec3 add_velocity_row(FaceSlopes *s, const FaceShape *face, Rows owner, Rows neighbour, int axis)
 {
-    real reach = 1 / dot(offset, area), conductance = reach * dot(area, area);
-    FaceShape face = {area, offset, minus(area, times(conductance, offset)), reach, conductance};
-    return face;
+    real along = part_of(face->offset, axis), across = part_of(face->area, axis);
+    Quad o = load_quad(owner, 4 * axis);
+    set_part(&s->owner.velocity, axis, dot(first_three(o), face->offset));
+    s->owner.density = axis ? s->owner.density + o.d * along : o.d * along;
+    Quad n = load_quad(neighbour, 4 * axis);
+    set_part(&s->neighbour.velocity, axis, dot(first_three(n), face->offset));
+    s->neighbour.density = axis ? s->neighbour.density + n.d * along : n.d * along;
+    s->density_area = axis ? s->density_area + (o.d + n.d) * across : (o.d + n.d) * across;
+    return plus(first_three(o), first_three(n));
 }
 
-POINTWISE FaceSlopes face_slopes(Gradients g, FaceShape face)
+/* Goes through the records four numbers at a time, so that few are ever in registers. */
+POINTWISE void face_slopes(Transport transport, const FaceShape *face, Rows owner, Rows neighbour, FaceSlopes *s)
 {
-    FaceSlopes slopes = {change_along(g, face.offset), strain_on(g, face.area), dot(g.density, face.skew),
-                         dot(g.pressure, face.skew), dot(g.nu_tilde, face.skew), g.sensor, g.eddy_viscosity};
-    return slopes;
+    Vec3 row = add_velocity_row(s, face, owner, neighbour, 0), symmetric = times(face->area.x, row);
+    real divergence = row.x;
+    symmetric.x += dot(row, face->area);
+    row = add_velocity_row(s, face, owner, neighbour, 1);
+    symmetric = plus(symmetric, times(face->area.y, row));
+    symmetric.y += dot(row, face->area);
+    divergence += row.y;
+    row = add_velocity_row(s, face, owner, neighbour, 2);
+    symmetric = plus(symmetric, times(face->area.z, row));
+    symmetric.z += dot(row, face->area);
+    if (transport != INVISCID) {
+        s->strain.symmetric = symmetric;
+        s->strain.divergence = divergence + row.z;
+    }
+
+    Quad o = load_quad(owner, AT_PRESSURE_GRADIENT), n = load_quad(neighbour, AT_PRESSURE_GRADIENT);
+    s->owner.pressure = dot(first_three(o), face->offset);
+    s->neighbour.pressure = dot(first_three(n), face->offset);
+    s->sensor = o.d + n.d;
+    if (transport != INVISCID)
+        s->pressure_area = dot(plus(first_three(o), first_three(n)), face->area);
+    s->eddy_viscosity = splat(0);
+    if (!has_eddies(transport))
+        return;
+    o = load_quad(owner, AT_NU_TILDE_GRADIENT);
+    n = load_quad(neighbour, AT_NU_TILDE_GRADIENT);
+    s->eddy_viscosity = o.d + n.d;
+    if (transport == TRANSPORTED_EDDIES)
+        s->nu_tilde_skew =
+            dot(plus(first_three(o), first_three(n)), minus(face->area, times(face->conductance, face->offset)));
 }
 
-/* The face gradient is the mean g of the cells', corrected along the normal: g + S (jump - g.d) / (d.S). */
-POINTWISE ViscousFlux interior_viscous_flux(const Physics *physics, Transport transport, Primitive owner,
-                                            Primitive neighbour, FaceSlopes o, FaceSlopes n, FaceShape face)
+/* The face gradient is the mean g of the cells', corrected along the normal: g + S (jump - g.d) / (d.S). Stress is
+ * linear in it, so it is found for twice the gradient and half the viscosity. */
+POINTWISE ViscousFlux interior_viscous_flux(const Physics *physics, Transport transport, const Primitive *owner,
+                                            const Primitive *neighbour, const FaceSlopes *s, const FaceShape *face)
 {
-    Vec3 missed = minus(minus(neighbour.velocity, owner.velocity), mean3(o.slope.velocity, n.slope.velocity));
-    Strain strain = {mean3(o.strain.symmetric, n.strain.symmetric), mean(o.strain.divergence, n.strain.divergence)};
-    real h_owner = enthalpy(physics, owner), h_neighbour = enthalpy(physics, neighbour);
-    real half_volume = 1 / (owner.density + neighbour.density);
-    real heating = face.conductance * (h_neighbour - h_owner) +
-                   enthalpy_change(physics, half_volume, mean(h_owner, h_neighbour), o.density_skew + n.density_skew,
-                                   o.pressure_skew + n.pressure_skew);
-    real molecular = mean(owner.viscosity, neighbour.viscosity), eddy = mean(o.eddy_viscosity, n.eddy_viscosity);
-    ViscousFlux flux = viscous_flux(diffusivity_of(physics, transport, molecular, eddy), mean3(owner.velocity, neighbour.velocity),
-                                    corrected(strain, times(face.reach, missed), face.area), heating, face.area);
+    real h_owner = enthalpy(physics, *owner), h_neighbour = enthalpy(physics, *neighbour);
+    real volume = 2 / (owner->density + neighbour->density);
+    real heating = 2 * face->conductance * (h_neighbour - h_owner) +
+                   enthalpy_change(physics, volume, mean(h_owner, h_neighbour),
+                                   s->density_area - face->conductance * (s->owner.density + s->neighbour.density),
+                                   s->pressure_area - face->conductance * (s->owner.pressure + s->neighbour.pressure));
+    Vec3 missed = minus(times(splat(2), minus(neighbour->velocity, owner->velocity)),
+                        plus(s->owner.velocity, s->neighbour.velocity));
+    real molecular = 0.25f * (owner->viscosity + neighbour->viscosity), eddy = 0.25f * s->eddy_viscosity;
+    ViscousFlux flux =
+        viscous_flux(diffusivity_of(physics, transport, molecular, eddy), mean3(owner->velocity, neighbour->velocity),
+                     corrected(s->strain, times(face->reach, missed), face->area), heating, face->area);
     real mixing = physics->largest_eddy_diffusivity * eddy;
     if (transport == TRANSPORTED_EDDIES) {
-        real transported = mean(owner.density * owner.nu_tilde, neighbour.density * neighbour.nu_tilde);
+        real transported = 0.25f * (owner->density * owner->nu_tilde + neighbour->density * neighbour->nu_tilde);
         flux.turbulence = sa_diffusivity(molecular, transported) *
-                          (face.conductance * (neighbour.nu_tilde - owner.nu_tilde) + mean(o.nu_tilde_skew, n.nu_tilde_skew));
+                          (2 * face->conductance * (neighbour->nu_tilde - owner->nu_tilde) + s->nu_tilde_skew);
         mixing = greatest(mixing, SA_INVERSE_SIGMA * magnitude(transported));
     }
     if (has_eddies(transport))
-        flux.passage = 8 * mixing * half_volume * face.conductance;
+        flux.passage = 8 * mixing * volume * face->conductance;
     return flux;
 }

@@ -37,7 +37,8 @@ POINTWISE real thermal_wall_law(const Physics *physics, WallLaw law, real excess
 {
     real peclet = physics->prandtl * law.y_plus;
     real blend = (scalar)0.01 * square(square(peclet)) / (1 + 5 * physics->prandtl * physics->prandtl * peclet);
-    real molecular = exponential(-least(blend, splat(50))), turbulent = exponential(-1 / greatest(blend, splat(0.015625f)));
+    real molecular = exponential(-least(blend, splat(50))),
+         turbulent = exponential(-1 / greatest(blend, splat(0.015625f)));
     real t_plus = peclet * molecular + ((scalar)2.12 * logarithm(1 + law.y_plus) + physics->thermal_offset) * turbulent;
     /* Friction heats the gas towards its recovery temperature. In a laminar layer the factor is the Prandtl number. */
     real recovery = physics->recovery_factor + (physics->prandtl - physics->recovery_factor) * molecular;

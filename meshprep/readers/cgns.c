@@ -8,7 +8,8 @@
 bool zone_check_count(const Zone *zone, int64_t count, const char *things)
 {
     return (count >= 0 && count <= zone->most) ||
-           FAIL(STATUS_INPUT, "it announces %lld %s, more than a file of its size can hold. Copy or export it again", (long long)count, things);
+           FAIL(STATUS_INPUT, "it announces %lld %s, more than a file of its size can hold. Copy or export it again",
+                (long long)count, things);
 }
 
 int64_t zone_marker(const Zone *zone, int64_t number)
@@ -43,7 +44,8 @@ static bool check_supported(const Zone *zone, int *physical_dimension)
             return FAIL(STATUS_INPUT, "it has rotational periodicity, which is not supported. Mesh the whole circle");
     }
     if (holes)
-        return FAIL(STATUS_INPUT, "it has non-conformal or overset interfaces, which are not supported. Make one conformal mesh");
+        return FAIL(STATUS_INPUT,
+                    "it has non-conformal or overset interfaces, which are not supported. Make one conformal mesh");
     CGNS(cg_base_read(zone->file, CGNS_BASE, name, &dimension, physical_dimension));
     zone->mesh->facts.dimension = dimension;
     return ((dimension == 2 || dimension == 3) && *physical_dimension >= dimension && *physical_dimension <= 3) ||
@@ -81,9 +83,14 @@ static bool kind_of(ElementType_t type, Kind *kind)
     static const struct {
         const char *prefix;
         Kind kind;
-    } kinds[] = {{"NODE", {.corners = 1}}, {"BAR_", {.dimension = 1, .corners = 2}}, {"TRI_", {2, 3, 0, SHAPE_TRIANGLE}},
-                 {"QUAD_", {2, 4, 0, SHAPE_QUADRILATERAL}}, {"TETRA_", {3, 4, 0, SHAPE_TETRAHEDRON}}, {"PYRA_", {3, 5, 0, SHAPE_PYRAMID}},
-                 {"PENTA_", {3, 6, 0, SHAPE_PRISM}}, {"HEXA_", {3, 8, 0, SHAPE_HEXAHEDRON}}};
+    } kinds[] = {{"NODE", {.corners = 1}},
+                 {"BAR_", {.dimension = 1, .corners = 2}},
+                 {"TRI_", {2, 3, 0, SHAPE_TRIANGLE}},
+                 {"QUAD_", {2, 4, 0, SHAPE_QUADRILATERAL}},
+                 {"TETRA_", {3, 4, 0, SHAPE_TETRAHEDRON}},
+                 {"PYRA_", {3, 5, 0, SHAPE_PYRAMID}},
+                 {"PENTA_", {3, 6, 0, SHAPE_PRISM}},
+                 {"HEXA_", {3, 8, 0, SHAPE_HEXAHEDRON}}};
     for (int i = 0; i < COUNT_OF(kinds); i++) {
         if (strncmp(cg_ElementTypeName(type), kinds[i].prefix, strlen(kinds[i].prefix)) == 0) {
             *kind = kinds[i].kind;
@@ -117,7 +124,8 @@ static bool add_element(Zone *zone, const Section *section, int64_t number, Kind
     for (int i = 0; i < kind.corners; i++) {
         items[i] = section->type == NFACE_n ? nodes[i] : (int64_t)nodes[i] - 1;
         if (section->type != NFACE_n && (items[i] < 0 || items[i] >= mesh->point_count))
-            return FAIL(STATUS_INPUT, "element %lld uses node %lld, which is not in the file. Export the mesh again", (long long)number, (long long)nodes[i]);
+            return FAIL(STATUS_INPUT, "element %lld uses node %lld, which is not in the file. Export the mesh again",
+                        (long long)number, (long long)nodes[i]);
     }
     return true;
 }
@@ -155,7 +163,9 @@ static bool read_section(Zone *zone, const Section *section, bool *high_order)
         if (general)
             kind.corners = kind.nodes = (int)smaller((int64_t)offsets[i + 1] - offsets[i], INT32_MAX);
         if (kind.nodes < (general ? 3 : 1) || at + kind.nodes > section->size)
-            return FAIL(STATUS_INPUT, "the section \"%s\" does not hold the elements that it announces. Export the mesh again", zone->section_names[section->index]);
+            return FAIL(STATUS_INPUT,
+                        "the section \"%s\" does not hold the elements that it announces. Export the mesh again",
+                        zone->section_names[section->index]);
         *high_order |= kind.nodes > kind.corners;
         TRY(add_element(zone, section, section->first + i, kind, data + at));
     }
@@ -174,7 +184,8 @@ static bool read_sections(Zone *zone)
         cgsize_t first = 0, last = 0, size = 0;
         int sorted = 0, has_parents = 0;
         ElementType_t type = ElementTypeNull;
-        CGNS(cg_section_read(zone->file, CGNS_BASE, CGNS_ZONE, index, zone->section_names[index], &type, &first, &last, &sorted, &has_parents));
+        CGNS(cg_section_read(zone->file, CGNS_BASE, CGNS_ZONE, index, zone->section_names[index], &type, &first, &last,
+                             &sorted, &has_parents));
         TRY(zone_check_count(zone, (int64_t)last - first + 1, "elements"));
         CGNS(cg_ElementDataSize(zone->file, CGNS_BASE, CGNS_ZONE, index, &size));
         TRY(zone_check_count(zone, size, "element nodes"));
@@ -202,10 +213,12 @@ static bool attach_face(Zone *zone, int64_t cell, int64_t signed_number, bool *t
     Mesh *mesh = zone->mesh;
     int64_t face = zone_marker(zone, llabs(signed_number));
     if (face < 0)
-        return FAIL(STATUS_INPUT, "a polyhedron uses element %lld, which is not a face. Export the mesh again", llabs(signed_number));
+        return FAIL(STATUS_INPUT, "a polyhedron uses element %lld, which is not a face. Export the mesh again",
+                    llabs(signed_number));
     if (mesh->face_neighbour[face] >= 0)
-        return FAIL(STATUS_INPUT, "3 cells share the face at " VEC_FORMAT ". Remove the repeated or overlapping cells",
-                    VEC_PARTS(nodes_mean(mesh, list_items(&mesh->marker_nodes, face), list_length(&mesh->marker_nodes, face))));
+        return FAIL(
+            STATUS_INPUT, "3 cells share the face at " VEC_FORMAT ". Remove the repeated or overlapping cells",
+            VEC_PARTS(nodes_mean(mesh, list_items(&mesh->marker_nodes, face), list_length(&mesh->marker_nodes, face))));
     if (mesh->face_owner[face] < 0)
         turned[face] = signed_number < 0;
     *(mesh->face_owner[face] < 0 ? &mesh->face_owner[face] : &mesh->face_neighbour[face]) = cell;
@@ -234,7 +247,8 @@ static bool faces_from_polyhedra(Zone *zone)
         int32_t patch = 0;
         int count = list_length(faces, face);
         if (mesh->face_owner[face] < 0)
-            return FAIL(STATUS_INPUT, "the face at " VEC_FORMAT " touches no cell. Remove loose surfaces", VEC_PARTS(nodes_mean(mesh, nodes, count)));
+            return FAIL(STATUS_INPUT, "the face at " VEC_FORMAT " touches no cell. Remove loose surfaces",
+                        VEC_PARTS(nodes_mean(mesh, nodes, count)));
         for (int i = 0; turned[face] && i < count / 2; i++) {
             int64_t node = nodes[i];
             nodes[i] = nodes[count - 1 - i];

@@ -10,8 +10,10 @@ static Role role_of(BCType_t type)
     static const struct {
         const char *prefix;
         Role role;
-    } roles[] = {{"BCWallInviscid", ROLE_SLIP}, {"BCWall", ROLE_WALL}, {"BCSymmetry", ROLE_SYMMETRY}, {"BCFarfield", ROLE_FARFIELD},
-                 {"BCInflow", ROLE_INFLOW}, {"BCOutflow", ROLE_OUTFLOW}, {"BCTunnelInflow", ROLE_INFLOW}, {"BCTunnelOutflow", ROLE_OUTFLOW}};
+    } roles[] = {{"BCWallInviscid", ROLE_SLIP},   {"BCWall", ROLE_WALL},
+                 {"BCSymmetry", ROLE_SYMMETRY},   {"BCFarfield", ROLE_FARFIELD},
+                 {"BCInflow", ROLE_INFLOW},       {"BCOutflow", ROLE_OUTFLOW},
+                 {"BCTunnelInflow", ROLE_INFLOW}, {"BCTunnelOutflow", ROLE_OUTFLOW}};
     for (int i = 0; i < COUNT_OF(roles); i++)
         if (strncmp(cg_BCTypeName(type), roles[i].prefix, strlen(roles[i].prefix)) == 0)
             return roles[i].role;
@@ -74,7 +76,8 @@ static bool read_condition(Zone *zone, int condition)
     DataType_t normal_type = DataTypeNull;
     cgsize_t listed = 0, normal_count = 0, *numbers = NULL;
     int normal[3], data_sets = 0;
-    CGNS(cg_boco_info(zone->file, CGNS_BASE, CGNS_ZONE, condition, name, &type, &set_type, &listed, normal, &normal_count, &normal_type, &data_sets));
+    CGNS(cg_boco_info(zone->file, CGNS_BASE, CGNS_ZONE, condition, name, &type, &set_type, &listed, normal,
+                      &normal_count, &normal_type, &data_sets));
     CGNS(cg_boco_gridlocation_read(zone->file, CGNS_BASE, CGNS_ZONE, condition, &location));
     TRY(zone_check_count(zone, listed, "boundary elements"));
     ALLOCATE(&pool, numbers, larger(listed, 2));

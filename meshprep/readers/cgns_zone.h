@@ -11,14 +11,17 @@ typedef struct {
     Mesh *mesh;
     Pool scratch;
     int file;
-    int64_t most; /* of anything that a file of this size could hold */
-    Lists polyhedra; /* signed element numbers of their faces */
+    int64_t most;           /* of anything that a file of this size could hold */
+    Lists polyhedra;        /* signed element numbers of their faces */
     int64_t *marker_number; /* of each of mesh->marker_nodes; ascending */
     int *marker_section;
     char (*section_names)[CGNS_NAME];
 } Zone;
 
-#define CGNS(call) TRY((call) == CG_OK || FAIL(STATUS_INPUT, "the CGNS library reports: %s. Check the file with cgnscheck, or export it again", cg_get_error()))
+#define CGNS(call)                                                                                            \
+    TRY((call) == CG_OK ||                                                                                    \
+        FAIL(STATUS_INPUT, "the CGNS library reports: %s. Check the file with cgnscheck, or export it again", \
+             cg_get_error()))
 
 bool zone_check_count(const Zone *zone, int64_t count, const char *things);
 

@@ -86,7 +86,8 @@ bool foam_open(Scanner in, FoamFile *file)
         if (strcmp(key.text, "format") == 0)
             file->binary = strcmp(value.text, "binary") == 0;
         if (strcmp(key.text, "class") == 0 && strcmp(value.text, "decomposedBlockData") == 0)
-            return SCAN_FAIL(&file->in, "this is a collated, decomposed mesh. Run reconstructParMesh, and give the whole one");
+            return SCAN_FAIL(&file->in,
+                             "this is a collated, decomposed mesh. Run reconstructParMesh, and give the whole one");
         if (strcmp(key.text, "class") == 0)
             file->compact = strcmp(value.text, "faceCompactList") == 0;
         if (strcmp(key.text, "arch") == 0) {
@@ -199,7 +200,8 @@ static bool take_compact_faces(Pool *pool, FoamFile *file, Lists *faces)
     faces->count = larger(starts - 1, 0);
     bool valid = faces->start[0] == 0 && faces->start[faces->count] == items;
     for (int64_t face = 0; face < faces->count && valid; face++)
-        valid = faces->start[face + 1] >= faces->start[face] && faces->start[face + 1] - faces->start[face] <= INT32_MAX;
+        valid =
+            faces->start[face + 1] >= faces->start[face] && faces->start[face + 1] - faces->start[face] <= INT32_MAX;
     return valid || FAIL(STATUS_INPUT, "its offsets do not match its labels. Export the mesh again");
 }
 
@@ -210,7 +212,8 @@ bool foam_faces(Pool *pool, FoamFile *file, Lists *faces)
     int64_t count = 0, length = 0, room = 0;
     TRY(foam_integer(file, &count) && open_list(file, count, 8, "faces") && lists_extend(pool, faces, count, 0));
     while (faces->count < count) {
-        TRY(foam_integer(file, &length) && open_list(file, length, file->binary ? file->label_bytes : 2, "points of a face"));
+        TRY(foam_integer(file, &length) &&
+            open_list(file, length, file->binary ? file->label_bytes : 2, "points of a face"));
         if (faces->start[faces->count] + length > room) {
             room = 2 * room + 4 * count + length;
             RESIZE(pool, faces->items, room);

@@ -18,7 +18,8 @@ static bool next_integer(Scanner *in, int64_t *value)
 }
 
 /* Format 2 has one count, always as text. Format 4 has the number of blocks and then the total. */
-static bool screen_section(Scanner in, const char *mark, const char *end_mark, const char *things, int version, bool binary)
+static bool screen_section(Scanner in, const char *mark, const char *end_mark, const char *things, int version,
+                           bool binary)
 {
     int64_t counts[2] = {0, 0};
     TRY(move_past(&in, mark) && move_past(&in, "\n"));
@@ -28,7 +29,8 @@ static bool screen_section(Scanner in, const char *mark, const char *end_mark, c
     } else {
         TRY(next_integer(&in, &counts[0]) && (version < 4 || next_integer(&in, &counts[1])));
     }
-    return scanner_has_room(&in, counts[0], 4, things) && scanner_has_room(&in, counts[1], 4, things) && move_past(&in, end_mark);
+    return scanner_has_room(&in, counts[0], 4, things) && scanner_has_room(&in, counts[1], 4, things) &&
+           move_past(&in, end_mark);
 }
 
 bool screen_msh(Scanner in)
@@ -41,7 +43,9 @@ bool screen_msh(Scanner in)
     TRY(move_past(&in, "\n") && scan_real(&in, &version) && next_integer(&in, &binary));
     if (!(version >= 2 && version < 5))
         return SCAN_FAIL(&in, "format %g is not known. Save the mesh from Gmsh in format 2.2 or 4.1", version);
-    bool parametric = version < 4 && memmem(in.at, (size_t)(in.end - in.at), "\n$ParametricNodes", strlen("\n$ParametricNodes"));
-    return screen_section(in, parametric ? "\n$ParametricNodes" : "\n$Nodes", parametric ? "\n$EndParametricNodes" : "\n$EndNodes", "nodes", (int)version, binary) &&
+    bool parametric =
+        version < 4 && memmem(in.at, (size_t)(in.end - in.at), "\n$ParametricNodes", strlen("\n$ParametricNodes"));
+    return screen_section(in, parametric ? "\n$ParametricNodes" : "\n$Nodes",
+                          parametric ? "\n$EndParametricNodes" : "\n$EndNodes", "nodes", (int)version, binary) &&
            screen_section(in, "\n$Elements", "\n$EndElements", "elements", (int)version, binary);
 }

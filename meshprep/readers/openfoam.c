@@ -21,7 +21,8 @@ static bool read_faces(Mesh *mesh, FoamFile *file)
     for (int64_t face = 0; face < faces->count; face++)
         for (int64_t i = faces->start[face]; i < faces->start[face + 1]; i++)
             if (faces->items[i] < 0 || faces->items[i] >= mesh->point_count)
-                return FAIL(STATUS_INPUT, "face %lld uses point %lld, and there are %lld. Take all the files from one mesh",
+                return FAIL(STATUS_INPUT,
+                            "face %lld uses point %lld, and there are %lld. Take all the files from one mesh",
                             (long long)face, (long long)faces->items[i], (long long)mesh->point_count);
     return true;
 }
@@ -31,11 +32,13 @@ static bool read_cells(Mesh *mesh, FoamFile *file, bool owners)
     int64_t faces = mesh->face_nodes.count, count = 0, **cells = owners ? &mesh->face_owner : &mesh->face_neighbour;
     TRY(foam_labels(&mesh->pool, file, faces, cells, &count));
     if (owners ? count != faces : count > faces)
-        return FAIL(STATUS_INPUT, "it has %lld entries for %lld faces. Take all the files from one mesh", (long long)count, (long long)faces);
+        return FAIL(STATUS_INPUT, "it has %lld entries for %lld faces. Take all the files from one mesh",
+                    (long long)count, (long long)faces);
     for (int64_t face = 0; face < faces; face++) {
         int64_t cell = (*cells)[face] = face < count ? (*cells)[face] : UNASSIGNED;
         if (cell < (owners ? 0 : UNASSIGNED) || cell >= faces || (!owners && cell == mesh->face_owner[face]))
-            return FAIL(STATUS_INPUT, "the face at " VEC_FORMAT " has no cell: %lld cannot be its %s. Export the mesh again",
+            return FAIL(STATUS_INPUT,
+                        "the face at " VEC_FORMAT " has no cell: %lld cannot be its %s. Export the mesh again",
                         VEC_PARTS(face_place(mesh, face)), (long long)cell, owners ? "owner" : "neighbour");
         mesh->facts.cells = larger(mesh->facts.cells, cell + 1);
     }
@@ -83,7 +86,9 @@ static bool check_supported(const FoamFile *file, const FoamPatch *patch)
             return SCAN_FAIL(&file->in, "the patch \"%s\" is of type %s, and %s not supported. %s", patch->name.text,
                              patch->type.text, refused[i].what, refused[i].remedy);
     return strcmp(patch->transform.text, "rotational") != 0 ||
-           SCAN_FAIL(&file->in, "the patch \"%s\" has rotational periodicity, which is not supported. Mesh the whole circle", patch->name.text);
+           SCAN_FAIL(&file->in,
+                     "the patch \"%s\" has rotational periodicity, which is not supported. Mesh the whole circle",
+                     patch->name.text);
 }
 
 static Role role_of(const char *type)
@@ -105,18 +110,23 @@ static bool add_patch(Mesh *mesh, const FoamFile *file, const FoamPatch *patch)
         return true;
     TRY(check_supported(file, patch));
     if (patch->first < 0 || patch->count < 0 || patch->first > faces || patch->count > faces - patch->first)
-        return SCAN_FAIL(&file->in, "startFace and nFaces of the patch \"%s\" are not within the %lld faces. Take all the files from one mesh",
-                         patch->name.text, (long long)faces);
+        return SCAN_FAIL(
+            &file->in,
+            "startFace and nFaces of the patch \"%s\" are not within the %lld faces. Take all the files from one mesh",
+            patch->name.text, (long long)faces);
     for (int64_t face = patch->first; face < patch->first + patch->count; face++) {
         if (mesh->face_neighbour[face] != UNASSIGNED)
-            return SCAN_FAIL(&file->in, "the face at " VEC_FORMAT " of the patch \"%s\" is also in another, or between two cells. Export the mesh again",
+            return SCAN_FAIL(&file->in,
+                             "the face at " VEC_FORMAT
+                             " of the patch \"%s\" is also in another, or between two cells. Export the mesh again",
                              VEC_PARTS(face_place(mesh, face)), patch->name.text);
         mesh->face_neighbour[face] = neighbour_for_patch(index);
     }
     if (strncmp(patch->type.text, "cyclic", strlen("cyclic")) != 0)
         return true;
     if (!patch->partner.text[0])
-        return SCAN_FAIL(&file->in, "the cyclic patch \"%s\" has no neighbourPatch. Run foamUpgradeCyclics", patch->name.text);
+        return SCAN_FAIL(&file->in, "the cyclic patch \"%s\" has no neighbourPatch. Run foamUpgradeCyclics",
+                         patch->name.text);
     Pair pair = {mesh->patches[index].name, pool_print(&mesh->pool, "%s", patch->partner.text)};
     RESIZE(&mesh->pool, mesh->declared_pairs, mesh->declared_count + 1);
     mesh->declared_pairs[mesh->declared_count++] = pair;
@@ -133,7 +143,8 @@ static bool read_boundary(Mesh *mesh, FoamFile *file)
     }
     for (int64_t face = 0; face < mesh->face_nodes.count; face++)
         if (mesh->face_neighbour[face] == UNASSIGNED)
-            return FAIL(STATUS_INPUT, "the face at " VEC_FORMAT " has one cell and is in no patch. Take all the files from one mesh",
+            return FAIL(STATUS_INPUT,
+                        "the face at " VEC_FORMAT " has one cell and is in no patch. Take all the files from one mesh",
                         VEC_PARTS(face_place(mesh, face)));
     return true;
 }
@@ -162,7 +173,8 @@ bool read_openfoam(Mesh *mesh, const MeshSettings *settings)
     for (int which = 0; which < FOAM_FILES; which++) {
         SCOPED_POOL pool = {0};
         Scanner in;
-        TRY((scanner_load(&pool, paths[which], &in) && parse_openfoam(mesh, which, in)) || FAIL_WITHIN("%s", path_name(paths[which])));
+        TRY((scanner_load(&pool, paths[which], &in) && parse_openfoam(mesh, which, in)) ||
+            FAIL_WITHIN("%s", path_name(paths[which])));
     }
     return true;
 }

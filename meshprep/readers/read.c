@@ -14,11 +14,8 @@ static const struct {
     const char *extension, *library;
     bool (*read)(Mesh *mesh, const MeshSettings *settings);
 } READERS[] = {
-    {".msh", "Gmsh", read_gmsh_mesh},
-    {".geo", "Gmsh", read_gmsh_geometry},
-    {".su2", NULL, read_su2},
-    {".cgns", "CGNS", read_cgns},
-    {".foam", NULL, read_openfoam},
+    {".msh", "Gmsh", read_gmsh_mesh}, {".geo", "Gmsh", read_gmsh_geometry}, {".su2", NULL, read_su2},
+    {".cgns", "CGNS", read_cgns},     {".foam", NULL, read_openfoam},
 };
 
 bool read_mesh(Mesh *mesh, const MeshSettings *settings)
@@ -28,7 +25,9 @@ bool read_mesh(Mesh *mesh, const MeshSettings *settings)
     for (int i = 0; i < COUNT_OF(READERS); i++)
         if (path_has_extension(settings->source, READERS[i].extension))
             return READERS[i].read ? READERS[i].read(mesh, settings)
-                                   : FAIL(STATUS_SYSTEM, "this build has no %s library. Install it, and build again", READERS[i].library);
-    return FAIL(STATUS_INPUT, "not a kind of mesh that Ponente reads. Give a .msh, .geo, .su2 or .cgns file, an OpenFOAM "
-                              "case or polyMesh folder, or a prepared .h5");
+                                   : FAIL(STATUS_SYSTEM, "this build has no %s library. Install it, and build again",
+                                          READERS[i].library);
+    return FAIL(STATUS_INPUT,
+                "not a kind of mesh that Ponente reads. Give a .msh, .geo, .su2 or .cgns file, an OpenFOAM "
+                "case or polyMesh folder, or a prepared .h5");
 }

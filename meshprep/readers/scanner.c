@@ -58,9 +58,11 @@ void scanner_unexpected(const Scanner *scanner, const char *expected)
     while (length < 30 && scanner->at[length] > ' ' && scanner->at[length] <= '~')
         length++;
     if (scanner->at >= scanner->end)
-        scanner_error(scanner, "the file ends where %s should be, so it is cut short. Copy or export it again", expected);
+        scanner_error(scanner, "the file ends where %s should be, so it is cut short. Copy or export it again",
+                      expected);
     else if (length)
-        scanner_error(scanner, "expected %s, but found \"%.*s\". Correct it, or export the mesh again", expected, length, scanner->at);
+        scanner_error(scanner, "expected %s, but found \"%.*s\". Correct it, or export the mesh again", expected,
+                      length, scanner->at);
     else
         scanner_error(scanner, "expected %s, but found none. Correct it, or export the mesh again", expected);
 }
@@ -100,6 +102,8 @@ bool scan_real(Scanner *scanner, double *value)
 bool scanner_has_room(const Scanner *scanner, int64_t count, int64_t bytes_each, const char *things)
 {
     return (count >= 0 && count <= (scanner->end - scanner->at) / bytes_each) ||
-           SCAN_FAIL(scanner, "it announces %lld %s, but only %lld bytes follow. The file is cut short or the count is wrong: "
-                     "copy or export it again", (long long)count, things, (long long)(scanner->end - scanner->at));
+           SCAN_FAIL(scanner,
+                     "it announces %lld %s, but only %lld bytes follow. The file is cut short or the count is wrong: "
+                     "copy or export it again",
+                     (long long)count, things, (long long)(scanner->end - scanner->at));
 }

@@ -58,8 +58,13 @@ static bool read_elements(Reader *r, Lists *lists, int dimension, int32_t patch)
 {
     static const struct {
         int dimension, corners;
-    } types[] = {[3] = {1, 2}, [SHAPE_TRIANGLE] = {2, 3}, [SHAPE_QUADRILATERAL] = {2, 4}, [SHAPE_TETRAHEDRON] = {3, 4},
-                 [SHAPE_HEXAHEDRON] = {3, 8}, [SHAPE_PRISM] = {3, 6}, [SHAPE_PYRAMID] = {3, 5}};
+    } types[] = {[3] = {1, 2},
+                 [SHAPE_TRIANGLE] = {2, 3},
+                 [SHAPE_QUADRILATERAL] = {2, 4},
+                 [SHAPE_TETRAHEDRON] = {3, 4},
+                 [SHAPE_HEXAHEDRON] = {3, 8},
+                 [SHAPE_PRISM] = {3, 6},
+                 [SHAPE_PYRAMID] = {3, 5}};
     Mesh *mesh = r->mesh;
     int64_t count = 0, type = 0;
     TRY(integer_on_line(&r->in, &count) && scanner_has_room(&r->in, count, 6, "elements") &&
@@ -73,7 +78,8 @@ static bool read_elements(Reader *r, Lists *lists, int dimension, int32_t patch)
         skip_to_content(&r->in);
         TRY(scan_integer(&r->in, &type));
         if (type < 0 || type >= COUNT_OF(types) || types[type].dimension != dimension)
-            return SCAN_FAIL(&r->in, "%lld is not a type of linear %d-D element. Check NDIME, or export the mesh again", (long long)type, dimension);
+            return SCAN_FAIL(&r->in, "%lld is not a type of linear %d-D element. Check NDIME, or export the mesh again",
+                             (long long)type, dimension);
         if (patch < 0)
             mesh->cell_shape[lists->count] = (uint8_t)type;
         else
@@ -82,7 +88,8 @@ static bool read_elements(Reader *r, Lists *lists, int dimension, int32_t patch)
         for (int i = 0; i < types[type].corners; i++) {
             TRY(integer_on_line(&r->in, &nodes[i]));
             if (nodes[i] < 0 || nodes[i] >= mesh->point_count)
-                return SCAN_FAIL(&r->in, "there is no point %lld: NPOIN is %lld, and they count from 0. Export the mesh again",
+                return SCAN_FAIL(&r->in,
+                                 "there is no point %lld: NPOIN is %lld, and they count from 0. Export the mesh again",
                                  (long long)nodes[i], (long long)mesh->point_count);
         }
     }
@@ -157,13 +164,16 @@ static bool find_sizes(Mesh *mesh, Scanner in)
 {
     int64_t dimension = 0, zones = 1;
     mesh->point_count = -1;
-    for (skip_to_content(&in); in.at < in.end && (!dimension || mesh->point_count < 0); skip_line(&in), skip_to_content(&in)) {
+    for (skip_to_content(&in); in.at < in.end && (!dimension || mesh->point_count < 0);
+         skip_line(&in), skip_to_content(&in)) {
         if (take_keyword(&in, "NDIME"))
-            TRY(integer_on_line(&in, &dimension) && (dimension == 2 || dimension == 3 || SCAN_FAIL(&in, "NDIME must be 2 or 3")));
+            TRY(integer_on_line(&in, &dimension) &&
+                (dimension == 2 || dimension == 3 || SCAN_FAIL(&in, "NDIME must be 2 or 3")));
         else if (take_keyword(&in, "NPOIN"))
             TRY(integer_on_line(&in, &mesh->point_count) && scanner_has_room(&in, mesh->point_count, 4, "points"));
         else if (take_keyword(&in, "NZONE"))
-            TRY(integer_on_line(&in, &zones) && (zones == 1 || SCAN_FAIL(&in, "multi-zone meshes are not supported. Export one zone")));
+            TRY(integer_on_line(&in, &zones) &&
+                (zones == 1 || SCAN_FAIL(&in, "multi-zone meshes are not supported. Export one zone")));
     }
     mesh->facts.dimension = (int32_t)dimension;
     return (dimension && mesh->point_count >= 0) || UNEXPECTED(&in, dimension ? "NPOIN=" : "NDIME=");
@@ -178,7 +188,8 @@ bool parse_su2(Mesh *mesh, Scanner in)
     if (!mesh->points || !mesh->cell_shape)
         return UNEXPECTED(&r.in, mesh->points ? "NELEM=" : "NPOIN=");
     return (r.markers_left == 0 && r.patch < 0) ||
-           SCAN_FAIL(&r.in, "the markers do not match NMARK, or there is no NMARK. The file may be cut short: copy or export it again");
+           SCAN_FAIL(&r.in, "the markers do not match NMARK, or there is no NMARK. The file may be cut short: copy or "
+                            "export it again");
 }
 
 bool read_su2(Mesh *mesh, const MeshSettings *settings)

@@ -117,8 +117,8 @@ struct Reduction {
             std::replace_if(
                 staged.begin(), staged.end(), [this](double value) { return operation == ncclMax && isnan(value); },
                 -INFINITY); /* as NCCL drops them */
-            check(MPI_Iallreduce(MPI_IN_PLACE, staged.data(), (int)count, MPI_DOUBLE, operation == ncclMax ? MPI_MAX : MPI_SUM, communicator->mpi,
-                                 &request));
+            check(MPI_Iallreduce(MPI_IN_PLACE, staged.data(), (int)count, MPI_DOUBLE,
+                                 operation == ncclMax ? MPI_MAX : MPI_SUM, communicator->mpi, &request));
         }
         int done = 0;
         check(MPI_Test(&request, &done, MPI_STATUS_IGNORE));
@@ -244,6 +244,7 @@ ncclResult_t ncclAllReduce(const void *in, void *out, size_t count, ncclDataType
         !is_device_memory(out, count * sizeof(double)))
         return ncclInvalidUsage;
     return submit(communicator, [=] {
-        enqueue(stream, Reduction{communicator, operation, (const double *)in, (double *)out, count, {}, MPI_REQUEST_NULL});
+        enqueue(stream,
+                Reduction{communicator, operation, (const double *)in, (double *)out, count, {}, MPI_REQUEST_NULL});
     });
 }

@@ -13,7 +13,9 @@ static Primitive state_from(const Physics *physics, char **words)
     return (Primitive){value[0],
                        {value[1], value[2], value[3]},
                        value[4] - physics->base_pressure,
-                       root(physics->gamma * value[4] / value[0]), splat(0), splat(0)};
+                       root(physics->gamma * value[4] / value[0]),
+                       splat(0),
+                       splat(0)};
 }
 
 static void print(Amounts flux)

@@ -15,15 +15,17 @@ struct DeviceReduce {
     }
 
     template <typename T>
-    static cudaError_t reduce(void *storage, size_t &bytes, const T *values, T *result, int count, cudaStream_t stream, bool sum)
+    static cudaError_t reduce(void *storage, size_t &bytes, const T *values, T *result, int count, cudaStream_t stream,
+                              bool sum)
     {
         if (!storage) {
             bytes = sizeof(T);
             return cudaSuccess;
         }
         cudaLaunchConfig_t configuration = {1, 1, 0, stream};
-        return bytes < sizeof(T) ? cudaErrorInvalidValue
-                                 : cudaLaunchKernelEx(&configuration, kernel<T>, (T *)storage, values, result, count, sum);
+        return bytes < sizeof(T)
+                   ? cudaErrorInvalidValue
+                   : cudaLaunchKernelEx(&configuration, kernel<T>, (T *)storage, values, result, count, sum);
     }
 
     template <typename T>
