@@ -13,7 +13,7 @@ MAKEFLAGS += -j$(shell nproc)
 endif
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
-.PHONY: all demo test test-slurm lint format install clean FORCE
+.PHONY: all setup demo validate test test-slurm fuzz lint format install dist clean FORCE
 
 WARNINGS = -Wall -Wextra -Wshadow $(if $(WERROR),-Werror)
 C_FLAGS = -std=gnu11 -D_GNU_SOURCE -I. -fopenmp -fno-math-errno $(WARNINGS) -Wconversion -Wno-sign-conversion \
@@ -39,8 +39,8 @@ CUDA_KERNELS = $(foreach p,$(PRECISIONS),$(BUILD)/obj/kernels/cuda/kernels-$p.o)
 COMMON_OBJECTS = $(CPU_KERNELS) $(call objects,$(SHARED_SOURCES) $(HOST_SOURCES))
 GPU_OBJECTS = $(if $(NVCC),$(CUDA_KERNELS) $(call objects,kernels/cuda/backend.cu)) $(call objects,$(GPU_HOST_SOURCES))
 
-PROGRAMS = $(BUILD)/bin/ponente $(BUILD)/libexec/ponente-meshprep
-all: $(PROGRAMS)
+REPORT = $(patsubst host/report/%,$(BUILD)/libexec/ponente-report/%,$(wildcard host/report/*.py))
+all: $(BUILD)/bin/ponente $(BUILD)/libexec/ponente-meshprep $(REPORT)
 	@echo "built $(BUILD)/bin/ponente: CPU$(if $(NVCC), and CUDA back ends$(if $(NCCL),,; no NCCL: one GPU only), back end only (no nvcc))$(if $(GMSH),,; no Gmsh: no .msh or .geo meshes)$(if $(CGNS),,; no CGNS: no .cgns meshes)"
 
 # Rewritten only when the settings change, so that everything is then rebuilt.
@@ -82,20 +82,41 @@ $(BUILD)/bin/ponente: $(GPU_OBJECTS) $(COMMON_OBJECTS)
 $(BUILD)/libexec/ponente-meshprep: $(call objects,$(MESHPREP_SOURCES) $(SHARED_SOURCES))
 	$(call link,$(MESHPREP_LIBS))
 
+$(BUILD)/libexec/ponente-report/%: host/report/%
+	@install -D -m 644 $< $@
+
+# `ponente report` gets a Python of its own in the prefix, unless this is a staged install or REPORT_PYTHON=no.
+REPORT_PYTHON ?= $(if $(DESTDIR),no,yes)
 install: all
 	install -D $(BUILD)/bin/ponente "$(DESTDIR)$(PREFIX)/bin/ponente"
 	install -D $(BUILD)/libexec/ponente-meshprep "$(DESTDIR)$(PREFIX)/libexec/ponente-meshprep"
+	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/libexec/ponente-report" $(REPORT)
 	find cases docs README.md -type f -not -path '*/.ponente/*' -not -path '*.out/*' -not -name '*.pyc' \
 	    -exec install -D -m 644 {} "$(DESTDIR)$(PREFIX)/share/ponente/{}" \;
+ifeq ($(REPORT_PYTHON),yes)
+	@.setup/install report "$(PREFIX)/libexec/ponente-python" || \
+	    echo "Ponente is installed, but 'ponente report' will need a Python with matplotlib, h5py and vtk."
+endif
+
+VERSION := $(shell sed -n 's/.*PONENTE_VERSION "\(.*\)"/\1/p' host/version.h)
+dist:
+	@mkdir -p $(BUILD)
+	git archive --prefix=ponente-$(VERSION)/ -o $(BUILD)/ponente-$(VERSION).tar.gz HEAD
 
 PYTHON = $(BUILD)/venv/bin/python
 
 # The sub-make looks for the libraries again, now that they are installed.
-demo:
+setup:
 	@.setup/install demo $(BUILD)/venv
 	@$(MAKE) all
+
+demo: setup
 	$(BUILD)/bin/ponente run cases/forward-step/forward-step.ini --output $(BUILD)/demo --overwrite
 	$(PYTHON) cases/picture.py $(BUILD)/demo/final.vtkhdf $(BUILD)/demo/forward-step.png
+	$(BUILD)/bin/ponente report $(BUILD)/demo
+
+validate: setup
+	PONENTE=$(abspath $(BUILD)/bin/ponente) $(PYTHON) cases/validation --folder $(BUILD)/validation $(CASE)
 
 -include tests/tests.mk .ci/lint.mk
 

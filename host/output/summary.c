@@ -4,7 +4,9 @@
 #include "host/output/output.h"
 #include "host/version.h"
 
+#include <limits.h>
 #include <omp.h>
+#include <stdlib.h>
 
 static void put_text(FILE *stream, const char *key, const char *value)
 {
@@ -73,7 +75,8 @@ static bool write_file(const Run *run, const char *status, const char *message, 
     put_number(stream, "reference_velocity", sim->setup.reference.velocity);
     fprintf(stream, "  \"state_checksum\": \"%016llx\",\n", (unsigned long long)checksum);
     put_text(stream, "case_file", sim->setup.ini.path);
-    put_text(stream, "prepared_mesh", sim->mesh.path);
+    char whole_path[PATH_MAX];
+    put_text(stream, "prepared_mesh", realpath(sim->mesh.path, whole_path) ? whole_path : sim->mesh.path);
     put_case(stream, &sim->setup.ini);
     fputs("}\n", stream);
     return file_close(stream, aside) && file_publish(aside, path);

@@ -168,7 +168,7 @@ static bool handle_events(Run *run, bool checkpoint_due)
     if (!run->record.reversed && clock->time >= run->sim.setup.time.reverse_at)
         TRY(reverse_velocity(run));
     if (checkpoint_due || (clock->step > 0 && is_multiple(clock->step, run->sim.setup.checkpoint.steps)))
-        TRY(checkpoint_write(run));
+        TRY(checkpoint_write(run) && summary_write(run, "running", NULL));
     return true;
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #define POINTWISE static inline __attribute__((always_inline))
+#define OUT_OF_LINE POINTWISE
 #define UNROLL _Pragma("GCC unroll 16")
 #define FOR_LANES(lane) \
     UNROLL              \

@@ -93,14 +93,15 @@ POINTWISE void flux_block(const Fields *fields, const Physics *physics, Variant 
 
 template <Diffusion DIFFUSION, Transport TRANSPORT>
 static __global__ void __launch_bounds__(TILE_CELLS, 2)
-    flux_kernel(const Fields fields, const Physics physics, const Sweep sweep)
+    flux_kernel(const Fields fields, const __grid_constant__ Physics physics, const Sweep sweep)
 {
     flux_block(&fields, &physics, Variant{DIFFUSION, TRANSPORT, false}, sweep);
 }
 
 /* Rare, so one kernel serves every variant. */
 static __global__ void __launch_bounds__(TILE_CELLS, 1)
-    guarded_flux_kernel(const Fields fields, const Physics physics, const Sweep sweep, const Variant variant)
+    guarded_flux_kernel(const Fields fields, const __grid_constant__ Physics physics, const Sweep sweep,
+                        const Variant variant)
 {
     flux_block(&fields, &physics, Variant{variant.diffusion, variant.transport, true}, sweep);
 }

@@ -8,8 +8,8 @@ template <typename Use>
 POINTWISE void measure_faces(const Fields *fields, const Physics *physics, Variant variant, int stage, const Tile *tile,
                              Use use)
 {
-    for (int i = threadIdx.x; i < tile->header.boundary; i += TILE_CELLS) {
-        int64_t row = tile->header.first_boundary + i;
+    for (int i = threadIdx.x; i < tile->header->boundary; i += TILE_CELLS) {
+        int64_t row = tile->header->first_boundary + i;
         BoundaryFace face = fields->boundary_faces[row];
         int64_t slot = tile->first_slot + face.cell;
         Boundary boundary =
@@ -20,7 +20,8 @@ POINTWISE void measure_faces(const Fields *fields, const Physics *physics, Varia
 }
 
 static __global__ void __launch_bounds__(TILE_CELLS, 1)
-    measure_kernel(const Fields fields, const Physics physics, const Sweep sweep, const Variant variant)
+    measure_kernel(const Fields fields, const __grid_constant__ Physics physics, const Sweep sweep,
+                   const Variant variant)
 {
     const Tile tile = block_tile(&fields, sweep);
     measure_faces(&fields, &physics, variant, 0, &tile, [&](int64_t row, FaceMeasures face) {
@@ -38,7 +39,7 @@ static __global__ void __launch_bounds__(TILE_CELLS, 1)
 }
 
 static __global__ void __launch_bounds__(TILE_CELLS, 2)
-    means_kernel(const Fields fields, const Physics physics, const Sweep sweep, const Variant variant)
+    means_kernel(const Fields fields, const __grid_constant__ Physics physics, const Sweep sweep, const Variant variant)
 {
     if (is_idle(fields.clock, sweep))
         return;

@@ -2,6 +2,8 @@
 #pragma once
 
 #define POINTWISE static __device__ __forceinline__
+/* For rare work that would take registers from the common path. Kernels mark what it reads as __grid_constant__. */
+#define OUT_OF_LINE static __device__ __attribute__((noinline))
 
 typedef scalar real;
 typedef bool mask;

@@ -17,14 +17,14 @@ EVERYWHERE int shared_gradient_width(Transport transport)
 
 typedef struct {
     int32_t index;
-    TileHeader header;
+    const TileHeader *header; /* a copy would hold a dozen registers throughout */
     int64_t first_slot;
 } Tile;
 
 POINTWISE Tile block_tile(const Fields *fields, Sweep sweep)
 {
     int32_t index = fields->tile_order[sweep.first + blockIdx.x];
-    Tile tile = {index, fields->tiles[index], (int64_t)index * TILE_CELLS};
+    Tile tile = {index, &fields->tiles[index], (int64_t)index * TILE_CELLS};
     return tile;
 }
 
@@ -43,7 +43,7 @@ POINTWISE void copy_out(scalar *records, const scalar *shared, int width)
 POINTWISE int64_t slot_of(const Fields *fields, const Tile *tile, int index)
 {
     return index < TILE_CELLS ? tile->first_slot + index
-                              : fields->halo_slot[tile->header.first_halo + index - TILE_CELLS];
+                              : fields->halo_slot[tile->header->first_halo + index - TILE_CELLS];
 }
 
 POINTWISE Rows record_of(const scalar *shared, const scalar *records, int width, int index, int64_t slot)
@@ -68,14 +68,14 @@ template <typename Add> POINTWISE void add_by_colour(int first_colour, int last_
 template <typename Result, typename Compute, typename Add>
 POINTWISE void for_interior_faces(const Fields *fields, const Tile *tile, Compute compute, Add add)
 {
-    const uint8_t *colours = fields->face_colour + tile->header.first_face;
-    for (int first = 0, count = tile->header.faces; first < count; first += TILE_CELLS) {
+    const uint8_t *colours = fields->face_colour + tile->header->first_face;
+    for (int first = 0, count = tile->header->faces; first < count; first += TILE_CELLS) {
         int face = first + threadIdx.x;
         FaceCells cells = {0, 0};
         Result result = {};
         if (face < count) {
-            cells = fields->face_cells[tile->header.first_face + face];
-            result = compute(tile->header.first_face + face, cells);
+            cells = fields->face_cells[tile->header->first_face + face];
+            result = compute(tile->header->first_face + face, cells);
         }
         int last = (first + TILE_CELLS < count ? first + TILE_CELLS : count) - 1;
         add_by_colour(colours[first], colours[last], face < count ? colours[face] : (int)NO_COLOUR, [&] {
@@ -92,19 +92,19 @@ template <typename Result, typename Compute, typename Add>
 POINTWISE void for_boundary_faces(const Fields *fields, const Physics *physics, const Tile *tile,
                                   const scalar *shared_primitive, Compute compute, Add add)
 {
-    for (int first = 0; first < tile->header.boundary; first += TILE_CELLS) {
-        bool active = first + (int)threadIdx.x < tile->header.boundary;
+    for (int first = 0; first < tile->header->boundary; first += TILE_CELLS) {
+        bool active = first + (int)threadIdx.x < tile->header->boundary;
         BoundaryFace face = {0, 0, 0};
         Result result = {};
         if (active) {
-            int64_t row = tile->header.first_boundary + first + threadIdx.x;
+            int64_t row = tile->header->first_boundary + first + threadIdx.x;
             face = fields->boundary_faces[row];
             result = compute(load_boundary(physics, (BoundaryKind)face.kind, fields->boundary + row * BOUNDARY_WIDTH,
                                            fields->given + row * PRIMITIVE_WIDTH,
                                            shared_primitive + face.cell * SHARED_PRIMITIVE),
                              face.cell);
         }
-        add_by_colour(0, tile->header.boundary_colours - 1, active ? face.colour : (int)NO_COLOUR,
+        add_by_colour(0, tile->header->boundary_colours - 1, active ? face.colour : (int)NO_COLOUR,
                       [&] { add(face.cell, (scalar)1, result); });
     }
 }

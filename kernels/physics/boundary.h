@@ -105,7 +105,7 @@ POINTWISE real wall_pressure(const Physics *physics, Diffusion diffusion, Bounda
 }
 
 /* Along the wall the velocity is fixed, so only its normal derivative is left. */
-POINTWISE ViscousFlux wall_viscous_flux(const Physics *physics, Boundary b)
+OUT_OF_LINE ViscousFlux wall_viscous_flux(const Physics *physics, Boundary b)
 {
     Strain none = {zero3(), splat(0)};
     real viscosity = layer_viscosity(physics, b), conductance = b.size / b.distance;
@@ -150,16 +150,19 @@ POINTWISE ViscousFlux boundary_viscous_flux(const Physics *physics, Transport tr
     return flux;
 }
 
+/* What is carried is worked out last, so that it holds no registers during the wall function. */
 POINTWISE Flux boundary_flux(const Physics *physics, Variant variant, Boundary b, Rows gradient)
 {
-    Amounts convected = euler_flux(physics, b.state, b.area);
     real passage = magnitude(dot(b.inner.velocity, b.area));
-    if (is_closed(b.kind))
-        convected = amounts(splat(0), times(wall_pressure(physics, variant.diffusion, b, gradient), b.area), splat(0));
-    else /* a boundary that drives the flow may be far faster than the cell: the time step must allow for it */
+    real pressure = is_closed(b.kind) ? wall_pressure(physics, variant.diffusion, b, gradient) : splat(0);
+    ViscousFlux viscous = boundary_viscous_flux(physics, variant.transport, b, gradient);
+    Amounts convected = amounts(splat(0), times(pressure, b.area), splat(0));
+    if (!is_closed(b.kind)) {
+        convected = euler_flux(physics, b.state, b.area);
+        /* A boundary that drives the flow may be far faster than the cell: the time step must allow for it. */
         passage = greatest(passage, magnitude(dot(b.state.velocity, b.area))) +
                   greatest(b.state.sound - b.inner.sound, splat(0)) * b.size;
-    ViscousFlux viscous = boundary_viscous_flux(physics, variant.transport, b, gradient);
+    }
     Flux flux = less_viscous(variant.transport, convected, passage + viscous.passage, viscous);
     flux.out.turbulence = turbulence_flux(variant.transport, flux.out, b.inner.nu_tilde, b.state.nu_tilde);
     return flux;

@@ -26,15 +26,13 @@ POINTWISE StagePlanes stage_planes(const Fields *fields, const Physics *physics,
     bool local = physics->stepping != STEPPING_GLOBAL;
     /* A dry run leaves the state alone, but gives the coming step its drift. */
     scalar *next = conserved_at(fields, clock->step + sweep.stepping) + first;
-    StagePlanes planes = {conserved_at(fields, clock->step) + first,
-                          tile_planes(fields->cell_size, tile, SIZE_PLANES),
+    StagePlanes planes = {conserved_at(fields, clock->step) + first, tile_planes(fields->cell_size, tile, SIZE_PLANES),
                           tile_planes(fields->cell_lengths, tile, LENGTH_PLANES),
-                          tile_planes(fields->cell_shape, tile, SHAPE_PLANES),
-                          tile_planes(fields->sponge_rate, tile, 1),
-                          sweep.last && sweep.stepping ? next : NULL,
+                          /* The guard's flux damps every wave at the speed of sound, so it needs plain steps. */
+                          sweep.guarded ? NULL : tile_planes(fields->cell_shape, tile, SHAPE_PLANES),
+                          tile_planes(fields->sponge_rate, tile, 1), sweep.last && sweep.stepping ? next : NULL,
                           sweep.last && local ? next + (size_t)PLANE_DRIFT * TILE_CELLS : NULL,
-                          (scalar)(sweep.fraction * (local ? clock->cfl : clock->dt)),
-                          (scalar)clock->drive.force,
+                          (scalar)(sweep.fraction * (local ? clock->cfl : clock->dt)), (scalar)clock->drive.force,
                           sweep.last};
     return planes;
 }
@@ -96,7 +94,7 @@ POINTWISE Unknowns local_step(const Physics *physics, Transport transport, Stage
     Primitive q = primitive_of(physics, transport, start);
     real drift = plane_value(planes.start, PLANE_DRIFT, cell);
     real rate = drift + 0.5f * q.sound * plane_value(planes.size, PLANE_SURFACE, cell) * inverse_volume;
-    if (physics->stepping == STEPPING_LOCAL)
+    if (!planes.shape)
         return plain_local_step(tendency.gain, rate, tendency.stiffness);
     return preconditioned_step(physics, q, tendency.gain, drift, rate, tendency.stiffness, planes.shape + cell);
 }

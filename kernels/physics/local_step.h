@@ -5,6 +5,9 @@
 
 #include "kernels/physics/gas.h"
 
+/* A long step changes the density, or the Mach number, by at most about its reciprocal. */
+#define VIOLENCE_WEIGHT 20
+
 POINTWISE Unknowns plain_local_step(Unknowns gain, real rate, real stiffness)
 {
     Unknowns none = {amounts(splat(0), zero3(), splat(0)), splat(0)};
@@ -28,6 +31,10 @@ POINTWISE Unknowns preconditioned_step(const Physics *physics, Primitive q, Unkn
     Vec3 u = q.velocity;
     real kinetic = 0.5f * dot(u, u), softness = 1 / square(q.sound), mass = gain.flow.mass;
     real pressure = physics->gamma_less_one * (gain.flow.energy - dot(u, gain.flow.momentum) + kinetic * mass);
+    Vec3 push = minus(gain.flow.momentum, times(mass, u));
+    /* The long steps rest on a linearisation. Where the flow changes violently, as at the start, they fade away. */
+    real violence = (magnitude(mass) + root(softness * dot(push, push))) / q.density;
+    drift = least(rate, drift + VIOLENCE_WEIGHT * violence);
     real slow = drift + q.sound * load_lanes(shape_planes + PLANE_LEAST_EIGENVALUE * plane);
     real entropy = (mass - softness * pressure) / slow;
     real nu_tilde = (gain.turbulence - q.nu_tilde * mass) / (slow + stiffness);
@@ -36,9 +43,8 @@ POINTWISE Unknowns preconditioned_step(const Physics *physics, Primitive q, Unkn
     real dt = 1 / rate, own = drift * dt;
     Vec3 diagonal = plus(times(q.sound * dt, load_planes3(shape_planes, plane)), vec3(own, own, own));
     Vec3 off = times(q.sound * dt, load_planes3(shape_planes + 3 * plane, plane));
-    Vec3 velocity =
-        solve_symmetric(vec3(diagonal.x, off.x, off.y), vec3(off.x, diagonal.y, off.z), vec3(off.y, off.z, diagonal.z),
-                        times(dt, minus(gain.flow.momentum, times(mass, u))));
+    Vec3 velocity = solve_symmetric(vec3(diagonal.x, off.x, off.y), vec3(off.x, diagonal.y, off.z),
+                                    vec3(off.y, off.z, diagonal.z), times(dt, push));
 
     pressure *= dt;
     mass = entropy + softness * pressure;

@@ -85,7 +85,9 @@ typedef struct {
     Strain strain;
     real density_area, pressure_area; /* along S */
     real nu_tilde_skew;               /* along what d leaves out of S */
-    real sensor, eddy_viscosity;
+    real sensor;
+
+    real owner_eddies, neighbour_eddies; /* their viscosities */
 } FaceSlopes;
 
 /* Takes the gradient of one part of the velocity, and gives the sum over the two cells. */
@@ -126,15 +128,25 @@ POINTWISE void face_slopes(Transport transport, const FaceShape *face, Rows owne
     s->sensor = o.d + n.d;
     if (transport != INVISCID)
         s->pressure_area = dot(plus(first_three(o), first_three(n)), face->area);
-    s->eddy_viscosity = splat(0);
     if (!has_eddies(transport))
         return;
     o = load_quad(owner, AT_NU_TILDE_GRADIENT);
     n = load_quad(neighbour, AT_NU_TILDE_GRADIENT);
-    s->eddy_viscosity = o.d + n.d;
+    s->owner_eddies = o.d;
+    s->neighbour_eddies = n.d;
     if (transport == TRANSPORTED_EDDIES)
         s->nu_tilde_skew =
             dot(plus(first_three(o), first_three(n)), minus(face->area, times(face->conductance, face->offset)));
+}
+
+/* Beside a wall function the viscosity grows several times from one cell to the next, about as the square of the
+ * distance. The geometric mean of the totals gives the right stress for that, where the plain mean gives far too much.
+ */
+POINTWISE real face_eddy_viscosity(Transport transport, real owner, real neighbour, const FaceSlopes *s)
+{
+    if (transport == TRANSPORTED_EDDIES)
+        return root((owner + s->owner_eddies) * (neighbour + s->neighbour_eddies)) - mean(owner, neighbour);
+    return transport == ALGEBRAIC_EDDIES ? mean(s->owner_eddies, s->neighbour_eddies) : splat(0);
 }
 
 /* The face gradient is the mean g of the cells', corrected along the normal: g + S (jump - g.d) / (d.S). Stress is
@@ -150,7 +162,8 @@ POINTWISE ViscousFlux interior_viscous_flux(const Physics *physics, Transport tr
                                    s->pressure_area - face->conductance * (s->owner.pressure + s->neighbour.pressure));
     Vec3 missed = minus(times(splat(2), minus(neighbour->velocity, owner->velocity)),
                         plus(s->owner.velocity, s->neighbour.velocity));
-    real molecular = 0.25f * (owner->viscosity + neighbour->viscosity), eddy = 0.25f * s->eddy_viscosity;
+    real molecular = 0.25f * (owner->viscosity + neighbour->viscosity);
+    real eddy = 0.5f * face_eddy_viscosity(transport, owner->viscosity, neighbour->viscosity, s);
     ViscousFlux flux =
         viscous_flux(diffusivity_of(physics, transport, molecular, eddy), mean3(owner->velocity, neighbour->velocity),
                      corrected(s->strain, times(face->reach, missed), face->area), heating, face->area);

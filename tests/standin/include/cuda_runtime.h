@@ -13,6 +13,7 @@
 #define __host__
 #define __shared__ /* only the dynamic kind, which is an extern array */
 #define __forceinline__ inline
+#define __grid_constant__
 #define __launch_bounds__(...)
 
 struct dim3 {

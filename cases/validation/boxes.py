@@ -1,0 +1,110 @@
+"""Periodic boxes: the inviscid tests of Modesti and Pirozzoli (2017), decaying turbulence, and transition."""
+
+import numpy as np
+from common import MEASURED, SINGLE, Array, Run, Validation, panels, reference
+
+# Comte-Bellot and Corrsin's spectra, integrated up to the 64^3 grid's highest wavenumber, in cm^2/s^2.
+FILTERED_ENERGY = {98: 209.2, 171: 107.0}
+LOWEST_WAVENUMBER = 1 / 9
+
+
+def kept(run: Run) -> Array:
+    return np.asarray(run.history["kinetic_energy"] / run.history["kinetic_energy"][0])
+
+
+def isotropic_turbulence(v: Validation) -> None:
+    runs = {
+        mode: v.run(f"isotropic-{mode}", "isotropic-turbulence/isotropic-turbulence.ini", scheme={"mode": mode})
+        for mode in "ABC"
+    }
+    a, b, c = (kept(run)[-1] for run in runs.values())
+    v.near("Isotropic turbulence, Mode A: K after a turnover", a, 1, 0.001)
+    v.holds("Isotropic turbulence, Modes B and C: K", f"{b:.4f}, {c:.3f}", "A > B > C", a > b > c)
+    figure, (axes,) = panels(1)
+    for mode, run in runs.items():
+        axes.plot(run.history["time"] / run.history["time"][-1], kept(run), label=f"Mode {mode}")
+    axes.set(xlabel="t / τ", ylabel="K / K(0)")
+    v.save(figure, "isotropic-turbulence")
+
+
+def taylor_green(v: Validation) -> None:
+    case = "taylor-green/taylor-green.ini"
+    prisms: dict[str, dict[str, object]] = {"parameters": {"prisms": 1}, "constants": {"M": 0.1}}
+    runs = {
+        "hexahedra, A": v.run("reversal-hex-A", case, output={"precision": "double"}),
+        "prisms, A": v.run("reversal-prism-A", case, **prisms),
+        "hexahedra, B": v.run("reversal-hex-B", case, constants={"M": 0.1}, scheme={"mode": "B"}),
+    }
+    start = runs["hexahedra, A"].field("velocity", "snapshots/step_000000000.vtkhdf")
+    missed = np.linalg.norm(runs["hexahedra, A"].field("velocity") + start) / np.linalg.norm(start)
+    v.at_most("Taylor-Green reversal, hexahedra: velocity not returned", float(missed), 1e-4)
+    v.at_most("Taylor-Green reversal, prisms at Mach 0.1: change in K", np.abs(kept(runs["prisms, A"]) - 1).max(), 1e-3)
+    v.at_most(
+        "Taylor-Green at Mach 0.01, single precision: change in K",
+        np.abs(kept(v.run("reversal-single", case, SINGLE)) - 1).max(),
+        1e-3,
+    )
+    figure, (energy, enstrophy) = panels(2)
+    for name, run in runs.items():
+        energy.plot(run.history["time"], kept(run), label=name)
+        enstrophy.plot(run.history["time"], run.history["enstrophy"] / run.history["enstrophy"][0], label=name)
+    peer = v.folder / "rhoCentralFoam-taylor-green.csv"  # from profiling/openfoam_energy.py
+    if peer.exists():
+        time, share = np.loadtxt(peer, delimiter=",", skiprows=1).T
+        energy.plot(time, share, "k--", label="rhoCentralFoam")
+        ours = np.interp(8, runs["hexahedra, B"].history["time"], kept(runs["hexahedra, B"]))
+        v.state(
+            "Taylor-Green at Mach 0.1, K at t = 8: Mode B",
+            f"{ours:.3f}",
+            f"rhoCentralFoam, run here: {np.interp(8, time, share):.3f}",
+        )
+    energy.set(xlabel="t", ylabel="K / K(0)")
+    enstrophy.set(xlabel="t", ylabel="enstrophy over its first value")
+    v.save(figure, "taylor-green")
+
+
+def shell_spectrum(run: Run, n: int = 64) -> tuple[Array, Array]:
+    grid = run.field("velocity")[np.lexsort(run.field("centre").round(6).T)].reshape(n, n, n, 3)
+    energy = (np.abs(np.fft.fftn(grid, axes=(0, 1, 2)) / n**3) ** 2).sum(axis=-1) / 2
+    shell = np.rint(np.linalg.norm(np.meshgrid(*[np.fft.fftfreq(n, 1 / n)] * 3), axis=0)).astype(int)
+    return LOWEST_WAVENUMBER * np.arange(1.0, n // 2 + 1), np.bincount(shell.ravel(), energy.ravel())[
+        1 : n // 2 + 1
+    ] / LOWEST_WAVENUMBER
+
+
+def decaying_turbulence(v: Validation) -> None:
+    case, measured = "decaying-turbulence/decaying-turbulence.ini", reference("cbc/spectra.csv")
+    figure, plots = panels(2)
+    for axes, (station, published) in zip(plots, FILTERED_ENERGY.items(), strict=True):
+        for model in ("wale", "vreman", "sa-des"):
+            run = v.run(
+                f"decay-{model}-{station}", case, SINGLE, constants={"station": station}, turbulence={"model": model}
+            )
+            v.within(
+                f"Decaying turbulence, {model}, station {station}: resolved energy",
+                run.history["kinetic_energy"][-1],
+                published,
+                15,
+            )
+            axes.loglog(*shell_spectrum(run), label=model)
+        if measured is not None:
+            axes.plot(measured["k"], measured[f"E_{station}"], **MEASURED, label="Comte-Bellot and Corrsin")
+        axes.set(xlabel="k, 1/cm", ylabel="E, cm³/s²", title=f"station {station}", xlim=(0.1, 5), ylim=(2, 400))
+    v.save(figure, "decaying-turbulence")
+
+
+def transition(v: Validation) -> None:
+    history = v.run("re1600", "taylor-green/re1600.ini", SINGLE).history
+    # Over half a unit of time, which takes out the exchange with sound waves.
+    time = np.arange(0.25, 9.76, 0.05)
+    dissipation = 2 * (
+        np.interp(time - 0.25, history["time"], history["kinetic_energy"])
+        - np.interp(time + 0.25, history["time"], history["kinetic_energy"])
+    )
+    v.within("Taylor-Green at Re 1600 on 128³: peak dissipation", dissipation.max(), 0.01286, 10)
+    figure, (axes,) = panels(1)
+    axes.plot(time, dissipation, label="Ponente, 128³")
+    if (spectral := reference("tgv/re1600_spectral512.csv")) is not None:
+        axes.plot(spectral["t"], spectral["dissipation"], "k--", label="spectral, 512³ (High-Order CFD Workshop)")
+    axes.set(xlabel="t", ylabel="-dK/dt", xlim=(0, 10))
+    v.save(figure, "transition")
