@@ -87,7 +87,14 @@ static inline int state_width(const Model *model)
     return model->stepping != STEPPING_GLOBAL ? 7 : has_nu_tilde(model) ? 6 : 5;
 }
 
-Conserved conserved_from_state(const Model *model, State state);
+static inline Conserved conserved_from_state(const Model *model, State state)
+{
+    double kinetic = 0.5 * state.density * vec_dot(state.velocity, state.velocity);
+    Conserved cell = {state.density, vec_scale(state.density, state.velocity),
+                      (state.pressure - model->base_pressure) / (model->gas.gamma - 1) + kinetic,
+                      has_nu_tilde(model) ? state.density * state.nu_tilde : 0, 0};
+    return cell;
+}
 
 /* Arrays hold the cells of the tiles one after another, with no gaps. */
 bool solver_put_cells(Solver *solver, int32_t first, int32_t count, const Conserved *cells);

@@ -1,15 +1,6 @@
 /* Puts and gets what changes during a run: the state, the boundary values and the means. */
 #include "kernels/staging.h"
 
-Conserved conserved_from_state(const Model *model, State state)
-{
-    double kinetic = 0.5 * state.density * vec_dot(state.velocity, state.velocity);
-    return (Conserved){.density = state.density,
-                       .momentum = vec_scale(state.density, state.velocity),
-                       .energy = (state.pressure - model->base_pressure) / (model->gas.gamma - 1) + kinetic,
-                       .turbulence = has_nu_tilde(model) ? state.density * state.nu_tilde : 0};
-}
-
 bool solver_put_given(Solver *solver, int64_t first, int64_t count, const State *given)
 {
     SCOPED_POOL pool = {0};

@@ -71,3 +71,33 @@ def guarded_case(folder):
 
 
 KINDS_OF_RUN = {"periodic": periodic_case, "walled": walled_case, "shocked": shocked_case, "guarded": guarded_case}
+
+
+def measured_case(folder, steady=False):
+    """Every measurement at once, with a turbulence model and wall functions."""
+    sides = {
+        **periodic("x", "z"),
+        **boundaries("wall", "bottom", wall_function="yes"),
+        **boundaries("wall", "top", temperature=1, wall_function="yes", u="0.1" if steady else "0.1 * sin(20 * t + x)"),
+    }
+    physics = {
+        "gas": {"viscosity": 1e-4},
+        "freestream": {"v": 0, "nu_tilde": 5e-3},
+        "scheme": {"mode": "B"},
+        "turbulence": {"model": "sa" if steady else "sa-ddes"},
+    }
+    timing = (
+        {"time": {"stepping": "local"}, "means": {"start_step": 4}}
+        if steady
+        else {"forcing": {"direction": "x"}, "means": {"start": 0.05}}
+    )
+    extracts = {
+        "probe.low": {"at": "0.1, 0.1, 0.1"},
+        "probe.high": {"at": "0.9, 0.8, 0.7"},
+        "line.across": {"from": "0, 0, 0", "to": "1, 1, 1", "points": 20},
+        "slice.mid": {"at": "0.5, 0.5, 0.5", "normal": "1, 0.2, 1"},
+        "section.cut": {"at": "0, 0, 0.45", "normal": "z"},
+        "profile.up": {"axis": "y", "bins": 5},
+        "output": {"slice_steps": 10, "fields": "wall_distance"},
+    }
+    return waves(folder, "hex", physics, timing, extracts, counts=(10, 9, 9), sides=sides)

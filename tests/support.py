@@ -2,11 +2,13 @@
 
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 
 import h5py
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / os.environ.get("PONENTE_BUILD", "build")
@@ -131,6 +133,20 @@ def periodic(*axes):
 
 def boundaries(kind, *names, **keys):
     return {f"boundary.{name}": {"type": kind, **keys} for name in names}
+
+
+def uniform_flow_error(mesh, folder):
+    """Takes the case that `ponente init` writes, with a far field on every boundary that is not periodic."""
+    text = ponente("init", mesh).stdout
+    text = re.sub(r"^type = (?!periodic|empty).*(\npressure = .*)?", "type = farfield", text, flags=re.MULTILINE)
+    (folder / "init.ini").write_text(text)
+    result = run(
+        folder / "init.ini", folder / "uniform", "--overwrite", settings={"time.steps": 20, "freestream.alpha": 10}
+    )
+    start = result.primitives()[0]
+    scale = np.array([start[0], *[np.linalg.norm(start[1:4])] * 3, start[4]])
+    assert scale[1] / np.sqrt(1.4 * start[4] / start[0]) == pytest.approx(0.2, rel=1e-9)
+    return np.abs((result.primitives() - start) / scale).max()
 
 
 def record(name, value):

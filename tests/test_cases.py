@@ -1,18 +1,10 @@
 """The shipped cases reach their published figures."""
 
-import shutil
-
 import exact
 import numpy as np
 import pytest
 from meshes import Box
-from support import CASES, record, run
-
-
-@pytest.fixture
-def case(tmp_path):
-    shutil.copytree(CASES, tmp_path / "cases", ignore=shutil.ignore_patterns(".ponente", "*.out"))
-    return lambda name: tmp_path / "cases" / name / f"{name}.ini"
+from support import CASES, DATA, boundaries, record, run, write_case
 
 
 def kept_energy(result):
@@ -121,3 +113,64 @@ def test_shock_tube(case, tmp_path, name, left, right, x0, end, reached):
     error = np.abs(result.field("density") - expected).mean() / expected.mean()
     record(name, f"L1 error {error:.2%}, {result.summary['guarded_cells']} guarded cells")
     assert error < 1.25 * reached
+
+
+def test_single_precision_holds_up_at_low_mach_number_and_in_shocks(case, tmp_path):
+    vortex = run(case("taylor-green"), tmp_path / "vortex", "--precision=single", settings={"mesh.parameters.n": 16})
+    assert vortex.history["kinetic_energy"] == pytest.approx(vortex.history["kinetic_energy"][0], rel=1e-3)
+    coarse = {"mesh.parameters.cells_per_unit": 40}
+    double, single = (
+        run(case("forward-step"), tmp_path / p, f"--precision={p}", settings=coarse) for p in ("double", "single")
+    )
+    assert single.history["kinetic_energy"][-1] == pytest.approx(double.history["kinetic_energy"][-1], rel=5e-3)
+
+
+def test_viscous_vortex_dissipates_as_the_spectral_solution_does_at_first(case, tmp_path):
+    settings = {"mesh.parameters.n": 32, "time.end": 2}
+    history = run(case("taylor-green/re1600"), tmp_path / "out", "--precision=single", settings=settings).history
+    assert history["enstrophy"][-1] == pytest.approx(0.566, rel=0.05)  # the High-Order CFD Workshop's, at t = 2
+
+
+def test_cylinder_sheds_vortices(case, tmp_path):
+    coarse = {
+        "mesh.parameters.around": 56,
+        "mesh.parameters.radial": 44,
+        "mesh.parameters.first": 0.06,
+        "time.end": 70,
+        "output.history_steps": 5,
+    }
+    history = run(case("cylinder/laminar"), tmp_path / "out", "--precision=single", settings=coarse).history
+    late = history[history["time"] > 40]
+    rises = late["time"][1:][(late["cl"][:-1] < 0) & (late["cl"][1:] >= 0)]
+    record("cylinder at Re 100, coarse", (1 / np.diff(rises).mean(), late["cd"].mean()))
+    assert 1 / np.diff(rises).mean() == pytest.approx(0.165, rel=0.1)
+    assert late["cd"].mean() == pytest.approx(1.34, rel=0.1)
+
+
+SMALLER = {
+    "onera-m6.geo": {"fineness": 0.35},
+    "rae2822.geo": {"on_side": 40, "in_wake": 12, "outward": 32},
+    "cylinder.geo": {"around": 32, "radial": 24},
+    "supersonic-channel.geo": {"nx": 12, "ny": 16, "nz": 8},
+    "periodic-box.geo": {"n": 8},
+}
+
+
+@pytest.mark.parametrize("name", sorted(str(path.relative_to(CASES))[:-4] for path in CASES.glob("*/*.ini")))
+def test_every_shipped_case_starts_and_writes_its_results(case, tmp_path, name):
+    sizes = next((sizes for geometry, sizes in SMALLER.items() if geometry in case(name).read_text()), {})
+    settings = {f"mesh.parameters.{key}": value for key, value in sizes.items()}
+    summary = run(case(name), tmp_path / "out", settings={**settings, "time.steps": 10}).summary
+    assert (summary["status"], summary["steps"]) == ("finished", 10)
+
+
+@pytest.mark.parametrize("mesh", ["wedge_ffd.su2", "wedge.cgns"])
+def test_oblique_shock_on_a_wedge(tmp_path, mesh):
+    if not (DATA / "meshes" / mesh).exists():
+        pytest.skip("PONENTE_DATA does not hold SU2's test meshes")
+    sides = {**boundaries("inflow", "inlet"), **boundaries("outflow", "outlet"), **boundaries("slip", "lower", "upper")}
+    flow = {"freestream": {"mach": 2}, "time": {"steps": 1500, "stepping": "local"}}
+    wall = run(write_case(tmp_path, DATA / "meshes" / mesh, flow, sides), tmp_path / "out").table("surface_lower.csv")
+    ratio = 1 + 2.8 * wall["cp"][wall["x"] > 0.8].mean()
+    record(f"wedge, {mesh}", ratio)
+    assert ratio == pytest.approx(1.70658, rel=0.01)

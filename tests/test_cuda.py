@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 import pytest
 from meshes import PLANAR, SOLID
-from scenarios import KINDS_OF_RUN, VISCOUS, open_channel, waves
+from scenarios import KINDS_OF_RUN, VISCOUS, measured_case, open_channel, waves
 from support import BUILD, PONENTE, STANDIN, boundaries, periodic, ponente, record, run
 
 
@@ -79,6 +79,41 @@ def test_each_cell_type(tmp_path, cuda, kind):
 )
 def test_other_boundaries(tmp_path, cuda, sides, layer):
     assert_agree(waves(tmp_path, "quad", layer, sides=sides), cuda)
+
+
+@pytest.mark.parametrize(
+    ("model", "mode", "stepping"),
+    [
+        ("sa", "C", {"stepping": "local"}),
+        ("sa", "A", {"stepping": "local", "accelerator": "none"}),
+        ("sa-des", "B", {}),
+        ("sa-ddes", "C", {}),
+        ("wale", "A", {}),
+        ("wale", "C", {}),
+        ("vreman", "B", {}),
+    ],
+)
+def test_each_model_with_wall_functions_total_inflow_and_a_sponge(tmp_path, cuda, model, mode, stepping):
+    sides = {
+        **boundaries("total_inflow", "left"),
+        **boundaries("outflow", "right", pressure=0.98, sponge=0.3),
+        **boundaries("wall", "bottom", temperature=1.1, wall_function="yes"),
+        **boundaries("wall", "top", wall_function="yes"),
+        **boundaries("wall", "back"),
+        **boundaries("symmetry", "front"),
+    }
+    layer = {
+        "gas": {"viscosity": 1e-4},
+        "freestream": {"nu_tilde": 3e-3},
+        "turbulence": {"model": model},
+        "scheme": {"mode": mode},
+        "time": stepping,
+    }
+    assert_agree(waves(tmp_path, "hex", layer, sides=sides), cuda)
+
+
+def test_forcing_and_every_measurement(tmp_path, cuda):
+    assert_agree(measured_case(tmp_path), cuda)
 
 
 def test_guard(tmp_path, cuda):
@@ -170,6 +205,11 @@ def test_no_kernel_spills():
     spills = re.findall(r"(\d+) bytes spill stores, (\d+) bytes spill loads", reports)
     assert len(spills) >= 20
     assert set(spills) == {("0", "0")}
+    stage_kernels = re.findall(
+        r"entry function '\w*(?:11flux|15gradient)_kernel.*?Used (\d+) registers", reports, re.DOTALL
+    )
+    assert len(stage_kernels) >= 30
+    assert max(map(int, stage_kernels)) <= 128  # two blocks of 256 threads on a multiprocessor: a quarter of its 2,048
 
 
 def test_the_two_precisions_share_no_code_at_link_time():

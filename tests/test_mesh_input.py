@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from meshes import SIDES, Box
 from scenarios import WAVES
-from support import CASES, DATA, PONENTE, boundaries, periodic, ponente, run, write_case
+from support import CASES, PONENTE, boundaries, periodic, ponente, run, write_case
 
 CLOSED_SQUARE = {**boundaries("slip", *SIDES[:4]), "time": {"steps": 2}}
 
@@ -174,23 +174,3 @@ def test_damaged_prepared_mesh_never_gives_a_wrong_result(tmp_path):
         statuses.add(result.done.returncode)
         assert "bad.h5" in result.done.stderr if result.done.returncode else result.checksum == expected
     assert statuses - {0} == {2}
-
-
-@pytest.mark.parametrize(
-    ("name", "sides"),
-    [
-        ("couette.msh", {"periodic_0_l": "periodic_0_r", "bcwalllower": None, "bcwallupper": None}),
-        ("vortex_periodic.msh", {"periodic_0_l": "periodic_0_r", "periodic_1_l": "periodic_1_r"}),
-        ("cylinder_curved.msh", {"wall": None, "inlet": None, "outlet": None}),
-    ],
-)
-def test_meshes_of_other_projects_keep_a_uniform_flow(tmp_path, name, sides):
-    if not (DATA / "meshes" / name).exists():
-        pytest.skip("PONENTE_DATA does not hold the PyFR test meshes")
-    sections = {
-        f"boundary.{side}": {"type": "periodic" if other else "farfield", "partner": other}
-        for side, other in sides.items()
-    }
-    flow = {"freestream": {"u": 0.3, "v": 0.1}, "time": {"steps": 20}}
-    result = run(write_case(tmp_path, DATA / "meshes" / name, flow, sections), tmp_path / "out")
-    assert np.abs(result.primitives() - (1, 0.3, 0.1, 0, 1)).max() < 1e-12

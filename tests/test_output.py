@@ -11,32 +11,12 @@ import pytest
 from meshes import PLANAR, SOLID, Box
 from scenarios import WAVES, waves
 from support import ENVIRONMENT, command, periodic, run, write_case
+from vtk_reading import arrays_of, filtered, open_in_vtk, sizes_of
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
 from vtkmodules.vtkFiltersCore import vtkCellCenters
-from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
-from vtkmodules.vtkIOHDF import vtkHDFReader
 
 FIELDS = {"density", "velocity", "pressure", "temperature", "mach", "sensor"}
-
-
-def open_in_vtk(path):
-    reader = vtkHDFReader()
-    reader.SetFileName(str(path))
-    reader.Update()
-    return reader
-
-
-def arrays_of(grid):
-    data = grid.GetCellData()
-    return {data.GetArrayName(i): vtk_to_numpy(data.GetArray(i)) for i in range(data.GetNumberOfArrays())}
-
-
-def filtered(kind, reader):
-    algorithm = kind()
-    algorithm.SetInputData(reader.GetOutput())
-    algorithm.Update()
-    return algorithm.GetOutput()
 
 
 @pytest.mark.parametrize("kind", PLANAR + SOLID)
@@ -53,7 +33,7 @@ def test_vtk_reads_the_right_volumes_and_values(tmp_path, kind):
     fields = arrays_of(reader.GetOutput())
     assert set(fields) == FIELDS
     assert fields["density"].dtype == np.float32
-    sizes = arrays_of(filtered(vtkCellSizeFilter, reader))["Area" if kind in PLANAR else "Volume"]
+    sizes = sizes_of(reader)["Area" if kind in PLANAR else "Volume"]
     assert sizes == pytest.approx(result.volumes, rel=1e-10)
 
     x, y, _ = vtk_to_numpy(filtered(vtkCellCenters, reader).GetPoints().GetData()).T

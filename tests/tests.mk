@@ -35,11 +35,14 @@ $(CHECKS)/misuse: $(CHECKS)/misuse.o $(STANDIN_RUNTIME)
 $(CHECKS)/flux_values.o: tests/unit/flux_values.c $(SETTINGS)
 	$(call compile,$(CC) $(C_FLAGS) -DSCALAR_BITS=64)
 
-$(CHECKS)/flux_values: $(CHECKS)/flux_values.o $(call objects,kernels/transfer.c host/base/pool.c host/base/error.c)
+$(CHECKS)/flux_values: $(CHECKS)/flux_values.o
 	$(call link,-lm)
 
 $(CHECKS)/exact_total: $(call objects,tests/unit/exact_total.c kernels/exact_sum.c)
 	$(call link,-lm)
+
+$(CHECKS)/write_cgns: $(call objects,tests/unit/write_cgns.c)
+	$(call link,-lcgns)
 
 # A mutant is the stand-in build with one line of one file changed, which a test must then notice.
 # Arguments: name, file to change, sed script, source to compile, its compiler, the object that it replaces.
@@ -60,7 +63,7 @@ $(eval $(call mutant,no-halo-join,kernels/cuda/backend.cu,/WaitEvent.gpu->comput
 $(eval $(call mutant,no-halo-fork,kernels/cuda/backend.cu,/WaitEvent.gpu->network/d,kernels/cuda/backend.cu,$$(AS_CUDA),$(CHECKS)/cuda/backend.o))
 
 .PHONY: test-programs
-test-programs: all $(MUTANTS) $(addprefix $(CHECKS)/,ponente-standin misuse flux_values exact_total)
+test-programs: all $(MUTANTS) $(addprefix $(CHECKS)/,ponente-standin misuse flux_values exact_total write_cgns)
 
 PYTEST = PONENTE_BUILD=$(BUILD) $(PYTHON) -m pytest -c tests/pytest.ini
 
@@ -73,3 +76,28 @@ test-slurm:
 	@.setup/install slurm $(BUILD)/venv
 	@$(MAKE) all
 	$(PYTEST) tests/slurm_check.py $(PYTEST_FLAGS)
+
+# Each of our own parsers under libFuzzer, ASan and UBSan, for FUZZ_SECONDS.
+FUZZ_SECONDS ?= 600
+FUZZ_TARGETS = su2 openfoam msh case
+FUZZED_SOURCES = $(SHARED_SOURCES) $(wildcard host/case/*.c) \
+                 $(filter-out %/read.c %/gmsh.c meshprep/readers/cgns%,$(wildcard meshprep/readers/*.c))
+FUZZ = OMPI_CC=clang MPICH_CC=clang $(CC) -std=gnu11 -D_GNU_SOURCE -I. -O1 -g $(LIBRARY_CFLAGS) \
+       -fsanitize=address,undefined -fno-sanitize-recover=all
+
+$(BUILD)/fuzz/%.o: %.c
+	$(call compile,$(FUZZ) -fsanitize=fuzzer-no-link,for fuzzing)
+
+$(addprefix $(BUILD)/fuzz/,$(FUZZ_TARGETS)): $(BUILD)/fuzz/%: $(patsubst %.c,$(BUILD)/fuzz/%.o,tests/fuzz/%.c $(FUZZED_SOURCES))
+	$(FUZZ) -fsanitize=fuzzer $^ $(SOLVER_LIBS) -lz -o $@
+
+fuzz:
+	@.setup/install fuzz $(BUILD)/venv
+	@$(MAKE) $(addprefix $(BUILD)/fuzz/,$(FUZZ_TARGETS))
+	PYTHONPATH=tests $(PYTHON) tests/fuzz/seeds.py $(BUILD)/fuzz
+	@$(MAKE) $(addprefix fuzz-,$(FUZZ_TARGETS))
+
+fuzz-%:
+	cd $(BUILD)/fuzz && ./$* -max_total_time=$(FUZZ_SECONDS) -timeout=20 -malloc_limit_mb=1000 -close_fd_mask=1 $*.corpus \
+	    2> $*.log || { tail -40 $*.log; false; }
+	@echo "$*: $$(tail -1 $(BUILD)/fuzz/$*.log)"

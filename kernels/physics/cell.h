@@ -11,6 +11,7 @@ typedef struct {
     scalar *end, *drift;
     scalar dt; /* with local steps, the CFL number; both times the stage's fraction */
     scalar force;
+    scalar excess_cfl; /* over what an upwinded wave can bear; at least 1 */
     bool last;
 } StagePlanes;
 
@@ -33,7 +34,7 @@ POINTWISE StagePlanes stage_planes(const Fields *fields, const Physics *physics,
                           tile_planes(fields->sponge_rate, tile, 1), sweep.last && sweep.stepping ? next : NULL,
                           sweep.last && local ? next + (size_t)PLANE_DRIFT * TILE_CELLS : NULL,
                           (scalar)(sweep.fraction * (local ? clock->cfl : clock->dt)), (scalar)clock->drive.force,
-                          sweep.last};
+                          (scalar)(clock->cfl > UPWIND_CFL ? clock->cfl / UPWIND_CFL : 1), sweep.last};
     return planes;
 }
 
@@ -96,7 +97,8 @@ POINTWISE Unknowns local_step(const Physics *physics, Transport transport, Stage
     real rate = drift + 0.5f * q.sound * plane_value(planes.size, PLANE_SURFACE, cell) * inverse_volume;
     if (!planes.shape)
         return plain_local_step(tendency.gain, rate, tendency.stiffness);
-    return preconditioned_step(physics, q, tendency.gain, drift, rate, tendency.stiffness, planes.shape + cell);
+    return preconditioned_step(physics, q, tendency.gain, planes.excess_cfl * drift, rate, tendency.stiffness,
+                               planes.shape + cell);
 }
 
 typedef struct {

@@ -5,6 +5,9 @@
 
 #include "kernels/physics/gas.h"
 
+/* The slow waves may be upwinded, and the four stages then bear a CFL number of 1.39. */
+#define UPWIND_CFL 1.3
+
 /* A long step changes the density, or the Mach number, by at most about its reciprocal. */
 #define VIOLENCE_WEIGHT 20
 

@@ -1,0 +1,117 @@
+"""Saves a Box of meshes.py as SU2, OpenFOAM and CGNS, with nothing of the product's own code."""
+
+import gzip
+import subprocess
+
+import numpy as np
+from meshes import SIDES
+from support import BUILD
+
+VTK_TYPES = {(1, 2): 3, (2, 3): 5, (2, 4): 9, (3, 4): 10, (3, 8): 12, (3, 6): 13, (3, 5): 14}
+CELL_FACES = {
+    4: ((0, 2, 1), (0, 1, 3), (1, 2, 3), (2, 0, 3)),
+    5: ((0, 3, 2, 1), (0, 1, 4), (1, 2, 4), (2, 3, 4), (3, 0, 4)),
+    6: ((0, 2, 1), (3, 4, 5), (0, 1, 4, 3), (1, 2, 5, 4), (2, 0, 3, 5)),
+    8: ((0, 3, 2, 1), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7)),
+}
+
+
+def words(values):
+    return " ".join(map(str, values))
+
+
+def write_su2(box, path, untidy=False):
+    d = box.dimension
+    cells = [words([VTK_TYPES[d, len(nodes)], *nodes, *[i] * untidy]) for i, nodes in enumerate(box.cells)]
+    points = [words([*(f"{x:.17g}" for x in point[:d]), *[i] * untidy]) for i, point in enumerate(box.points)]
+    markers = [f"NMARK= {2 * d}"]
+    for side, name in enumerate(SIDES[: 2 * d]):
+        rows = [words([VTK_TYPES[d - 1, len(nodes)], *nodes]) for of, nodes in box.markers if of == side]
+        markers += [f"MARKER_TAG= {name}", f"MARKER_ELEMS= {len(rows)}", *rows]
+    blocks = [[f"NDIME= {d}"], [f"NELEM= {len(cells)}", *cells], [f"NPOIN= {len(points)}", *points], markers]
+    if not untidy:
+        path.write_text("".join(f"{line}\n" for block in blocks for line in block))
+        return path
+    blocks[2][0] = f"NPOIN={len(points)}\t{len(points)} % all of them"
+    extras = [
+        "NPERIODIC= 1",
+        "PERIODIC_INDEX= 0",
+        *["0.0 0.0 0.0"] * 3,
+        "FFD_NBOX= 1",
+        "FFD_SURFACE_POINTS= 1",
+        "left\t3\t0.5\t0.5",
+    ]
+    lines = [
+        line for block in (blocks[2], blocks[3], extras, blocks[1], blocks[0]) for line in ("% a comment", "", *block)
+    ]
+    path.write_bytes("\ufeff".encode() + "\r\n".join(lines).encode())
+    return path
+
+
+class Faces:
+    """A Box as OpenFOAM holds a mesh: inner faces, then each side's, all wound out of their owner."""
+
+    def __init__(self, box):
+        self.points = np.array(box.points)
+        found, side_of = {}, {frozenset(nodes): side for side, nodes in box.markers}
+        for cell, nodes in enumerate(box.cells):
+            for corners in CELL_FACES[len(nodes)]:
+                face = [nodes[i] for i in corners]
+                a, b, c = self.points[face[:3]]
+                outward = (
+                    np.cross(b - a, c - a) @ (self.points[face].mean(axis=0) - self.points[nodes].mean(axis=0)) > 0
+                )
+                found.setdefault(frozenset(face), [face if outward else face[::-1]]).append(cell)
+        rows = sorted(found.items(), key=lambda item: side_of.get(item[0], -1))
+        self.faces, self.owner = [row[0] for _, row in rows], [row[1] for _, row in rows]
+        self.neighbour = [row[2] for _, row in rows if len(row) == 3]
+        self.patches = {
+            name: {"type": "patch", "nFaces": list(side_of.values()).count(side)} for side, name in enumerate(SIDES)
+        }
+
+    def write(self, folder, binary=False, compact=False, label="<i4", scalar="<f8", zipped=False):
+        def listed(values, kind):
+            array = np.array(values, kind)
+            text = "\n".join(f"({words(row)})" if array.ndim == 2 else str(row) for row in array.tolist())
+            return f"{len(array)}\n(".encode() + (array.tobytes() if binary else text.encode()) + b")\n"
+
+        if compact:
+            faces = listed(np.cumsum([0, *map(len, self.faces)]), label) + listed(np.concatenate(self.faces), label)
+        else:
+            faces = f"{len(self.faces)}\n(\n".encode() + b"".join(listed(face, label) for face in self.faces) + b")\n"
+        starts = np.cumsum([len(self.neighbour), *(patch["nFaces"] for patch in self.patches.values())])
+        patches = "".join(
+            f"{name} {{ {' '.join(f'{key} {value};' for key, value in patch.items())} inGroups 1(all); startFace {start}; }}\n"
+            for (name, patch), start in zip(self.patches.items(), starts, strict=False)
+        )
+        files = {
+            "points": ("vectorField", listed(self.points, scalar)),
+            "faces": ("faceCompactList" if compact else "faceList", faces),
+            "owner": ("labelList", listed(self.owner, label)),
+            "neighbour": ("labelList", listed(self.neighbour, label)),
+            "boundary": ("polyBoundaryMesh", f"{len(self.patches)}\n(\n{patches})\n".encode()),
+        }
+        arch = f"{'LSB' if label[0] == '<' else 'MSB'};label={8 * int(label[2])};scalar={8 * int(scalar[2])}"
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, (kind, body) in files.items():
+            head = f'/* banner */\nFoamFile {{ format {"binary" if binary else "ascii"}; arch "{arch}"; class {kind}; }}\n// * * //\n'
+            (folder / (name + ".gz" * zipped)).write_bytes((gzip.compress if zipped else bytes)(head.encode() + body))
+        return folder
+
+
+def write_cgns(box, path, style, container="hdf5"):
+    """Through the CGNS library: tests/unit/write_cgns.c lists the styles."""
+    if style == "polyhedra":
+        mesh = Faces(box)
+        sides = [side for side, patch in enumerate(mesh.patches.values()) for _ in range(patch["nFaces"])]
+        faces = list(zip([-1] * len(mesh.neighbour) + sides, mesh.faces, strict=True))
+        cells = [[] for _ in box.cells]
+        for sign, owners in ((-1, mesh.neighbour), (1, mesh.owner)):
+            for face, cell in enumerate(owners):
+                cells[cell].append(sign * (face + 1) - 1)
+    else:
+        faces, cells = sorted(box.markers, key=lambda marker: marker[0]), box.cells
+    rows = [words([box.dimension, len(box.points), len(faces), len(cells)]), *(words(point) for point in box.points)]
+    rows += [words([side, len(nodes), *nodes]) for side, nodes in [*faces, *((-1, cell) for cell in cells)]]
+    subprocess.run([BUILD / "tests/write_cgns", path, style, container], input="\n".join(rows), text=True, check=True)
+    return path
