@@ -16,13 +16,14 @@ TIDY_KERNELS = -DSCALAR_BITS=64 -DINSTRUCTIONS=avx512 $(if $(X86),$(FLAGS_avx512
 .PHONY: linters $(TIDY)
 $(TIDY): tidy/%:
 	@out=$$(clang-tidy --quiet $* -- $(TIDY_$(subst .,,$(suffix $*))) $(TIDY_INCLUDES) \
-	    $(if $(filter %/kernels.c %/kernels.cu %/flux_values.c,$*),$(TIDY_KERNELS)) 2>&1) || { echo "$$out"; false; }
+	    $(if $(filter %/kernels.c %/kernels.cu %/flux_values.c %/operations.cu,$*),$(TIDY_KERNELS)) 2>&1) || { echo "$$out"; false; }
 
 linters: $(TIDY)
 	@$(TOOLS)/clang-format --dry-run --Werror $(C_FAMILY)
-	$(TOOLS)/ruff format --check cases profiling tests
-	$(TOOLS)/ruff check cases profiling tests
-	$(TOOLS)/mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy-cache cases profiling
+	$(TOOLS)/ruff format --check cases host profiling tests
+	$(TOOLS)/ruff check cases host profiling tests
+	$(TOOLS)/mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy-cache host/report
+	MYPYPATH=host/report $(TOOLS)/mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy-cache cases profiling
 	shellcheck $(SHELL_SCRIPTS)
 
 lint:
@@ -32,5 +33,5 @@ lint:
 format:
 	@.setup/install lint $(BUILD)/venv
 	@$(TOOLS)/clang-format -i $(C_FAMILY)
-	$(TOOLS)/ruff check --quiet --fix-only cases profiling tests
-	$(TOOLS)/ruff format --quiet cases profiling tests
+	$(TOOLS)/ruff check --quiet --fix-only cases host profiling tests
+	$(TOOLS)/ruff format --quiet cases host profiling tests

@@ -25,6 +25,7 @@ static const char USAGE[] =
     "      --precision double|single\n"
     "  ponente mesh CASE.ini     only prepare the mesh\n"
     "      --output FILE.h5          write it there, and not to the cache\n"
+    "      --ranks N                 as for check, but without loading the case\n"
     "  ponente report DIR        pictures and plots of a run, as one HTML file\n"
     "      --output FILE.html        default: DIR/report.html\n"
     "      --reference FILE.csv      lay these data over the plots with the same column names; may be repeated\n"
@@ -94,7 +95,7 @@ static const struct {
      SOLVER_FLAGS | 1U << SET | 1U << OUTPUT | 1U << MAX_TIME | 1U << RESTART | 1U << OVERWRITE},
     {"init", command_init, "a mesh", "wing.msh > wing.ini", 0},
     {"check", command_check, "a case file", "wing.ini", 1U << SET | 1U << PRECISION | 1U << RANKS},
-    {"mesh", command_mesh, "a case file", "wing.ini", 1U << SET | 1U << OUTPUT},
+    {"mesh", command_mesh, "a case file", "wing.ini", 1U << SET | 1U << OUTPUT | 1U << RANKS},
     {"report", command_report, "a run's folder", "wing.out", 1U << OUTPUT | 1U << REFERENCE | 1U << FIELD},
     {"bench", command_bench, NULL, NULL,
      SOLVER_FLAGS | 1U << CELLS | 1U << STEPS | 1U << SHAPE | 1U << SCALING | 1U << MODES | 1U << JSON},

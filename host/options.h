@@ -14,7 +14,7 @@ struct Options {
     BackendChoice backend;
     bool single_precision, restart, overwrite, no_graphs, no_overlap;
     double max_seconds; /* infinite if not given */
-    int64_t ranks;      /* for `check`. This and the counts below are 0 if not given */
+    int64_t ranks;      /* for `check` and `mesh`. This and the counts below are 0 if not given */
 
     const char **references, *field; /* for `report` */
     int reference_count;

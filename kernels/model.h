@@ -44,6 +44,7 @@ typedef struct {
     double base_pressure;
 
     TurbulenceModel turbulence;
+    bool corrects_low_reynolds;
     double turbulent_prandtl;
     Stepping stepping;
 

@@ -1,12 +1,12 @@
-"""Times rhoCentralFoam, at its best, on the same Taylor-Green box as Ponente."""
+"""Runs OpenFOAM's tools, and times rhoCentralFoam at its best on the same Taylor-Green box as Ponente."""
 
-import math
 import os
 import re
 import subprocess
 from pathlib import Path
 
-from harness import MACH
+import numpy as np
+from harness import MACH, MPIRUN
 
 SIDES = {
     "left": ("right", "0 4 7 3"),
@@ -29,54 +29,44 @@ ENVIRONMENT = {
 }
 
 
-def write(case: Path, name: str, body: str, kind: str = "dictionary") -> None:
+def write(case: Path, name: str, body: str | bytes, kind: str = "dictionary") -> None:
     path = case / name
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(f"FoamFile {{ version 2.0; format ascii; class {kind}; object {path.name}; }}\n{body}\n")
+    form = "ascii" if isinstance(body, str) else "binary"
+    head = f"FoamFile {{ version 2.0; format {form}; class {kind}; object {path.name}; }}\n"
+    path.write_bytes(head.encode() + (body.encode() if isinstance(body, str) else body) + b"\n")
 
 
-def write_field(case: Path, name: str, kind: str, dimensions: str, values: list[str]) -> None:
-    rows = "\n".join(values)
-    body = (
-        f"dimensions [{dimensions}];\ninternalField nonuniform List<{kind}> {len(values)}\n(\n{rows}\n);\n"
-        'boundaryField { ".*" { type cyclic; } }'
-    )
-    write(case, f"0/{name}", body, f"vol{kind.title()}Field")
+def execute(case: Path, *command: str, ranks: int = 1) -> str:
+    words = [*MPIRUN, str(ranks), *command, "-parallel"] if ranks > 1 else list(command)
+    return subprocess.run(
+        words, cwd=case, env={**ENVIRONMENT, "PWD": str(case)}, capture_output=True, text=True, check=True
+    ).stdout
 
 
-def write_vortex(case: Path, n: int) -> None:
-    line = [2 * math.pi * (i + 0.5) / n for i in range(n)]
-    centres = [(x, y, z) for z in line for y in line for x in line]
-    sin, cos = math.sin, math.cos
-    pressure = [f"{PRESSURE + (cos(2 * x) + cos(2 * y)) * (cos(2 * z) + 2) / 16:.12g}" for x, y, z in centres]
-    velocity = [f"({sin(x) * cos(y) * cos(z):.12g} {-cos(x) * sin(y) * cos(z):.12g} 0)" for x, y, z in centres]
-    write_field(case, "p", "scalar", "1 -1 -2 0 0 0 0", pressure)
-    write_field(case, "T", "scalar", "0 0 0 1 0 0 0", pressure)  # density and gas constant are 1
-    write_field(case, "U", "vector", "0 1 -1 0 0 0 0", velocity)
+def write_vortex(case: Path, centres: np.ndarray, periodic: bool) -> None:
+    x, y, z = centres.T
+    pressure = PRESSURE + (np.cos(2 * x) + np.cos(2 * y)) * (np.cos(2 * z) + 2) / 16
+    velocity = np.column_stack([np.sin(x) * np.cos(y) * np.cos(z), -np.cos(x) * np.sin(y) * np.cos(z), 0 * z])
+    # The density and the gas constant are 1, so the temperature equals the pressure.
+    for name, dimensions, values in (
+        ("p", "1 -1 -2 0", pressure),
+        ("T", "0 0 0 1", pressure),
+        ("U", "0 1 -1 0", velocity),
+    ):
+        kind = "scalar" if values.ndim == 1 else "vector"
+        condition = "cyclic" if periodic else "slip" if name == "U" else "zeroGradient"
+        head = f"dimensions [{dimensions} 0 0 0];\ninternalField nonuniform List<{kind}> {len(values)}\n("
+        tail = f');\nboundaryField {{ ".*" {{ type {condition}; }} }}'
+        write(case, f"0/{name}", head.encode() + values.tobytes() + tail.encode(), f"vol{kind.title()}Field")
 
 
-def execute(program: str, case: Path) -> str:
-    return subprocess.run([program], cwd=case, env=ENVIRONMENT, capture_output=True, text=True, check=True).stdout
-
-
-def create_case(case: Path, n: int, steps: int) -> None:
-    dt = 0.2 * MACH * 2 * math.pi / n
-    corners = " ".join(f"({x} {y} {z})" for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1)))
-    patches = " ".join(
-        f"{name} {{ type cyclic; neighbourPatch {partner}; faces (({face})); }}"
-        for name, (partner, face) in SIDES.items()
-    )
-    write(
-        case,
-        "system/blockMeshDict",
-        f"scale {2 * math.pi}; vertices ({corners}); edges (); boundary ({patches});\n"
-        f"blocks (hex (0 1 2 3 4 5 6 7) ({n} {n} {n}) simpleGrading (1 1 1));",
-    )
+def write_settings(case: Path, dt: float, steps: int, write_interval: int = 10**6) -> None:
     write(
         case,
         "system/controlDict",
-        f"startFrom startTime; startTime 0; stopAt endTime; endTime {dt * (steps + WARM_UP_STEPS)}; deltaT {dt};\n"
-        "writeControl timeStep; writeInterval 1000000; writeFormat binary; runTimeModifiable false; adjustTimeStep no;",
+        f"startFrom startTime; startTime 0; stopAt endTime; endTime {dt * steps}; deltaT {dt}; adjustTimeStep no;\n"
+        f"writeControl timeStep; writeInterval {write_interval}; writeFormat binary; runTimeModifiable false;",
     )
     write(
         case,
@@ -94,12 +84,9 @@ def create_case(case: Path, n: int, steps: int) -> None:
         '"(U|e|h)" { solver smoothSolver; smoother GaussSeidel; nSweeps 2; tolerance 1e-8; relTol 0.01; } }',
     )
     write(case, "constant/turbulenceProperties", "simulationType laminar;")
-    execute("blockMesh", case)
-    write_vortex(case, n)
 
 
-def ns_per_cell_step(case: Path, n: int, viscosity: float) -> float:
-    """Leaves out start-up and the first steps."""
+def set_viscosity(case: Path, viscosity: float) -> None:
     write(
         case,
         "constant/thermophysicalProperties",
@@ -108,8 +95,47 @@ def ns_per_cell_step(case: Path, n: int, viscosity: float) -> float:
         "mixture { specie { molWeight 8314.47; } thermodynamics { Cp 3.5; Hf 0; }\n"
         f"transport {{ mu {viscosity}; Pr 0.72; }} }}",
     )
-    log = execute("rhoCentralFoam", case)
+
+
+def mesh_box(case: Path, n: int) -> None:
+    corners = " ".join(f"({x} {y} {z})" for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1)))
+    patches = " ".join(
+        f"{name} {{ type cyclic; neighbourPatch {partner}; faces (({face})); }}"
+        for name, (partner, face) in SIDES.items()
+    )
+    write(
+        case,
+        "system/blockMeshDict",
+        f"scale {2 * np.pi}; vertices ({corners}); edges (); boundary ({patches}); mergeType topology;\n"
+        f"blocks (hex (0 1 2 3 4 5 6 7) ({n} {n} {n}) simpleGrading (1 1 1));",
+    )
+    execute(case, "blockMesh")
+
+
+def create_box(case: Path, n: int, steps: int, write_interval: int = 10**6) -> float:
+    """Returns the time step."""
+    dt = 0.2 * MACH * 2 * np.pi / n
+    write_settings(case, dt, steps, write_interval)
+    mesh_box(case, n)
+    write_vortex(case, 2 * np.pi / n * (np.indices((n, n, n)).reshape(3, -1)[::-1].T + 0.5), periodic=True)
+    return dt
+
+
+def create_from_gmsh(case: Path, mesh: Path, centres: np.ndarray, steps: int) -> None:
+    """`centres` are in the file's order. Gmsh's order suits no cache, so the peer's own tool mends it."""
+    write_settings(case, 1e-5, steps)
+    execute(case, "gmshToFoam", str(mesh))
+    write_vortex(case, centres, periodic=False)
+    execute(case, "renumberMesh", "-overwrite")
+
+
+def decompose(case: Path, ranks: int) -> None:
+    write(case, "system/decomposeParDict", f"numberOfSubdomains {ranks}; method simple; coeffs {{ n ({ranks} 1 1); }}")
+    execute(case, "decomposePar", "-force")
+
+
+def step_seconds(log: str) -> np.ndarray:
+    """Of each step but the first few, so without start-up."""
     if max((int(count) for count in re.findall(r"No Iterations (\d+)", log)), default=0) > 20:
         raise RuntimeError("rhoCentralFoam's linear solver is spinning, so the comparison would be unfair")
-    seconds = [float(text) for text in re.findall(r"ExecutionTime = (\S+) s", log)][WARM_UP_STEPS - 1 :]
-    return 1e9 * (seconds[-1] - seconds[0]) / (len(seconds) - 1) / n**3
+    return np.diff([float(text) for text in re.findall(r"ExecutionTime = (\S+) s", log)][WARM_UP_STEPS - 1 :])

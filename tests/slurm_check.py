@@ -2,8 +2,10 @@
 
 import contextlib
 import os
+import shutil
 import socket
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -60,6 +62,7 @@ def slurm():
         (folder / "munge.key").chmod(0o600)
         environment = {
             **ENVIRONMENT,
+            "PONENTE_PYTHON": sys.executable,
             "SLURM_CONF": f"{folder}/slurm.conf",
             "PATH": f"{PONENTE.parent}:{os.environ['PATH']}:/usr/sbin",
         }
@@ -100,6 +103,23 @@ def test_mesh_job_and_single_rank_job(slurm, tmp_path):
     assert "preparing" in submit(slurm, tmp_path, "prepare-mesh.sbatch", case)
     assert "preparing" not in submit(slurm, tmp_path, "one-gpu.sbatch", case)
     assert Result(tmp_path / "case.out").checksum == run(case, tmp_path / "whole").checksum
+
+
+def test_scaling_sweep_and_a_cases_own_script(slurm, tmp_path):
+    shutil.copy(CASES / "slurm/plot_scaling.py", tmp_path)
+    submit(
+        slurm,
+        tmp_path,
+        "scaling.sbatch",
+        "--cells=4096",
+        "--modes=A",
+        "--steps=1",
+        options=("--nodes=1", "--ntasks-per-node=2"),
+    )
+    assert [path.name for path in sorted(tmp_path.glob("scaling-*/*"))] == ["1.json", "2.json", "scaling.png"]
+    copy = shutil.copytree(CASES, tmp_path / "cases", ignore=shutil.ignore_patterns(".ponente"))
+    small = ("--set=time.steps=5", "--set=mesh.parameters.outward=32")
+    assert "finished at step 5" in submit(slurm, copy / "rae2822", "../rae2822/job.sbatch", *small)
 
 
 def test_job_is_signalled_checkpointed_requeued_and_finished(slurm, tmp_path):

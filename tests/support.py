@@ -44,7 +44,7 @@ def ponente(*arguments, program=PONENTE, ranks=1, status=0, env=None, prefix=(),
         capture_output=True,
         text=True,
         errors="replace",
-        timeout=900,
+        timeout=400,
         check=False,
         **options,
     )

@@ -52,10 +52,14 @@ def test_random_field_has_its_spectrum_and_ignores_cell_order(case, tmp_path):
 
 @pytest.mark.parametrize(
     ("settings", "energy_limit", "return_limit"),
-    [({}, 1e-4, 1e-4), ({"mesh.parameters.prisms": 1, "constants.M": 0.1}, 1e-3, 0.03)],
+    [
+        ({"mesh.parameters.n": 20}, 1e-4, 1e-4),
+        ({"mesh.parameters.n": 20, "mesh.parameters.prisms": 1, "constants.M": 0.1}, 1e-3, 0.03),
+    ],
     ids=["hexahedra", "prisms"],
 )
 def test_taylor_green_reversal(case, tmp_path, settings, energy_limit, return_limit):
+    """On a coarser mesh than the case's own, which `make validate` runs."""
     result = run(case("taylor-green"), tmp_path / "out", settings={**settings, "output.snapshot_time": 16})
     start, history = result.field("velocity", "snapshots/step_000000000.vtkhdf"), result.history
     missed = result.norm(result.field("velocity") + start) / result.norm(start)
@@ -66,8 +70,8 @@ def test_taylor_green_reversal(case, tmp_path, settings, energy_limit, return_li
     )
     assert missed < return_limit
     assert kept_energy(result) == pytest.approx(1, abs=energy_limit)
-    assert history["enstrophy"][0] == pytest.approx(3 / 8, rel=0.02)
-    assert history["enstrophy"].max() > 5 * history["enstrophy"][0]
+    assert history["enstrophy"][0] == pytest.approx(3 / 8, rel=0.05)
+    assert history["enstrophy"].max() > 3 * history["enstrophy"][0]
     assert history["enstrophy"][-1] == pytest.approx(history["enstrophy"][0], rel=10 * return_limit)
 
 

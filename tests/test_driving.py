@@ -5,8 +5,6 @@ import pytest
 from meshes import SIDES, Box
 from support import boundaries, periodic, record, run, write_case
 
-SOUND = 1.4**0.5
-
 
 def test_total_inflow_gives_the_isentropic_speed_in_its_direction(tmp_path):
     sides = {
@@ -47,37 +45,42 @@ def test_oscillating_wall_gives_stokes_layer(tmp_path):
     assert result.field("velocity")[:, 0] == pytest.approx(0.01 * np.exp(-k * y) * np.cos(4 - k * y), abs=3e-5)
 
 
-def test_a_pulse_leaves_through_a_sponge(tmp_path):
-    """What comes back is measured against a domain so large that nothing does, and compared with what arrives."""
+def pulse_pressures(folder, size, sponge, circular):
+    box = Box("quad", (6 * size, 6 * size if circular else 1), size=(size, size))
+    box.points = [p - (size / 2, size / 2, 0) for p in box.points]
+    pulse = f"1e-3 * exp(-(x^2 + {int(circular)} * y^2) / 0.25)"
+    places = [(2.01, 0.01), (2.01, 2.01), (0.01, 0.01), (-1.01, 2.01)]
+    flow = {
+        "initial": {"pressure": f"1 + {pulse}", "density": f"1 + {pulse} / 1.4"},
+        "scheme": {"mode": "A"},
+        "time": {"end": 14, "dt": 0.1},
+        "output": {"history_steps": 1},
+    }
+    sides = (
+        {**boundaries("farfield", *SIDES[:4], sponge=sponge)}
+        if circular
+        else {**boundaries("farfield", *SIDES[:2], sponge=sponge), **periodic("y")}
+    )
+    probes = {f"probe.p{i}": {"at": f"{x}, {y}, 0"} for i, (x, y) in enumerate(places)}
+    table = run(
+        write_case(folder, box.write(folder / "box.msh").name, flow, probes, sides), folder / "out", "--overwrite"
+    ).table("probes.csv")
+    return np.array([table[f"p{i}_pressure"] for i in range(len(places))]) - 1
 
-    def pressures(size, sponge):
-        box = Box("quad", 8 * size, size=(size, size))
-        box.points = [p - (size / 2, size / 2, 0) for p in box.points]
-        pulse = "1e-3 * exp(-(x^2 + y^2) / 0.25)"
-        probes = {
-            f"probe.p{i}": {"at": f"{x}, {y}, 0"}
-            for i, (x, y) in enumerate([(2.01, 0.01), (2.01, 2.01), (0.01, 0.01), (-1.01, 2.01)])
-        }
-        flow = {
-            "initial": {"pressure": f"1 + {pulse}", "density": f"1 + {pulse} / 1.4"},
-            "scheme": {"mode": "A"},
-            "time": {"end": 14, "dt": 0.05},
-            "output": {"history_steps": 1},
-        }
-        case = write_case(
-            tmp_path,
-            box.write(tmp_path / "box.msh").name,
-            flow,
-            probes,
-            boundaries("farfield", *SIDES[:4], sponge=sponge),
-        )
-        table = run(case, tmp_path / "out", "--overwrite").table("probes.csv")
-        return np.array([table[f"p{i}_pressure"] for i in range(4)]) - 1
 
-    free = pressures(26, 0)
-    bare, damped = (np.abs(pressures(14, sponge) - free).max() / np.abs(free[0]).max() for sponge in (0, 4.5))
-    record("reflection without and with a sponge", (bare, damped))
-    assert damped < 0.01 < bare
+@pytest.mark.parametrize("circular", [False, True], ids=["plane", "circular"])
+def test_a_pulse_leaves_through_a_sponge(tmp_path, circular):
+    """What comes back is the difference from a domain so large that nothing does."""
+    free = pulse_pressures(tmp_path, 26, 0, circular)
+    bare, damped = (np.abs(pulse_pressures(tmp_path, 14, sponge, circular) - free).max() for sponge in (0, 4.5))
+    arriving = np.abs(free[0]).max()
+    record(
+        "reflection without and with a sponge, of the pulse and of what reaches the sponge",
+        np.divide.outer([bare, damped], [1e-3, arriving]),
+    )
+    # A circular pulse has spread on its way, and leaves a slow tail that a sponge damps and open space does not.
+    assert damped < 0.01 * (1e-3 if circular else arriving)
+    assert damped < bare / 4
 
 
 def test_forcing_holds_the_mass_flow_and_finds_poiseuilles_drag(tmp_path):

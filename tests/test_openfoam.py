@@ -26,7 +26,7 @@ addLayersControls { relativeSizes true; layers {} expansionRatio 1; finalLayerTh
 meshQualityControls { maxNonOrtho 65; maxBoundarySkewness 20; maxInternalSkewness 4; maxConcave 80; minVol 1e-13; minTetQuality 1e-15; minArea -1;
   minTwist 0.02; minDeterminant 0.001; minFaceWeight 0.05; minVolRatio 0.01; minTriangleTwist -1; nSmoothScale 4; errorReduction 0.75; }"""
 BALL = """SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 2, 1, 1}; Sphere(2) = {0.8, 0.5, 0.5, 0.2};
-BooleanDifference(3) = { Volume{1}; Delete; }{ Volume{2}; Delete; }; Mesh.MeshSizeMax = 0.1; Mesh.MeshSizeMin = 0.1;
+BooleanDifference(3) = { Volume{1}; Delete; }{ Volume{2}; Delete; }; Mesh.MeshSizeMax = 0.12; Mesh.MeshSizeFromCurvature = 32;
 Physical Surface("ball") = Surface In BoundingBox{0.5, 0.2, 0.2, 1.1, 0.8, 0.8};
 Physical Surface("farfield") = Surface{:}; Physical Surface("farfield") -= Surface In BoundingBox{0.5, 0.2, 0.2, 1.1, 0.8, 0.8};
 Physical Volume("fluid") = {3}; Mesh.MshFileVersion = 2.2; Mesh 3; Save "ball.msh";
@@ -91,8 +91,10 @@ def test_counts_and_volumes_are_those_of_checkmesh(tmp_path, make):
         theirs, ours = foam(case, "checkMesh"), ponente("check", tmp_path / "init.ini").stdout
         assert re.search(r"cells +(\d+)", ours)[1] == re.search(r"cells: +(\d+)", theirs)[1]
         volume = float(re.findall(r"^volume(?: in the file)? +(\S+)", ours, re.MULTILINE)[-1])
-        assert volume == pytest.approx(float(re.search(r"Total volume = (\S+)\. ", theirs)[1]), rel=1e-10)
-    record(make.__name__, ours)
+        assert volume == pytest.approx(
+            float(re.search(r"Total volume = (\S+)\. ", theirs)[1]), rel=1e-7
+        )  # the two place the centre of a warped face a little differently
+    record(make.__name__, ours.splitlines()[1:6])
 
 
 @pytest.mark.parametrize("make", [make_snappy, make_dual])

@@ -75,7 +75,10 @@ def test_stopped_and_diverged_runs(tmp_path):
     assert is_colourful(
         next(picture for name, picture in page.pictures.items() if name.startswith("pressure, from checkpoint.h5, cut"))
     )
-    assert "diverged at step" in report(run(case, tmp_path / "diverged", settings={"time.cfl": 9}, status=3)).text
+    assert (
+        "diverged at step"
+        in report(run(case, tmp_path / "diverged", settings={"time.cfl": 20, "time.steps": 100}, status=3)).text
+    )
 
 
 def test_users_text_stays_text(tmp_path):

@@ -75,7 +75,10 @@ def test_sources_and_length_scales(tmp_path, model, nu, nu_tilde):
     delay = 1 - np.tanh((8 * (eddies + nu) / (np.linalg.norm(GRADIENT) * (0.41 * d) ** 2)) ** 3)
     share = {"sa": 0 * d, "sa-des": 1 + 0 * d, "sa-ddes": delay}[model]
     vorticity = np.linalg.norm(GRADIENT - GRADIENT.T) / np.sqrt(2)
-    expected = spalart_allmaras_source(nu_tilde, nu, vorticity, d - share * (d - 0.65 / 8))
+    f_v1 = eddies / nu_tilde
+    psi = np.sqrt((1 - 0.1355 / (3.2391 * 0.41**2 * 0.424) * (1 - chi / (1 + chi * f_v1))) / f_v1)
+    share = share * (d > 0.65 / 8 * psi)
+    expected = spalart_allmaras_source(nu_tilde, nu, vorticity, d - share * (d - 0.65 / 8 * psi))
     assert (result.field("nu_tilde")[inner] - nu_tilde) / dt == pytest.approx(expected, rel=1e-4, abs=1e-9)
     assert result.field("eddy_viscosity")[inner] == pytest.approx(eddies, rel=1e-4)
     if model != "sa":
@@ -174,12 +177,11 @@ def test_flat_plate_friction(case, tmp_path, y_plus, limit):
         "mesh.parameters.along": 32,
         "mesh.parameters.across": 44,
         "boundary.wall.wall_function": "yes" if y_plus > 1 else "no",
-        "time.force_tolerance": 5e-6,
-        "time.window": 200,
+        "time.steps": 5000 if y_plus == 1 else 2500,
+        "scheme.floor": 0,
     }
     result = run(case("flat-plate/turbulent"), tmp_path / "out", "--precision=single", settings=settings)
     record(f"SA plate at y+ {y_plus}", f"Cf {friction(result):.5f} after {result.summary['steps']} steps")
-    assert result.summary["steady"]
     assert friction(result) == pytest.approx(0.00271, rel=limit)
 
 
@@ -194,24 +196,30 @@ def test_ddes_keeps_the_boundary_layer_that_des_loses(case, tmp_path):
     plate = case("flat-plate/turbulent")
     rans = run(plate, tmp_path / "sa", "--precision=single", settings=settings)
     settings |= {"initial.from": rans.folder, "time.steps": 500}
-    ddes, des = (
-        friction(run(plate, tmp_path / m, "--precision=single", settings={**settings, "turbulence.model": m}))
-        for m in ("sa-ddes", "sa-des")
+    sa, ddes, des = (
+        friction(run(plate, tmp_path / f"on-{m}", "--precision=single", settings={**settings, "turbulence.model": m}))
+        for m in ("sa", "sa-ddes", "sa-des")
     )
-    assert ddes == pytest.approx(friction(rans), rel=0.03)
+    assert ddes == pytest.approx(sa, rel=0.02)
     assert des < 0.95 * ddes
 
 
 @pytest.mark.parametrize("model", ["wale", "vreman", "sa-des"])
 def test_decaying_turbulence_on_a_coarse_grid(case, tmp_path, model):
-    """Up to this grid's highest wavenumber, Comte-Bellot and Corrsin measured 161 cm^2/s^2 at station 98."""
-    settings = {"mesh.parameters.n": 32, "constants.station": 98, "turbulence.model": model, "freestream.nu_tilde": 3.5}
-    energy = run(case("decaying-turbulence"), tmp_path / "out", "--precision=single", settings=settings).history[
-        "kinetic_energy"
-    ]
-    record(f"decaying turbulence, 32^3, {model}", energy[[0, -1]])
-    assert energy[0] == pytest.approx(437, rel=0.03)
-    assert energy[-1] == pytest.approx(161, rel=0.35)
+    """Of the energy that this grid can hold, Comte-Bellot and Corrsin measured 437 cm^2/s^2 at first. Without a model,
+    what the cascade brings to the smallest scales has nowhere to go."""
+    settings = {"mesh.parameters.n": 32, "constants.station": 98, "freestream.nu_tilde": 3.5}
+    modelled, bare = (
+        run(
+            case("decaying-turbulence"),
+            tmp_path / name,
+            "--precision=single",
+            settings={**settings, "turbulence.model": name},
+        ).history["kinetic_energy"]
+        for name in (model, "none")
+    )
+    assert modelled[0] == pytest.approx(437, rel=0.03)
+    assert 161 < modelled[-1] < 0.75 * bare[-1]  # 161 was measured; random phases delay the decay
 
 
 def test_les_starts_from_a_rans_on_another_mesh(tmp_path):

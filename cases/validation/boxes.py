@@ -1,11 +1,16 @@
 """Periodic boxes: the inviscid tests of Modesti and Pirozzoli (2017), decaying turbulence, and transition."""
 
+import shutil
+from pathlib import Path
+from typing import Any
+
+import h5py
 import numpy as np
 from common import MEASURED, SINGLE, Array, Run, Validation, panels, reference
 
 # Comte-Bellot and Corrsin's spectra, integrated up to the 64^3 grid's highest wavenumber, in cm^2/s^2.
 FILTERED_ENERGY = {98: 209.2, 171: 107.0}
-LOWEST_WAVENUMBER = 1 / 9
+DECAY, N, LOWEST_WAVENUMBER = "decaying-turbulence/decaying-turbulence.ini", 64, 1 / 9
 
 
 def kept(run: Run) -> Array:
@@ -63,33 +68,55 @@ def taylor_green(v: Validation) -> None:
     v.save(figure, "taylor-green")
 
 
-def shell_spectrum(run: Run, n: int = 64) -> tuple[Array, Array]:
-    grid = run.field("velocity")[np.lexsort(run.field("centre").round(6).T)].reshape(n, n, n, 3)
-    energy = (np.abs(np.fft.fftn(grid, axes=(0, 1, 2)) / n**3) ** 2).sum(axis=-1) / 2
-    shell = np.rint(np.linalg.norm(np.meshgrid(*[np.fft.fftfreq(n, 1 / n)] * 3), axis=0)).astype(int)
-    return LOWEST_WAVENUMBER * np.arange(1.0, n // 2 + 1), np.bincount(shell.ravel(), energy.ravel())[
-        1 : n // 2 + 1
-    ] / LOWEST_WAVENUMBER
+def fourier_modes(run: Run) -> tuple[Any, Any, Any]:
+    """The modes, the shell of each, and the order that puts the cells on the grid."""
+    order = np.lexsort(run.field("centre").round(6).T)
+    modes = np.fft.fftn(run.field("velocity")[order].reshape(N, N, N, 3), axes=(0, 1, 2), norm="forward")
+    return modes, np.rint(np.linalg.norm(np.meshgrid(*[np.fft.fftfreq(N, 1 / N)] * 3), axis=0)).astype(int), order
+
+
+def shell_energies(run: Run) -> Array:
+    modes, shell, _ = fourier_modes(run)
+    return np.asarray(np.bincount(shell.ravel(), (np.abs(modes) ** 2).sum(axis=-1).ravel() / 2), dtype=np.float64)
+
+
+def developed_start(v: Validation) -> Path:
+    """Random phases carry no cascade, so a run from them decays late. As is usual, the phases are taken from a first run."""
+    fresh = v.run("decay-fresh", DECAY, SINGLE, time={"steps": 0})
+    mixed = v.run("decay-mixed", DECAY, SINGLE, constants={"station": 98}, turbulence={"model": "vreman"})
+    modes, shell, order = fourier_modes(mixed)
+    modes *= np.sqrt(shell_energies(fresh) / np.maximum(shell_energies(mixed), 1e-30))[shell, None]
+    path = shutil.copyfile(fresh.folder / "final.vtkhdf", v.folder / "decay-start.vtkhdf")
+    with h5py.File(path, "r+") as file:
+        file["VTKHDF/CellData/velocity"][:] = np.fft.ifftn(modes, axes=(0, 1, 2), norm="forward").real.reshape(-1, 3)[
+            np.argsort(order)
+        ]
+    return path
 
 
 def decaying_turbulence(v: Validation) -> None:
-    case, measured = "decaying-turbulence/decaying-turbulence.ini", reference("cbc/spectra.csv")
+    start, measured = developed_start(v), reference("cbc/spectra.csv")
     figure, plots = panels(2)
-    for axes, (station, published) in zip(plots, FILTERED_ENERGY.items(), strict=True):
-        for model in ("wale", "vreman", "sa-des"):
+    for model in ("wale", "vreman", "sa-des"):
+        origin, passed = start, 42
+        for axes, (station, published) in zip(plots, FILTERED_ENERGY.items(), strict=True):
             run = v.run(
-                f"decay-{model}-{station}", case, SINGLE, constants={"station": station}, turbulence={"model": model}
+                f"decay-{model}-{station}",
+                DECAY,
+                SINGLE,
+                constants={"station": 42 + station - passed},
+                turbulence={"model": model},
+                initial={"from": origin, "turbulence_spectrum": ""},
             )
-            v.within(
-                f"Decaying turbulence, {model}, station {station}: resolved energy",
-                run.history["kinetic_energy"][-1],
-                published,
-                15,
-            )
-            axes.loglog(*shell_spectrum(run), label=model)
+            origin, passed, shells = run.folder, station, shell_energies(run)[1 : N // 2 + 1]
+            what = f"Decaying turbulence, {model}, station {station}: resolved energy ({run.history['kinetic_energy'][-1]:.0f} with the grid's corners)"
+            v.within(what, shells.sum(), published, 15)
+            axes.loglog(LOWEST_WAVENUMBER * np.arange(1, N // 2 + 1), shells / LOWEST_WAVENUMBER, label=model)
+    for axes, station in zip(plots, FILTERED_ENERGY, strict=True):
         if measured is not None:
             axes.plot(measured["k"], measured[f"E_{station}"], **MEASURED, label="Comte-Bellot and Corrsin")
         axes.set(xlabel="k, 1/cm", ylabel="E, cm³/s²", title=f"station {station}", xlim=(0.1, 5), ylim=(2, 400))
+        axes.tick_params(which="minor", labelbottom=False)
     v.save(figure, "decaying-turbulence")
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from common import DATA, MEASURED, Run, Validation, panels
+from common import DATA, MEASURED, SINGLE, Run, Validation, panels
 
 NASA_CF = 0.00271
 WALL_UNITS = 5e6 * np.sqrt(NASA_CF / 2)  # y+ of a unit length at x = 0.97
@@ -67,12 +67,13 @@ def turbulent_plate(v: Validation) -> None:
 def des_plate(v: Validation) -> None:
     """Cells a tenth of the layer's thickness long bring the grid's length scale deep into it."""
     mesh: dict[str, object] = {"fine_spacing": 0.0016, "across": 48, "first": 8e-6}
-    rans = v.run("fine-plate-sa", TURBULENT, parameters=mesh, time={"steps": 6000})
+    rans = v.run("fine-plate-sa", TURBULENT, SINGLE, parameters=mesh, time={"steps": 6000})
     runs = {"sa": rans}
     for model in ("sa-ddes", "sa-des"):
         runs[model] = v.run(
             f"fine-plate-{model}",
             TURBULENT,
+            SINGLE,
             parameters=mesh,
             turbulence={"model": model},
             initial={"from": rans.folder},

@@ -36,7 +36,9 @@ def forward_step(v: Validation) -> None:
 
 def rae2822(v: Validation) -> None:
     case = "rae2822/rae2822.ini"
-    coarse = v.run("rae2822-coarse", case, SINGLE, parameters={"on_side": 96, "in_wake": 24, "outward": 64})
+    coarse = v.run(
+        "rae2822-coarse", case, SINGLE, parameters={"on_side": 96, "in_wake": 24, "outward": 64}, time={"steps": 4000}
+    )
     run = v.run("rae2822", case, SINGLE, initial={"from": coarse.folder})
     wall, history, measured = run.table("surface_aerofoil"), run.history, reference("rae2822/cp_exp_case6.csv")
     upper = wall[wall["y"] > 0.02]

@@ -35,9 +35,9 @@ static const struct {
 
 static bool read_wall_function(const Case *setup, const Section *section, BoundarySetting *boundary)
 {
-    int answer = 0;
-    TRY(get_choice(section, "wall_function", WORDS("no", "yes", "false", "true", "off", "on"), &answer));
-    if (answer % 2 == 0)
+    bool on = false;
+    TRY(get_switch(section, "wall_function", &on));
+    if (!on)
         return true;
     boundary->kind =
         is_isothermal(boundary->kind) ? BOUNDARY_ISOTHERMAL_WALL_FUNCTION : BOUNDARY_ADIABATIC_WALL_FUNCTION;
@@ -63,7 +63,7 @@ static bool read_values(Case *setup, const Section *section, BoundarySetting *bo
 {
     Scope *scope = &setup->scope;
     scope->uses_time = false;
-    boundary->sponge_strength = 10;
+    boundary->sponge_strength = 5;
     TRY(flow_compile(scope, section, &setup->model.gas, setup->lift_axis, &boundary->flow) &&
         (boundary->kind != BOUNDARY_TOTAL_INFLOW || read_totals(scope, section, boundary)) &&
         read_wall_function(setup, section, boundary) &&

@@ -17,7 +17,7 @@ static const struct {
     {"freestream", WORDS(FLOW_KEYS, "lift_axis")},
     {"reference", WORDS("length", "area", "velocity", "mach", "moment_centre")},
     {"scheme", WORDS("mode", "threshold", "floor")},
-    {"turbulence", WORDS("model", "prandtl", "eddy_viscosity_ratio")},
+    {"turbulence", WORDS("model", "prandtl", "eddy_viscosity_ratio", "low_reynolds_correction")},
     {"forcing", WORDS("direction", "mass_flux")},
     {"time", WORDS("end", "steps", "cfl", "dt", "stepping", "reverse_at", "accelerator", "residual_drop",
                    "force_tolerance", "window")},
@@ -139,6 +139,14 @@ bool get_direction(Scope *scope, const Section *section, const char *key, Vec *d
         return FAIL(STATUS_INPUT, "%s: %s has no length. Give x, y or z, or a vector such as: 1, 1, 0", entry->place,
                     key);
     *direction = vec_scale(1 / vec_norm(*direction), *direction);
+    return true;
+}
+
+bool get_switch(const Section *section, const char *key, bool *on)
+{
+    int answer = *on;
+    TRY(get_choice(section, key, WORDS("no", "yes", "false", "true", "off", "on", "0", "1"), &answer));
+    *on = answer % 2;
     return true;
 }
 

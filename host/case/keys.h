@@ -20,6 +20,7 @@ bool get_vector(Scope *scope, const Section *section, const char *key, Vec *valu
 /* An axis's letter or a vector; gives a unit vector. */
 bool get_direction(Scope *scope, const Section *section, const char *key, Vec *direction);
 
+bool get_switch(const Section *section, const char *key, bool *on);
 bool need_key(const Section *section, const char *key, const char *example);
 
 /* Gives the index of the value among `words`, which end with NULL. */

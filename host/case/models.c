@@ -42,7 +42,9 @@ static bool read_turbulence(Case *setup)
     int choice = TURBULENCE_NONE;
     double ratio = 0;
     model->turbulent_prandtl = 0.9;
+    model->corrects_low_reynolds = true;
     TRY(get_choice(section, "model", WORDS("none", "sa", "sa-des", "sa-ddes", "wale", "vreman"), &choice) &&
+        get_switch(section, "low_reynolds_correction", &model->corrects_low_reynolds) &&
         get_number(&setup->scope, section, "prandtl", POSITIVE, &model->turbulent_prandtl) &&
         get_number(&setup->scope, section, "eddy_viscosity_ratio", POSITIVE, &ratio));
     model->turbulence = choice;

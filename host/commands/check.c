@@ -80,7 +80,8 @@ static bool mesh_case(Simulation *sim)
     const char *folder = output ? path_folder(&sim->pool, output) : ".";
     TRY(folder && simulation_read_case(sim) && ON_ROOT(folder_create(folder)) && simulation_prepare_mesh(sim, output));
     report_mesh(sim);
-    return true;
+    return !sim->options->ranks ||
+           (device_choose(BACKEND_CPU, &sim->device) && ON_ROOT(report_shares(sim, (int)sim->options->ranks)));
 }
 
 static bool with_simulation(const Options *options, bool (*work)(Simulation *sim))

@@ -38,7 +38,10 @@ def main() -> int:
         return 1
     for name in sorted(set(references.tables) - references.used):
         columns = ", ".join(references.tables[name])
-        print(f"warning: no plot has two of the columns of {name} ({columns}). Name them as the axes, such as x and cp", file=sys.stderr)
+        print(
+            f"warning: no plot has two of the columns of {name} ({columns}). Name them as the axes, such as x and cp",
+            file=sys.stderr,
+        )
     print(f"report: {output}")
     return 0
 

@@ -49,7 +49,9 @@ def open_grid(path: Path) -> Any:
 def polygons_of(grid: Any, caption: str) -> Polygons:
     cells, data = grid.GetPolys() if grid.IsA("vtkPolyData") else grid.GetCells(), grid.GetCellData()
     corners = np.split(vtk_to_numpy(cells.GetConnectivityArray()), vtk_to_numpy(cells.GetOffsetsArray())[1:-1])
-    fields = {data.GetArrayName(i): vtk_to_numpy(data.GetArray(i))[-len(corners) :] for i in range(data.GetNumberOfArrays())}
+    fields = {
+        data.GetArrayName(i): vtk_to_numpy(data.GetArray(i))[-len(corners) :] for i in range(data.GetNumberOfArrays())
+    }
     return Polygons(vtk_to_numpy(grid.GetPoints().GetData()), corners, fields, caption)
 
 
@@ -67,7 +69,12 @@ def grid_from_checkpoint(results: Results, checkpoint: Path) -> Any:
         pressure = saved.attrs["base_pressure"] + (gamma - 1) * (state[:, 4] - density * squared / 2)
         with h5py.File(Path(folder) / "state.vtkhdf", "w") as file:
             grid = file.create_group("VTKHDF")
-            grid.attrs.update({"Version": (2, 5) if "face_offsets" in mesh["shape"] else (1, 0), "Type": np.bytes_("UnstructuredGrid")})
+            grid.attrs.update(
+                {
+                    "Version": (2, 5) if "face_offsets" in mesh["shape"] else (1, 0),
+                    "Type": np.bytes_("UnstructuredGrid"),
+                }
+            )
             for name, (source, count) in MESH_TABLES.items():
                 if source in mesh["shape"]:
                     grid[name] = mesh["shape"][source][:]
@@ -150,7 +157,9 @@ def draw(polygons: Polygons, name: str, body: Array | None = None) -> Figure:
 
     figure = Figure(figsize=(9, np.clip(7.5 * height / width, 1.5, 5) + 0.9), layout="compressed")
     axes = figure.subplots()
-    cells = PolyCollection([points[polygons.corners[i]] for i in order], array=values[order], cmap="turbo", antialiased=False)
+    cells = PolyCollection(
+        [points[polygons.corners[i]] for i in order], array=values[order], cmap="turbo", antialiased=False
+    )
     cells.set_clim(low, high)
     axes.add_collection(cells)
     axes.set(xlim=window[:, 0], ylim=window[:, 1], xlabel="xyz"[plane[0]], ylabel="xyz"[plane[1]])

@@ -21,14 +21,24 @@ class References:
             across = next((key for key in {"x": ("x", "x_c"), "x_c": ("x_c",)}.get(x, (x,)) if key in table), None)
             along = next((key for key in (y, y.removeprefix("mean_")) if key in table), None)
             if across and along:
-                axes.plot(table[across], table[along], "o", markersize=3, fillstyle="none", color="black", label=" " + name.replace("$", r"\$"))
+                axes.plot(
+                    table[across],
+                    table[along],
+                    "o",
+                    markersize=3,
+                    fillstyle="none",
+                    color="black",
+                    label=" " + name.replace("$", r"\$"),
+                )
                 self.used.add(name)
 
 
 def grid_of(count: int) -> tuple[Figure, list[Axes]]:
     columns = min(count, COLUMNS)
     rows = -(-count // columns)
-    figure = Figure(figsize=(10 if columns > 1 else 6, (2.7 if columns == COLUMNS else 3.6) * rows), layout="constrained")
+    figure = Figure(
+        figsize=(10 if columns > 1 else 6, (2.7 if columns == COLUMNS else 3.6) * rows), layout="constrained"
+    )
     return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
 
 

@@ -15,7 +15,9 @@ class Results:
             self.summary: dict[str, Any] = json.loads((folder / "summary.json").read_text())
             self.history = read_own(folder / "history.csv")
         except (OSError, ValueError) as error:
-            raise InputError(f"{folder} does not hold a run's results ({error}). Give the folder that `ponente run` wrote") from error
+            raise InputError(
+                f"{folder} does not hold a run's results ({error}). Give the folder that `ponente run` wrote"
+            ) from error
 
     def tables(self, prefix: str) -> dict[str, Table]:
         """The files PREFIX_NAME.csv, by their names."""

@@ -17,10 +17,20 @@ def add_overview(page: Page, results: Results) -> None:
     s, history = results.summary, results.history
     rows = [("status", s["status"] + (f": {s['message']}" if "message" in s else "")), ("cells", f"{s['cells']:,.0f}")]
     if len(history["step"]):
-        rows.append(("reached", f"step {history['step'][-1]:,.0f}" + ("" if results.is_local else f", t = {history['time'][-1]:.6g}")))
+        rows.append(
+            (
+                "reached",
+                f"step {history['step'][-1]:,.0f}" + ("" if results.is_local else f", t = {history['time'][-1]:.6g}"),
+            )
+        )
     if "steady" in s:
         rows.append(("steady", "yes" if s["steady"] else "not yet"))
-    rows.append(("ran on", f"{s['backend']} ({s['device']}), {s['ranks']} rank(s) of {s['threads']} thread(s), {s['precision']} precision"))
+    rows.append(
+        (
+            "ran on",
+            f"{s['backend']} ({s['device']}), {s['ranks']} rank(s) of {s['threads']} thread(s), {s['precision']} precision",
+        )
+    )
     if cost := s["ns_per_cell_stage"]:
         rate = 1e9 / cost / s["ranks"]
         rows.append(("throughput", f"{cost:.3g} ns per cell and stage; {rate:.3g} cell updates a second on each rank"))
@@ -59,7 +69,9 @@ def add_forces(page: Page, results: Results, references: References) -> None:
         return f"{found.mean:.4g} ± {found.error:.1g}"
 
     names = ("cl", "cd", "cd_pressure", "cd_friction", "cmx", "cmy", "cmz")
-    rows = [[boundary, *(cell(table, name) for name in names)] for boundary, table in parts.items() if len(table["time"])]
+    rows = [
+        [boundary, *(cell(table, name) for name in names)] for boundary, table in parts.items() if len(table["time"])
+    ]
     page.table([["all", cell(history, "cl"), cell(history, "cd")], *rows], ["boundary", *names])
     if not averaged:
         page.paragraph("These are the latest values.")
@@ -101,7 +113,9 @@ def add_tables(page: Page, results: Results, references: References) -> None:
             page.heading(title if len(tables) <= MOST_TABLES else f"{title} (the first {MOST_TABLES} of {len(tables)})")
         for name, table in list(tables.items())[:MOST_TABLES]:
             x = "x_c" if kind == "section" else widest_axis(table)
-            page.figure(curves(table, x, varying(table, names), references, scattered=kind in ("section", "surface")), name)
+            page.figure(
+                curves(table, x, varying(table, names), references, scattered=kind in ("section", "surface")), name
+            )
 
 
 def compose(results: Results, chosen_field: str | None, references: References) -> str:
@@ -123,5 +137,8 @@ def compose(results: Results, chosen_field: str | None, references: References) 
         page.figure(curves(table, results.abscissa, names, references), "probes.csv")
     add_tables(page, results, references)
     page.heading("Case")
-    page.table((f"[{section}]", ";  ".join(f"{key} = {value}" for key, value in keys.items())) for section, keys in results.summary["case"].items())
+    page.table(
+        (f"[{section}]", ";  ".join(f"{key} = {value}" for key, value in keys.items()))
+        for section, keys in results.summary["case"].items()
+    )
     return page.html()

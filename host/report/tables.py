@@ -48,11 +48,15 @@ def read_reference(path: Path) -> Table:
         text = decode(path.read_bytes()).replace("\0", "")
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}. Check the path") from error
-    numbered = [(n, line) for n, line in enumerate(text.splitlines(), 1) if line.strip(' \t,;"') and line.lstrip('" ')[0] != "#"]
+    numbered = [
+        (n, line) for n, line in enumerate(text.splitlines(), 1) if line.strip(' \t,;"') and line.lstrip('" ')[0] != "#"
+    ]
     if len(numbered) < 2:
         raise InputError(f"{path} has no data. Give a row of column names, such as x,cp, and rows of numbers under it")
     separator = next((mark for mark in ";\t|," if mark in numbered[-1][1].strip()), " ")
-    rows = [(n, next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True))) for n, line in numbered]
+    rows = [
+        (n, next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True))) for n, line in numbered
+    ]
     values = [[number(cell, separator != ",") for cell in cells] for _, cells in rows]
     first = next((i for i, row in enumerate(values) if np.isfinite(row).any()), 0)
     if first == 0:
@@ -60,14 +64,22 @@ def read_reference(path: Path) -> Table:
     names = [column_name(heading) for heading in rows[first - 1][1]]
     for line, cells in rows[first:]:
         if any(cell.strip() for cell in cells[len(names) :]):
-            raise InputError(f"{path}:{line}: {len(cells)} values under {len(names)} names. Write decimals with a point")
+            raise InputError(
+                f"{path}:{line}: {len(cells)} values under {len(names)} names. Write decimals with a point"
+            )
     table = {}
     for column, name in enumerate(names):
         cells = [cells[column].strip() if column < len(cells) else "" for _, cells in rows[first:]]
         numbers = np.array([row[column] if column < len(row) else np.nan for row in values[first:]])
-        unread = [i for i, cell in enumerate(cells) if np.isnan(numbers[i]) and cell.lower() not in ("", "nan", "na", "n/a", "-")]
+        unread = [
+            i
+            for i, cell in enumerate(cells)
+            if np.isnan(numbers[i]) and cell.lower() not in ("", "nan", "na", "n/a", "-")
+        ]
         if name and np.isfinite(numbers).any():
             if unread:
-                raise InputError(f'{path}:{rows[first + unread[0]][0]}: "{cells[unread[0]]}" in column {name} is not a number. Correct or remove it')
+                raise InputError(
+                    f'{path}:{rows[first + unread[0]][0]}: "{cells[unread[0]]}" in column {name} is not a number. Correct or remove it'
+                )
             table[name] = numbers
     return table

@@ -45,21 +45,11 @@ POINTWISE void flux_block(const Fields *fields, const Physics *physics, Variant 
         fields, &tile,
         [&](int64_t face, FaceCells cells) {
             int64_t owner = slot_of(fields, &tile, cells.owner), neighbour = slot_of(fields, &tile, cells.neighbour);
-            CellRows o = rows_of(cells.owner, owner), n = rows_of(cells.neighbour, neighbour);
-            real guard = variant.guarded ? fields->guard[owner] + fields->guard[neighbour] : 0;
-            Face f;
-            face_place(variant, &f, load_planes3(fields->face_area + face_plane_index(face), FACE_BLOCK),
-                       gradients ? load_planes3(fields->face_offset + face_plane_index(face), FACE_BLOCK) : zero3());
-            face_load_slopes(variant, &f, o.gradient, n.gradient);
-            f.owner = load_primitive(o.primitive);
-            f.neighbour = load_primitive(n.primitive);
-            face_scale(variant, &f);
-            face_smooth_flux(physics, variant, &f, guard);
-            if (face_is_diffused(physics, variant, &f)) {
-                face_reconstruct(physics, &f);
-                face_diffuse(physics, variant, &f, guard);
-            }
-            return face_flux(variant, &f);
+            return interior_flux(physics, variant, rows_of(cells.owner, owner), rows_of(cells.neighbour, neighbour),
+                                 load_planes3(fields->face_area + face_plane_index(face), FACE_BLOCK),
+                                 gradients ? load_planes3(fields->face_offset + face_plane_index(face), FACE_BLOCK)
+                                           : zero3(),
+                                 variant.guarded ? fields->guard[owner] + fields->guard[neighbour] : 0);
         },
         add);
     for_boundary_faces<Flux>(

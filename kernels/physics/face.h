@@ -134,3 +134,21 @@ POINTWISE Flux face_flux(Variant variant, const Face *f)
     flux.out.turbulence = turbulence_flux(variant.transport, flux.out, f->owner.nu_tilde, f->neighbour.nu_tilde);
     return flux;
 }
+
+/* All the steps, for one face. */
+POINTWISE Flux interior_flux(const Physics *physics, Variant variant, CellRows owner, CellRows neighbour, Vec3 area,
+                             Vec3 offset, real guard)
+{
+    Face f;
+    face_place(variant, &f, area, offset);
+    face_load_slopes(variant, &f, owner.gradient, neighbour.gradient);
+    f.owner = load_primitive(owner.primitive);
+    f.neighbour = load_primitive(neighbour.primitive);
+    face_scale(variant, &f);
+    face_smooth_flux(physics, variant, &f, guard);
+    if (face_is_diffused(physics, variant, &f)) {
+        face_reconstruct(physics, &f);
+        face_diffuse(physics, variant, &f, guard);
+    }
+    return face_flux(variant, &f);
+}

@@ -18,10 +18,10 @@ POINTWISE CellMeasures measure_cell(const Fields *fields, const Physics *physics
     Gradients g = load_gradients(transport, own.gradient);
     if (fields->les_share) {
         const scalar *lengths = tile_planes(fields->cell_lengths, tile, LENGTH_PLANES);
+        Primitive q = load_primitive(own.primitive);
+        real grid_length = les_length(physics, sa_damping(q), plane_value(lengths, PLANE_FILTER_WIDTH, cell));
         store_lanes(fields->les_share + cell_plane_index(tile, 1, cell),
-                    les_share(physics, load_primitive(own.primitive), g,
-                              plane_value(lengths, PLANE_WALL_DISTANCE, cell),
-                              plane_value(lengths, PLANE_FILTER_WIDTH, cell)));
+                    les_share(physics, q, g, plane_value(lengths, PLANE_WALL_DISTANCE, cell), grid_length));
     }
     Vec3 velocity = times(1 / state.mass, state.momentum), rotation = curl(g);
     CellMeasures measures = {volume * state.mass, volume * state.energy, 0.5f * volume * dot(velocity, velocity),

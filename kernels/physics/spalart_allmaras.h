@@ -40,10 +40,31 @@ POINTWISE real sa_diffusivity(real viscosity, real transported)
     return SA_INVERSE_SIGMA * (viscosity + transported);
 }
 
-/* How far the model's length has gone from the wall distance to the grid's: 0 in RANS, 1 in LES. */
-POINTWISE real les_share(const Physics *physics, Primitive q, Gradients g, real wall_distance, real filter_width)
+typedef struct {
+    real f_v1, f_v2;
+} SaDamping;
+
+POINTWISE SaDamping sa_damping(Primitive q)
 {
-    mask coarse_for_rans = less(DES_CONSTANT * filter_width, wall_distance);
+    real chi = sa_chi(q), f_v1 = cube(chi) / (cube(chi) + SA_CV1_CUBED);
+    SaDamping damping = {f_v1, 1 - chi / (1 + chi * f_v1)};
+    return damping;
+}
+
+/* Where the eddy viscosity is below ten times the molecular one, the model's damping takes a fine grid for a wall, and
+ * the subgrid viscosity collapses. The factor Psi of Spalart et al. (2006) undoes that. */
+POINTWISE real les_length(const Physics *physics, SaDamping damping, real filter_width)
+{
+    if (!physics->corrects_low_reynolds)
+        return DES_CONSTANT * filter_width;
+    real undamped = 1 - SA_CB1 / (SA_CW1 * KARMAN * KARMAN * (scalar)0.424) * damping.f_v2;
+    return DES_CONSTANT * filter_width * root(least(splat(100), undamped / (damping.f_v1 + TINY)));
+}
+
+/* How far the model's length has gone from the wall distance to the grid's: 0 in RANS, 1 in LES. */
+POINTWISE real les_share(const Physics *physics, Primitive q, Gradients g, real wall_distance, real grid_length)
+{
+    mask coarse_for_rans = less(grid_length, wall_distance);
     if (physics->turbulence == TURBULENCE_SA || !any_lane(coarse_for_rans))
         return splat(0);
     real share = splat(1);
@@ -68,13 +89,13 @@ typedef struct {
 
 POINTWISE SaSource sa_source(const Physics *physics, Primitive q, Gradients g, real wall_distance, real filter_width)
 {
-    real share = les_share(physics, q, g, wall_distance, filter_width);
-    real length = (1 - share) * wall_distance + share * DES_CONSTANT * filter_width;
+    SaDamping damping = sa_damping(q);
+    real grid_length = les_length(physics, damping, filter_width),
+         share = les_share(physics, q, g, wall_distance, grid_length);
+    real length = (1 - share) * wall_distance + share * grid_length;
     Vec3 rotation = curl(g);
     real vorticity = root(dot(rotation, rotation)), decay = q.nu_tilde / square(length);
-    real chi = sa_chi(q), damped = cube(chi) + SA_CV1_CUBED;
-    real f_v2 = 1 - chi * damped / (damped + chi * cube(chi));
-    real scale = greatest(decay, splat(0)) * (1 / (KARMAN * KARMAN)), added = scale * f_v2;
+    real scale = greatest(decay, splat(0)) * (1 / (KARMAN * KARMAN)), added = scale * damping.f_v2;
     real limited =
         vorticity * (SA_CV2 * SA_CV2 * vorticity + SA_CV3 * added) / ((SA_CV3 - 2 * SA_CV2) * vorticity - added);
     real modified = vorticity + choose(less(added, -SA_CV2 * vorticity), limited, added);

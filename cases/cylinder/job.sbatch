@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# Submit from this folder. It requeues itself until the run ends. Arguments go to `ponente run`.
+#SBATCH --job-name=cylinder
+#SBATCH --nodes=1
+#SBATCH --ntasks-per-node=4
+#SBATCH --gpus-per-node=4
+#SBATCH --time=12:00:00
+#SBATCH --signal=USR1@300
+#SBATCH --requeue
+#SBATCH --open-mode=append
+
+exec bash ../slurm/many-nodes.sbatch "${CASE:-des.ini}" "$@"
