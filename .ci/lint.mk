@@ -22,7 +22,7 @@ linters: $(TIDY)
 	@$(TOOLS)/clang-format --dry-run --Werror $(C_FAMILY)
 	$(TOOLS)/ruff format --check cases host profiling tests
 	$(TOOLS)/ruff check cases host profiling tests
-	$(TOOLS)/mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy-cache host/report
+	$(TOOLS)/mypy --strict --ignore-missing-imports --untyped-calls-exclude vtkmodules --cache-dir $(BUILD)/mypy-cache host/report
 	MYPYPATH=host/report $(TOOLS)/mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy-cache cases profiling
 	shellcheck $(SHELL_SCRIPTS)
 

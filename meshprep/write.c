@@ -70,7 +70,7 @@ static bool append_node_lists(const Writer *w, NodeLists *out, const Lists *list
     ALLOCATE(&pool, points, total);
     for (int64_t i = 0; i < count; i++) {
         for (int j = 0, length = list_length(lists, chosen[i] >> sided); j < length; j++) {
-            int64_t point = list_items(lists, chosen[i] >> sided)[chosen[i] & sided ? length - 1 - j : j];
+            int64_t point = list_items(lists, chosen[i] >> sided)[(chosen[i] & sided) ? length - 1 - j : j];
             if (!number[point]) {
                 number[point] = ++out->points->written;
                 points[new_points++] = w->mesh->points[point];

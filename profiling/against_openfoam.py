@@ -23,7 +23,8 @@ from harness import (
 )
 
 TUTORIAL = Path("/usr/share/doc/openfoam-examples/examples/compressible/rhoCentralFoam/forwardStep")
-TETRAHEDRA = """SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 2 * Pi, 2 * Pi, 2 * Pi}; Mesh.MeshSizeMin = %g; Mesh.MeshSizeMax = %g;
+TETRAHEDRA = """SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 2 * Pi, 2 * Pi, 2 * Pi}; Mesh.MeshSizeMin = %g;
+Mesh.MeshSizeMax = %g;
 Physical Surface("sides") = {1:6}; Physical Volume("fluid") = {1}; Mesh.MshFileVersion = 2.2; Mesh 3; Save "box.msh";
 """
 PEER_STEPS = 6
@@ -91,7 +92,8 @@ def forward_step(folder: Path, _cells: float, _cores: list[int], repeats: int) -
         ponente("run", case, "--backend=cpu", "--overwrite", f"--output={folder / 'ours'}")
     theirs, *ours = np.diff([*moments, time.monotonic()])
     print(
-        f"forward step to t = 4, one core: rhoCentralFoam {theirs:.0f} s, Ponente {min(ours):.1f} s: {theirs / min(ours):.1f} times sooner"
+        f"forward step to t = 4, one core: rhoCentralFoam {theirs:.0f} s, "
+        f"Ponente {min(ours):.1f} s: {theirs / min(ours):.1f} times sooner"
     )
 
 

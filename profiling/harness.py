@@ -38,7 +38,8 @@ def write_vortex_case(path: Path, mesh: Path, boundaries: str) -> Path:
     """The same flow on another mesh."""
     text = (ROOT / "cases/taylor-green/taylor-green.ini").read_text().replace("M = 0.01", f"M = {MACH}")
     path.write_text(
-        f"{text[: text.index('[mesh]')]}[mesh]\nfile = {mesh}\n{text[text.index('[gas]') : text.index('[boundary')]}{boundaries}"
+        f"{text[: text.index('[mesh]')]}[mesh]\nfile = "
+        f"{mesh}\n{text[text.index('[gas]') : text.index('[boundary')]}{boundaries}"
     )
     return path
 
@@ -48,7 +49,9 @@ def ponente(*arguments: object, threads: int = 1, launcher: tuple[str, ...] = ()
     return subprocess.check_output(command, env={**os.environ, "OMP_NUM_THREADS": str(threads)}, text=True)
 
 
-def time_run(folder: Path, arguments: list[str], steps: int, threads: int = 1, launcher: tuple[str, ...] = ()) -> Any:
+def time_run(
+    folder: Path, arguments: list[str], steps: int, threads: int = 1, launcher: tuple[str, ...] = ()
+) -> dict[str, Any]:
     """Returns the summary, whose times are of the whole time loop."""
     ponente(
         "run",
@@ -60,7 +63,7 @@ def time_run(folder: Path, arguments: list[str], steps: int, threads: int = 1, l
         threads=threads,
         launcher=launcher,
     )
-    return json.loads((folder / "summary.json").read_text())
+    return dict(json.loads((folder / "summary.json").read_text()))
 
 
 def bench(*flags: str, threads: int = 1) -> dict[str, Any]:

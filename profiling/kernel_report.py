@@ -1,6 +1,8 @@
-"""What the CUDA kernels need, as ptxas compiled them, and the roofline that follows. The times are a MODEL: nothing runs on a GPU.
+"""What the CUDA kernels need, as ptxas compiled them, and the roofline that follows. The times are a MODEL:
+nothing runs on a GPU.
 
-Bytes are counted from the solver's arrays, by `ponente bench` on the stand-in CUDA runtime: run `make test-programs` first.
+Bytes are counted from the solver's arrays, by `ponente bench` on the stand-in CUDA runtime: run `make
+test-programs` first.
 Operations are counted in the PTX of one face and one cell, with every branch taken.
 """
 
@@ -115,7 +117,10 @@ def main() -> None:
     for mode, (own, halo) in traffic().items():
         work = cell_operations(counts, mode)
         times = [
-            f"{1e9 * own / gpu.bandwidth:.2f} to {1e9 * (own + halo) / gpu.bandwidth:.2f} (arithmetic {1e9 * work / gpu.double_rate:.2f})"
+            (
+                f"{1e9 * own / gpu.bandwidth:.2f} to {1e9 * (own + halo) / gpu.bandwidth:.2f} "
+                f"(arithmetic {1e9 * work / gpu.double_rate:.2f})"
+            )
             for gpu in GPUS
         ]
         print(f"| {mode} | {own:.0f} | {own + halo:.0f} | {work:.0f} | {' | '.join(times)} |")

@@ -1,4 +1,5 @@
-"""The kinetic energy that rhoCentralFoam keeps of the inviscid Taylor-Green vortex on 32^3 cells, for `make validate`."""
+"""The kinetic energy that rhoCentralFoam keeps of the inviscid Taylor-Green vortex on 32^3 cells, for `make
+validate`."""
 
 import argparse
 import re

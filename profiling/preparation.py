@@ -76,7 +76,8 @@ def main() -> None:
             folder = Path(temporary)
             ours, peak = measure(folder, PONENTE, "mesh", write_box(folder, n))
             print(
-                f"{n**3} cells: prepared in {ours:.1f} s with {peak / n**3:.0f} bytes a cell; checkMesh takes {measure(folder, 'checkMesh')[0]:.1f} s"
+                f"{n**3} cells: prepared in {ours:.1f} s with {peak / n**3:.0f} bytes "
+                f"a cell; checkMesh takes {measure(folder, 'checkMesh')[0]:.1f} s"
             )
             seconds.append(ours)
     print(f"the larger takes {seconds[1] / seconds[0]:.1f} times as long")

@@ -1,4 +1,5 @@
-"""What ranks cost on the CPU back end: speed beside threads, memory for each rank, and the quality of a large partition."""
+"""What ranks cost on the CPU back end: speed beside threads, memory for each rank, and the quality of a large
+partition."""
 
 import argparse
 import tempfile
@@ -35,7 +36,8 @@ def main() -> None:
                 time_run(folder / "out", box_arguments(n, VISCOUS_B), 10, launcher=(*MPIRUN, "2"))["ns_per_cell_stage"]
             )
         print(
-            f"two threads {min(threads):.1f}, two ranks {min(ranks):.1f} ns: {min(threads) / min(ranks):.0%} of the rate"
+            f"two threads {min(threads):.1f}, two ranks {min(ranks):.1f} "
+            f"ns: {min(threads) / min(ranks):.0%} of the rate"
         )
 
         # A run on almost no cells shows what MPI and the libraries take for themselves.

@@ -1,4 +1,5 @@
-"""Ratios between runs of `ponente bench`: single against double precision, DDES against laminar flow, and large against small."""
+"""Ratios between runs of `ponente bench`: single against double precision, DDES against laminar flow, and large
+against small."""
 
 import argparse
 
@@ -21,7 +22,8 @@ def main() -> None:
     for mode, result in double.items():
         kernels = ", ".join(f"{name} {kernel['ns']:.1f}" for name, kernel in result["kernels"].items() if kernel["ns"])
         print(
-            f"{mode}: double {result[COST]:.1f} ({kernels}; {result['fraction_of_stream']:.0%} of stream; {result['memory_bytes_per_cell']:.0f} B a cell), "
+            f"{mode}: double {result[COST]:.1f} ({kernels}; {result['fraction_of_stream']:.0%} "
+            f"of stream; {result['memory_bytes_per_cell']:.0f} B a cell), "
             f"single {single[mode][COST]:.1f}: {result[COST] / single[mode][COST]:.2f} times as fast",
             flush=True,
         )
@@ -31,7 +33,8 @@ def main() -> None:
     )
     large = bench(f"--cells={arguments.large}", "--modes=B", threads=arguments.threads)["B"]
     print(
-        f"Mode B on {large['cells']} cells: {large[COST]:.1f}, or {large[COST] / double['B'][COST]:.2f} times the smaller mesh's"
+        f"Mode B on {large['cells']} cells: {large[COST]:.1f}, or "
+        f"{large[COST] / double['B'][COST]:.2f} times the smaller mesh's"
     )
 
 

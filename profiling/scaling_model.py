@@ -24,7 +24,8 @@ def main() -> None:
     arguments = parser.parse_args()
     growth = (arguments.cells / arguments.n**3) ** (2 / 3)
     print(
-        "| GPUs | Real halo cells, most | Real imbalance | Modelled ms a step | Modelled efficiency | Without overlap |\n|---|---|---|---|---|---|"
+        "| GPUs | Real halo cells, most | Real imbalance | Modelled ms a step "
+        "| Modelled efficiency | Without overlap |\n|---|---|---|---|---|---|"
     )
     for gpus in (8, 64, 256, 1024):
         report = ponente("mesh", *box_arguments(arguments.n, VISCOUS_B), f"--ranks={gpus}", threads=2)
@@ -43,7 +44,10 @@ def main() -> None:
             for stage in (work * border + max(work * (1 - border), network), work + network)
         )
         print(
-            f"| {gpus} | {halo:.0f} | {imbalance:.1f}% | {1e3 * step:.3g} | {4 * ideal / step:.0%} | {4 * ideal / plain:.0%} |",
+            (
+                f"| {gpus} | {halo:.0f} | {imbalance:.1f}% | {1e3 * step:.3g} "
+                f"| {4 * ideal / step:.0%} | {4 * ideal / plain:.0%} |"
+            ),
             flush=True,
         )
 

@@ -81,7 +81,10 @@ class Faces:
             faces = f"{len(self.faces)}\n(\n".encode() + b"".join(listed(face, label) for face in self.faces) + b")\n"
         starts = np.cumsum([len(self.neighbour), *(patch["nFaces"] for patch in self.patches.values())])
         patches = "".join(
-            f"{name} {{ {' '.join(f'{key} {value};' for key, value in patch.items())} inGroups 1(all); startFace {start}; }}\n"
+            (
+                f"{name} {{ {' '.join(f'{key} {value};' for key, value in patch.items())} "
+                f"inGroups 1(all); startFace {start}; }}\n"
+            )
             for (name, patch), start in zip(self.patches.items(), starts, strict=False)
         )
         files = {
@@ -94,7 +97,10 @@ class Faces:
         arch = f"{'LSB' if label[0] == '<' else 'MSB'};label={8 * int(label[2])};scalar={8 * int(scalar[2])}"
         folder.mkdir(parents=True, exist_ok=True)
         for name, (kind, body) in files.items():
-            head = f'/* banner */\nFoamFile {{ format {"binary" if binary else "ascii"}; arch "{arch}"; class {kind}; }}\n// * * //\n'
+            head = (
+                f"/* banner */\nFoamFile {{ format {'binary' if binary else 'ascii'}; "
+                f'arch "{arch}"; class {kind}; }}\n// * * //\n'
+            )
             (folder / (name + ".gz" * zipped)).write_bytes((gzip.compress if zipped else bytes)(head.encode() + body))
         return folder
 

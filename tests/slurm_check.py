@@ -1,4 +1,5 @@
-"""The shipped job scripts under a real, private Slurm on loopback. Run by `make test-slurm`, as root; it takes minutes."""
+"""The shipped job scripts under a real, private Slurm on loopback. Run by `make test-slurm`, as root; it takes
+minutes."""
 
 import contextlib
 import os

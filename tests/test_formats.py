@@ -1,6 +1,7 @@
 """Every released version of the prepared mesh and the checkpoint still opens, whole. formats/ has a file of each.
 
-The files are never written again. `case.ini` made them, with `ponente mesh` and `ponente run`; `expected.npz` holds what that run wrote.
+The files are never written again. `case.ini` made them, with `ponente mesh` and `ponente run`; `expected.npz`
+holds what that run wrote.
 """
 
 import shutil

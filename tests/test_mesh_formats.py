@@ -107,7 +107,8 @@ def test_gmsh_files_as_people_save_them(tmp_path, script, names):
 
 def test_missing_physical_volume_is_explained(tmp_path):
     (tmp_path / "box.geo").write_text(
-        'SetFactory("OpenCASCADE");\nBox(1) = {0, 0, 0, 1, 1, 1};\nPhysical Surface("a") = {1:6};\nMesh 3;\nSave "box.msh";\n'
+        'SetFactory("OpenCASCADE");\nBox(1) = {0, 0, 0, 1, 1, '
+        '1};\nPhysical Surface("a") = {1:6};\nMesh 3;\nSave "box.msh";\n'
     )
     ponente("init", tmp_path / "box.geo")
     assert "Physical Volume" in ponente("init", tmp_path / "box.msh", status=2).stderr

@@ -15,20 +15,29 @@ EXAMPLES = Path("/usr/share/doc/openfoam-examples/examples")
 pytestmark = pytest.mark.skipif(not shutil.which("checkMesh"), reason="OpenFOAM is not installed")
 
 CONTROL = "startTime 0; endTime 1; deltaT 1; writeInterval 1; writeControl timeStep; writePrecision 17; writeFormat {};"
-BLOCK = """vertices ((0 0 0) (2 0 0) (2 1 0) (0 1 0) (0 0 1) (2 0 1) (2 1 1) (0 1 1)); blocks (hex (0 1 2 3 4 5 6 7) (16 8 8) simpleGrading (1 1 1));
-boundary (inlet { type patch; faces ((0 4 7 3)); } outlet { type patch; faces ((1 2 6 5)); }); defaultPatch { name farfield; type patch; }"""
+BLOCK = """vertices ((0 0 0) (2 0 0) (2 1 0) (0 1 0) (0 0 1) (2 0 1) (2 1 1) (0 1 1)); blocks (hex (0 1 2 3 4 5 6
+7) (16 8 8) simpleGrading (1 1 1));
+boundary (inlet { type patch; faces ((0 4 7 3)); } outlet { type patch; faces ((1 2 6 5)); }); defaultPatch { name
+farfield; type patch; }"""
 SNAPPY = """castellatedMesh true; snap true; addLayers false; mergeTolerance 1e-6;
 geometry { ball { type searchableSphere; centre (0.8 0.5 0.5); radius 0.2; } }
-castellatedMeshControls { maxLocalCells 100000; maxGlobalCells 100000; minRefinementCells 0; nCellsBetweenLevels 1; features ();
-  refinementSurfaces { ball { level (2 2); } } resolveFeatureAngle 30; refinementRegions {} locationInMesh (0.11 0.12 0.13); allowFreeStandingZoneFaces true; }
+castellatedMeshControls { maxLocalCells 100000; maxGlobalCells 100000; minRefinementCells 0; nCellsBetweenLevels 1;
+features ();
+  refinementSurfaces { ball { level (2 2); } } resolveFeatureAngle 30; refinementRegions {} locationInMesh (0.11
+  0.12 0.13); allowFreeStandingZoneFaces true; }
 snapControls { nSmoothPatch 3; tolerance 2; nSolveIter 30; nRelaxIter 5; }
-addLayersControls { relativeSizes true; layers {} expansionRatio 1; finalLayerThickness 0.3; minThickness 0.1; nGrow 0; }
-meshQualityControls { maxNonOrtho 65; maxBoundarySkewness 20; maxInternalSkewness 4; maxConcave 80; minVol 1e-13; minTetQuality 1e-15; minArea -1;
-  minTwist 0.02; minDeterminant 0.001; minFaceWeight 0.05; minVolRatio 0.01; minTriangleTwist -1; nSmoothScale 4; errorReduction 0.75; }"""
+addLayersControls { relativeSizes true; layers {} expansionRatio 1; finalLayerThickness 0.3; minThickness 0.1;
+nGrow 0; }
+meshQualityControls { maxNonOrtho 65; maxBoundarySkewness 20; maxInternalSkewness 4; maxConcave 80; minVol 1e-13;
+minTetQuality 1e-15; minArea -1;
+  minTwist 0.02; minDeterminant 0.001; minFaceWeight 0.05; minVolRatio 0.01; minTriangleTwist -1; nSmoothScale 4;
+  errorReduction 0.75; }"""
 BALL = """SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 2, 1, 1}; Sphere(2) = {0.8, 0.5, 0.5, 0.2};
-BooleanDifference(3) = { Volume{1}; Delete; }{ Volume{2}; Delete; }; Mesh.MeshSizeMax = 0.12; Mesh.MeshSizeFromCurvature = 32;
+BooleanDifference(3) = { Volume{1}; Delete; }{ Volume{2}; Delete; }; Mesh.MeshSizeMax = 0.12;
+Mesh.MeshSizeFromCurvature = 32;
 Physical Surface("ball") = Surface In BoundingBox{0.5, 0.2, 0.2, 1.1, 0.8, 0.8};
-Physical Surface("farfield") = Surface{:}; Physical Surface("farfield") -= Surface In BoundingBox{0.5, 0.2, 0.2, 1.1, 0.8, 0.8};
+Physical Surface("farfield") = Surface{:}; Physical Surface("farfield") -= Surface In BoundingBox{0.5, 0.2, 0.2,
+1.1, 0.8, 0.8};
 Physical Volume("fluid") = {3}; Mesh.MshFileVersion = 2.2; Mesh 3; Save "ball.msh";
 """
 

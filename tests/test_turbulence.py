@@ -114,7 +114,7 @@ def test_wall_distance_is_to_the_nearest_point_across_periodic_pairs(tmp_path, k
 
 def test_wall_distance_to_a_curved_wall(tmp_path):
     box = Box("tet", 6, jitter=0.15)
-    box.points = [p + (0, 0.2 * (1 - p[1]) * np.sin(5 * p[0]) * np.cos(4 * p[2]), 0) for p in box.points]
+    box.points = [p + np.array([0, 0.2 * (1 - p[1]) * np.sin(5 * p[0]) * np.cos(4 * p[2]), 0]) for p in box.points]
     centres, found = wall_distances(tmp_path, box, {**boundaries("slip", *SIDES), **boundaries("wall", "bottom")})
     weights = np.array([(i, j, 30 - i - j) for i in range(31) for j in range(31 - i)]) / 30
     samples = np.vstack([weights @ [box.points[n] for n in nodes] for side, nodes in box.markers if side == 2])

@@ -52,7 +52,8 @@ def main() -> int:
         print(f"| {' | '.join(row)} |")
     verdicts = [row[3] for row in validation.rows]
     print(
-        f"\n{verdicts.count('pass')} passed, {verdicts.count('FAIL')} failed, {verdicts.count('skipped')} skipped. Plots are in {arguments.folder}"
+        f"\n{verdicts.count('pass')} passed, {verdicts.count('FAIL')} failed, "
+        f"{verdicts.count('skipped')} skipped. Plots are in {arguments.folder}"
     )
     return int("FAIL" in verdicts)
 

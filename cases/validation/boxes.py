@@ -81,7 +81,8 @@ def shell_energies(run: Run) -> Array:
 
 
 def developed_start(v: Validation) -> Path:
-    """Random phases carry no cascade, so a run from them decays late. As is usual, the phases are taken from a first run."""
+    """Random phases carry no cascade, so a run from them decays late. As is usual, the phases are taken from a
+    first run."""
     fresh = v.run("decay-fresh", DECAY, SINGLE, time={"steps": 0})
     mixed = v.run("decay-mixed", DECAY, SINGLE, constants={"station": 98}, turbulence={"model": "vreman"})
     modes, shell, order = fourier_modes(mixed)
@@ -109,7 +110,10 @@ def decaying_turbulence(v: Validation) -> None:
                 initial={"from": origin, "turbulence_spectrum": ""},
             )
             origin, passed, shells = run.folder, station, shell_energies(run)[1 : N // 2 + 1]
-            what = f"Decaying turbulence, {model}, station {station}: resolved energy ({run.history['kinetic_energy'][-1]:.0f} with the grid's corners)"
+            what = (
+                f"Decaying turbulence, {model}, station {station}: resolved energy "
+                f"({run.history['kinetic_energy'][-1]:.0f} with the grid's corners)"
+            )
             v.within(what, shells.sum(), published, 15)
             axes.loglog(LOWEST_WAVENUMBER * np.arange(1, N // 2 + 1), shells / LOWEST_WAVENUMBER, label=model)
     for axes, station in zip(plots, FILTERED_ENERGY, strict=True):

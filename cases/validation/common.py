@@ -14,18 +14,19 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Rows = NDArray[Any]  # with named columns
 CASES = Path(__file__).resolve().parent.parent
 DATA = CASES.parent / os.environ.get("PONENTE_DATA", "../shared")
-PONENTE = shlex.split(os.environ.get("PONENTE_LAUNCHER", "")) + [os.environ.get("PONENTE", "ponente")]
+PONENTE = [*shlex.split(os.environ.get("PONENTE_LAUNCHER", "")), os.environ.get("PONENTE", "ponente")]
 SINGLE = "--precision=single"
 
 
-def read_csv(path: Path) -> Any:
+def read_csv(path: Path) -> Rows:
     lines = [line for line in path.read_text().splitlines() if not line.startswith("#")]
     return np.genfromtxt(lines, delimiter=",", names=True, dtype=None, encoding="utf-8")
 
 
-def reference(name: str) -> Any:
+def reference(name: str) -> Rows | None:
     """None where the public data are not at hand. Each case's README says where to get them."""
     path = DATA / "reference" / name
     return read_csv(path) if path.exists() else None
@@ -35,16 +36,16 @@ def reference(name: str) -> Any:
 class Run:
     folder: Path
 
-    def table(self, name: str) -> Any:
+    def table(self, name: str) -> Rows:
         return read_csv(self.folder / f"{name}.csv")
 
     @property
-    def history(self) -> Any:
+    def history(self) -> Rows:
         return self.table("history")
 
     @property
-    def summary(self) -> Any:
-        return json.loads((self.folder / "summary.json").read_text())
+    def summary(self) -> dict[str, Any]:
+        return dict(json.loads((self.folder / "summary.json").read_text()))
 
     def field(self, name: str, file: str = "final.vtkhdf") -> Array:
         with h5py.File(self.folder / file) as h5:

@@ -1,16 +1,14 @@
 """Flat plates: laminar, with Spalart-Allmaras, with the wall function, and under DES."""
 
-from typing import Any
-
 import numpy as np
-from common import DATA, MEASURED, SINGLE, Run, Validation, panels
+from common import DATA, MEASURED, SINGLE, Rows, Run, Validation, panels
 
 NASA_CF = 0.00271
 WALL_UNITS = 5e6 * np.sqrt(NASA_CF / 2)  # y+ of a unit length at x = 0.97
 TURBULENT = "flat-plate/turbulent.ini"
 
 
-def wall_of(run: Run) -> Any:
+def wall_of(run: Run) -> Rows:
     return np.sort(run.table("surface_wall"), order="x")
 
 
@@ -24,7 +22,7 @@ def laminar_plate(v: Validation) -> None:
     mesh = DATA / "meshes/flatplate_laminar_65x65.su2"
     if mesh.exists():
         removed: dict[str, object] = dict.fromkeys(("length", "height", "first", "along", "across"), "")
-        runs["SU2's 65×65 mesh"] = v.run(
+        runs["SU2's mesh"] = v.run(
             "laminar-plate-su2", "flat-plate/laminar.ini", mesh={"file": mesh}, parameters=removed
         )
     else:

@@ -1,9 +1,7 @@
 """Flows with shocks: the forward step, the RAE 2822 aerofoil and the ONERA M6 wing."""
 
-from typing import Any
-
 import numpy as np
-from common import MEASURED, SINGLE, Array, Validation, panels, reference
+from common import MEASURED, SINGLE, Array, Rows, Validation, panels, reference
 
 
 def steepest_rise(x: Array, cp: Array, low: float, high: float) -> float:
@@ -54,7 +52,7 @@ def rae2822(v: Validation) -> None:
     v.save(figure, "rae2822")
 
 
-def count_shocks(section: Any) -> int:
+def count_shocks(section: Rows) -> int:
     """Separate places on the upper side where supersonic flow gains 0.15 in Cp within 8% of the chord."""
     sonic_cp, upper = -0.328, section[section["side"] > 0]
     x = np.arange(0.03, 0.85, 0.005)
@@ -63,7 +61,7 @@ def count_shocks(section: Any) -> int:
     return int((np.diff(rising.astype(int), prepend=0) == 1).sum())
 
 
-def tap_error(section: Any, taps: Any) -> float:
+def tap_error(section: Rows, taps: Rows) -> float:
     errors = []
     for side, name in ((1, "upper"), (-1, "lower")):
         ours, theirs = section[section["side"] == side], taps[(taps["surface"] == name) & (taps["x_c"] > 0.02)]

@@ -73,7 +73,9 @@ static bool add_section(Ini *ini, const char *name, const char *place)
 {
     if (ini->count == MAX_SECTIONS)
         return FAIL(STATUS_INPUT, "%s: more than %d sections. Merge some boundaries", place, MAX_SECTIONS);
-    ini->sections[ini->count++] = (Section){.name = name, .place = place};
+    Section *section = &ini->sections[ini->count++];
+    *section = (Section){.name = name, .place = place};
+    ALLOCATE(ini->pool, section->entries, 1);
     return true;
 }
 

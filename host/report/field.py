@@ -3,16 +3,16 @@
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import h5py
 import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 from results import Results
 from tables import Array, InputError
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonDataModel import vtkPlane
+from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkPlane
 from vtkmodules.vtkFiltersCore import vtkCutter
 from vtkmodules.vtkIOHDF import vtkHDFReader
 
@@ -32,12 +32,12 @@ MESH_TABLES = {
 @dataclass
 class Polygons:
     points: Array
-    corners: list[Any]
+    corners: list[NDArray[np.int64]]
     fields: dict[str, Array]
     caption: str
 
 
-def open_grid(path: Path) -> Any:
+def open_grid(path: Path) -> vtkDataSet:
     reader = vtkHDFReader()
     reader.SetFileName(str(path))
     reader.Update()
@@ -46,7 +46,7 @@ def open_grid(path: Path) -> Any:
     return reader.GetOutput()
 
 
-def polygons_of(grid: Any, caption: str) -> Polygons:
+def polygons_of(grid: vtkDataSet, caption: str) -> Polygons:
     cells, data = grid.GetPolys() if grid.IsA("vtkPolyData") else grid.GetCells(), grid.GetCellData()
     corners = np.split(vtk_to_numpy(cells.GetConnectivityArray()), vtk_to_numpy(cells.GetOffsetsArray())[1:-1])
     fields = {
@@ -55,7 +55,7 @@ def polygons_of(grid: Any, caption: str) -> Polygons:
     return Polygons(vtk_to_numpy(grid.GetPoints().GetData()), corners, fields, caption)
 
 
-def grid_from_checkpoint(results: Results, checkpoint: Path) -> Any:
+def grid_from_checkpoint(results: Results, checkpoint: Path) -> vtkDataSet:
     with (
         h5py.File(checkpoint, locking=False) as saved,
         h5py.File(results.summary["prepared_mesh"], locking=False) as mesh,
@@ -86,7 +86,7 @@ def grid_from_checkpoint(results: Results, checkpoint: Path) -> Any:
         return open_grid(Path(folder) / "state.vtkhdf")
 
 
-def newest_volume(results: Results) -> tuple[Any, str]:
+def newest_volume(results: Results) -> tuple[vtkDataSet, str]:
     folder, finished = results.folder, results.summary["status"] == "finished"
     if results.summary["cells"] > MOST_CELLS:
         raise OSError("the mesh is too large to be cut here; add a [slice.NAME] section to the case")

@@ -8,8 +8,10 @@ from html import escape
 from matplotlib.figure import Figure
 
 STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; color: #1c2430; background: white }
-h1 { font-size: 1.6rem; overflow-wrap: anywhere } h2 { font-size: 1.2rem; margin-top: 2.2rem; border-bottom: 1px solid #ccd3dc }
+body { font: 15px/1.45 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; color: #1c2430;
+background: white }
+h1 { font-size: 1.6rem; overflow-wrap: anywhere } h2 { font-size: 1.2rem; margin-top: 2.2rem; border-bottom: 1px
+solid #ccd3dc }
 img { max-width: 100% } figure { margin: 1rem 0 } figcaption { color: #55606e; font-size: 0.9rem }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 td, th { padding: 0.2rem 1.2rem 0.2rem 0; text-align: left; vertical-align: top; overflow-wrap: anywhere }
@@ -40,7 +42,8 @@ class Page:
         figure.savefig(picture, format="png", dpi=110, bbox_inches="tight")
         source = base64.b64encode(picture.getvalue()).decode()
         self.parts.append(
-            f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{source}"><figcaption>{escape(caption)}</figcaption></figure>'
+            f'<figure><img alt="{escape(caption)}" '
+            f'src="data:image/png;base64,{source}"><figcaption>{escape(caption)}</figcaption></figure>'
         )
 
     def html(self) -> str:

@@ -28,7 +28,10 @@ def add_overview(page: Page, results: Results) -> None:
     rows.append(
         (
             "ran on",
-            f"{s['backend']} ({s['device']}), {s['ranks']} rank(s) of {s['threads']} thread(s), {s['precision']} precision",
+            (
+                f"{s['backend']} ({s['device']}), {s['ranks']} rank(s) of "
+                f"{s['threads']} thread(s), {s['precision']} precision"
+            ),
         )
     )
     if cost := s["ns_per_cell_stage"]:
@@ -80,8 +83,10 @@ def add_forces(page: Page, results: Results, references: References) -> None:
     time, lift = history["time"][late], history["cl"][late]
     to_strouhal = results.summary["reference_length"] / results.summary["reference_velocity"]
     page.paragraph(
-        f"Means from t = {time[0]:.4g} to {time[-1]:.4g}, with standard errors that allow for correlation in time. The lift's "
-        f"RMS about its mean is {lift.std():.3g}, and its spectrum peaks at a Strouhal number of {peak_frequency(time, lift) * to_strouhal:.3g}."
+        f"Means from t = {time[0]:.4g} to {time[-1]:.4g}, with standard "
+        f"errors that allow for correlation in time. The lift's "
+        f"RMS about its mean is {lift.std():.3g}, and its spectrum peaks at a "
+        f"Strouhal number of {peak_frequency(time, lift) * to_strouhal:.3g}."
     )
     page.figure(spectra(time, {"cl": lift, "cd": history["cd"][late]}, to_strouhal), "Spectra over the same time")
 

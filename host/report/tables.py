@@ -79,7 +79,8 @@ def read_reference(path: Path) -> Table:
         if name and np.isfinite(numbers).any():
             if unread:
                 raise InputError(
-                    f'{path}:{rows[first + unread[0]][0]}: "{cells[unread[0]]}" in column {name} is not a number. Correct or remove it'
+                    f'{path}:{rows[first + unread[0]][0]}: "{cells[unread[0]]}" '
+                    f"in column {name} is not a number. Correct or remove it"
                 )
             table[name] = numbers
     return table
