@@ -35,8 +35,8 @@ def vortex_error(folder, kind, n, jitter, mode):
     return result.norm(result.field("density") - (1 - np.exp(1 - radius_squared) * (5 / (2 * np.pi)) ** 2 / 7) ** 2.5)
 
 
-# Plain means are second order only where opposite faces cancel each other's error. On triangles and tetrahedra the order
-# is measured for docs/validation.md, and the limit only demands that refining helps.
+# Plain means are second order only where opposite faces cancel each other's error. On triangles and tetrahedra the
+# order is measured for docs/validation.md, and the limit only demands that refining helps.
 @pytest.mark.parametrize(
     ("kind", "jitter", "mode", "lowest"),
     [

@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 from results import Results
 from tables import Array, InputError
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkPlane
+from vtkmodules.vtkCommonDataModel import vtkPlane, vtkPolyData, vtkUnstructuredGrid
 from vtkmodules.vtkFiltersCore import vtkCutter
 from vtkmodules.vtkIOHDF import vtkHDFReader
 
+Grid = vtkUnstructuredGrid | vtkPolyData
 MOST_CELLS = 30_000_000
 MESH_TABLES = {
     "Points": ("points", "NumberOfPoints"),
@@ -37,17 +38,18 @@ class Polygons:
     caption: str
 
 
-def open_grid(path: Path) -> vtkDataSet:
+def open_grid(path: Path) -> Grid:
     reader = vtkHDFReader()
     reader.SetFileName(str(path))
     reader.Update()
-    if not reader.GetOutput() or not reader.GetOutput().GetNumberOfCells():
+    grid = reader.GetOutput()
+    if not isinstance(grid, vtkUnstructuredGrid | vtkPolyData) or not grid.GetNumberOfCells():
         raise OSError(f"VTK cannot read {path.name}")
-    return reader.GetOutput()
+    return grid
 
 
-def polygons_of(grid: vtkDataSet, caption: str) -> Polygons:
-    cells, data = grid.GetPolys() if grid.IsA("vtkPolyData") else grid.GetCells(), grid.GetCellData()
+def polygons_of(grid: Grid, caption: str) -> Polygons:
+    cells, data = grid.GetPolys() if isinstance(grid, vtkPolyData) else grid.GetCells(), grid.GetCellData()
     corners = np.split(vtk_to_numpy(cells.GetConnectivityArray()), vtk_to_numpy(cells.GetOffsetsArray())[1:-1])
     fields = {
         data.GetArrayName(i): vtk_to_numpy(data.GetArray(i))[-len(corners) :] for i in range(data.GetNumberOfArrays())
@@ -55,7 +57,7 @@ def polygons_of(grid: vtkDataSet, caption: str) -> Polygons:
     return Polygons(vtk_to_numpy(grid.GetPoints().GetData()), corners, fields, caption)
 
 
-def grid_from_checkpoint(results: Results, checkpoint: Path) -> vtkDataSet:
+def grid_from_checkpoint(results: Results, checkpoint: Path) -> Grid:
     with (
         h5py.File(checkpoint, locking=False) as saved,
         h5py.File(results.summary["prepared_mesh"], locking=False) as mesh,
@@ -86,7 +88,7 @@ def grid_from_checkpoint(results: Results, checkpoint: Path) -> vtkDataSet:
         return open_grid(Path(folder) / "state.vtkhdf")
 
 
-def newest_volume(results: Results) -> tuple[vtkDataSet, str]:
+def newest_volume(results: Results) -> tuple[Grid, str]:
     folder, finished = results.folder, results.summary["status"] == "finished"
     if results.summary["cells"] > MOST_CELLS:
         raise OSError("the mesh is too large to be cut here; add a [slice.NAME] section to the case")
