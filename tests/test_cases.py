@@ -130,9 +130,12 @@ def test_single_precision_holds_up_at_low_mach_number_and_in_shocks(case, tmp_pa
 
 
 def test_viscous_vortex_dissipates_as_the_spectral_solution_does_at_first(case, tmp_path):
-    settings = {"mesh.parameters.n": 32, "time.end": 2}
-    history = run(case("taylor-green/re1600"), tmp_path / "out", "--precision=single", settings=settings).history
-    assert history["enstrophy"][-1] == pytest.approx(0.566, rel=0.05)  # the High-Order CFD Workshop's, at t = 2
+    coarse, fine = (
+        run(case("taylor-green/re1600"), tmp_path / str(n), settings={"mesh.parameters.n": n, "time.end": 2}).history
+        for n in (24, 36)
+    )
+    extrapolated = fine["enstrophy"][-1] + (fine["enstrophy"][-1] - coarse["enstrophy"][-1]) / (1.5**2 - 1)
+    assert extrapolated == pytest.approx(0.566, rel=0.02)  # the High-Order CFD Workshop's, at t = 2
 
 
 def test_cylinder_sheds_vortices(case, tmp_path):

@@ -165,8 +165,9 @@ def test_everything_measured_survives_a_restart_on_other_ranks(tmp_path, program
 def test_a_restart_can_change_the_model_and_begin_the_means_anew(tmp_path):
     case = measured_case(tmp_path, steady=True)
     run(case, tmp_path / "out", "--precision=single", settings={"turbulence.model": "none", "output.fields": ""})
-    changes = {"time.stepping": "global", "time.steps": 25, "means.start_step": 20, "turbulence.model": "sa-des"}
-    result = run(case, tmp_path / "out", "--restart", settings=changes)
-    assert "not continued" in result.done.stderr
+    changes = {"time.stepping": "global", "means.start_step": 20, "turbulence.model": "sa-des"}
+    unmoved = run(case, tmp_path / "out", "--restart", settings=changes)
+    assert "not continued" in unmoved.done.stderr
+    assert unmoved.field("nu_tilde") == pytest.approx(5e-3)
+    result = run(case, tmp_path / "out", "--restart", settings={**changes, "time.steps": 25})
     assert result.summary["means_duration"] == pytest.approx(np.ptp(result.history["time"][-2:]))
-    assert np.median(result.field("nu_tilde")) == pytest.approx(5e-3, rel=0.2)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support import ponente, record, run, uniform_flow_error
-from vtk_reading import open_in_vtk, sizes_of
+from vtk_reading import open_in_vtk, volumes_within_faces
 
 EXAMPLES = Path("/usr/share/doc/openfoam-examples/examples")
 pytestmark = pytest.mark.skipif(not shutil.which("checkMesh"), reason="OpenFOAM is not installed")
@@ -133,4 +133,4 @@ def test_shocked_and_viscous_flows_past_a_ball_of_polyhedra(tmp_path, make):
     for name in ("final.vtkhdf", "snapshots.vtkhdf"):
         reader = open_in_vtk(shocked.folder / name)
         assert any(reader.GetOutput().GetCellType(i) == 42 for i in range(len(shocked.volumes)))
-        assert sizes_of(reader)["Volume"].sum() == pytest.approx(shocked.volumes.sum(), rel=0.03)
+        assert volumes_within_faces(reader) == pytest.approx(shocked.volumes, rel=0.02)
