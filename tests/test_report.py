@@ -108,6 +108,7 @@ def test_bad_input_is_explained(tmp_path):
         b"x,cp\n0.5,-1.25\n1,2\n",
         "# taps\r\nX [m];Cp (-);side\r\n0,5;\u22121,25;up\r\n;;\r\n1;2;down\r\n".encode("utf-16"),
         b'\xef\xbb\xbfTitle\n"x"\t"cp"\n5d-1\t-1.25\n1\t2',
+        b"Wing,\nx,cp\nm,-\n0.5,-1.25\n1,2\n",
         b"  x   cp\n  0.5  -1.25\n  1  2\n",
     ],
 )

@@ -77,8 +77,8 @@ Volume(1) = {1};
 behind = Sprintf("(x - %.6f * min(y, %.6f))", sweep, span);
 local = Sprintf("(%.6f * (1 - %.6f * min(y, %.6f)))", root, (1 - taper) / span, span);
 beyond = Sprintf("max(0, y - %.6f)^2", span + 0.02);
-by_edge = StrCat("0.0052 * ", local, " + 0.175 * sqrt(", behind, "^2 + z^2 + ", beyond, ")");
-by_wing = StrCat("0.0235 * ", local, " + 0.24 * sqrt(max(0, max(0 - ", behind, ", ", behind, " - ", local, "))^2 + ", beyond,
+by_edge = StrCat("0.0056 * ", local, " + 0.14 * sqrt(", behind, "^2 + z^2 + ", beyond, ")");
+by_wing = StrCat("0.029 * ", local, " + 0.27 * sqrt(max(0, max(0 - ", behind, ", ", behind, " - ", local, "))^2 + ", beyond,
                  " + max(0, max(z - 0.1, 0 - z - 0.02))^2)");
 Field[1] = MathEval;
 Field[1].F = StrCat("min(0.8, min(", by_edge, ", ", by_wing, "))", Sprintf(" / %g", fineness));

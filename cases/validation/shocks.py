@@ -52,13 +52,12 @@ def rae2822(v: Validation) -> None:
     v.save(figure, "rae2822")
 
 
-def count_shocks(section: Rows) -> int:
-    """Separate places on the upper side where supersonic flow gains 0.15 in Cp within 8% of the chord."""
-    sonic_cp, upper = -0.328, section[section["side"] > 0]
-    x = np.arange(0.03, 0.85, 0.005)
-    before, after = np.interp(x, upper["x_c"], upper["cp"]), np.interp(x + 0.08, upper["x_c"], upper["cp"])
-    rising = (after - before > 0.15) & (before < sonic_cp)
-    return int((np.diff(rising.astype(int), prepend=0) == 1).sum())
+def count_shocks(x_c: Array, cp: Array) -> int:
+    """Separate places behind the suction peak where supersonic flow gains 0.2 in Cp within 8% of the chord."""
+    sonic_cp, x = -0.328, np.arange(0.1, 0.85, 0.005)
+    before, after = np.interp(x, x_c, cp), np.interp(x + 0.08, x_c, cp)
+    rising = x[(after - before > 0.2) & (before < sonic_cp)]
+    return int((np.diff(rising, prepend=-1) > 0.05).sum())
 
 
 def tap_error(section: Rows, taps: Rows) -> float:
@@ -78,12 +77,9 @@ def onera_m6(v: Validation) -> None:
     ):
         section = run.table(f"section_eta{station}")
         if shocks:
-            v.holds(
-                f"ONERA M6, {station}% span: shocks",
-                str(count_shocks(section)),
-                str(shocks),
-                count_shocks(section) == shocks,
-            )
+            upper = section[section["side"] > 0]
+            found = count_shocks(upper["x_c"], upper["cp"])
+            v.holds(f"ONERA M6, {station}% span: shocks", str(found), str(shocks), found == shocks)
         for side in (1, -1):
             axes.plot(*(section[section["side"] == side][name] for name in ("x_c", "cp")), color="C0", linewidth=1)
         axes.set(xlabel="x / c", title=f"Cp at {station}% span", ylim=(0.9, -1.5))

@@ -61,7 +61,9 @@ def read_reference(path: Path) -> Table:
     first = next((i for i, row in enumerate(values) if np.isfinite(row).any()), 0)
     if first == 0:
         raise InputError(f"{path}:{rows[0][0]}: no column names above rows of numbers. Add a row such as x,cp")
-    names = [column_name(heading) for heading in rows[first - 1][1]]
+    # Titles above the names fill fewer columns, and units come below them.
+    headings = ([column_name(heading) for heading in cells] for _, cells in rows[:first])
+    names = max(headings, key=lambda row: sum(map(bool, row)) * (len(row) == len(rows[first - 1][1])))
     for line, cells in rows[first:]:
         if any(cell.strip() for cell in cells[len(names) :]):
             raise InputError(

@@ -85,6 +85,7 @@ POINTWISE void sum_face_block(const Fields *fields, const Physics *physics, Vari
 {
     const int wide = gradient_width(variant.transport);
     Face faces[BATCHES], *f = faces;
+    request_indices(walk.slots, walk.rows);
     request_faces(walk.area);
     request_ahead(walk.primitive, PRIMITIVE_WIDTH, walk.next, walk.ahead);
     if (!needs_gradients(variant)) {

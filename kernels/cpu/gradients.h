@@ -54,6 +54,8 @@ POINTWISE void sum_interior_changes(const Fields *fields, Transport transport, c
             /* Requests are spread among the faces, since too many at once would stall. */
             if (i == 0)
                 request_ahead(primitive, PRIMITIVE_WIDTH, next, ahead);
+            if (i == 2)
+                request_indices(slots, rows);
             if (i == 3)
                 request_faces(area);
             if (i == 5)

@@ -125,13 +125,23 @@ POINTWISE void request_halo(const Fields *fields, const scalar *records, int wid
     if (cell >= header->halo)
         return;
     const int32_t *slots = held(fields->halo_slot + header->first_halo + cell); /* the array has room beyond its end */
+    __builtin_prefetch(slots + TILE_CELLS);
     UNROLL
     for (int i = 0; i < AHEAD; i++)
         request_cells(records, width, slots[i], 1);
 }
 
+enum { FACES_AHEAD = 128 };
+
 POINTWISE void request_faces(const scalar *block)
 {
-    enum { FACES_AHEAD = 128 };
     request_cells(block, 3, FACES_AHEAD, FACE_BLOCK);
+}
+
+/* These are read in order too, but so slowly that the hardware loses their trail. */
+POINTWISE void request_indices(const FaceSlots *slots, const FaceCells *rows)
+{
+    __builtin_prefetch(slots + FACES_AHEAD);
+    __builtin_prefetch(slots + FACES_AHEAD + FACE_BLOCK / 2);
+    __builtin_prefetch(rows + FACES_AHEAD);
 }
