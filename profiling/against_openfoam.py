@@ -27,7 +27,7 @@ TETRAHEDRA = """SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 2 * Pi, 2 * Pi, 2 
 Mesh.MeshSizeMax = %g;
 Physical Surface("sides") = {1:6}; Physical Volume("fluid") = {1}; Mesh.MshFileVersion = 2.2; Mesh 3; Save "box.msh";
 """
-PEER_STEPS = 6
+PEER_STEPS, OUR_STEPS = 6, 20  # ours take in one row of the history, as a real run does
 
 
 def compare(name: str, peer: Path, arguments: list[str], cores: list[int], repeats: int) -> None:
@@ -36,7 +36,7 @@ def compare(name: str, peer: Path, arguments: list[str], cores: list[int], repea
         theirs, ours = [], []
         for _ in range(repeats):
             theirs.append(openfoam.step_seconds(openfoam.execute(peer, "rhoCentralFoam", ranks=count)).mean())
-            ours.append(time_run(peer.parent / "ours", arguments, 6, threads=count))
+            ours.append(time_run(peer.parent / "ours", arguments, OUR_STEPS, threads=count))
         best, cost = min(run["ns_per_cell_stage"] for run in ours), 1e9 * min(theirs) / ours[0]["cells"]
         print(
             f"{name}, {ours[0]['cells']} cells, {count} core(s): rhoCentralFoam {cost:.0f} ns, "

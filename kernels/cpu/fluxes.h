@@ -55,6 +55,7 @@ enum { BATCHES = FACE_BLOCK / LANES };
 
 POINTWISE void load_face(Variant variant, Walk walk, ptrdiff_t at, Face *f)
 {
+    request_neighbours(walk.primitive, PRIMITIVE_WIDTH, walk.slots + at, LANES);
     face_place(variant, f, load_planes3(walk.area + at, FACE_BLOCK),
                needs_gradients(variant) ? load_planes3(walk.offset + at, FACE_BLOCK) : zero3());
     f->owner =
@@ -109,8 +110,10 @@ POINTWISE void sum_face_block(const Fields *fields, const Physics *physics, Vari
                          rows_at(fields->gradient, wide, &walk.slots[at].neighbour));
     request_halo(fields, fields->gradient, wide, walk.next, walk.ahead);
     f = faces;
-    FOR_BATCHES (at)
+    FOR_BATCHES (at) {
+        request_neighbours(fields->gradient, wide, walk.slots + at, LANES);
         face_smooth_flux(physics, variant, held(f++), guard_of(variant, fields, walk.slots + at));
+    }
     request_halo(fields, walk.primitive, PRIMITIVE_WIDTH, walk.next, walk.ahead);
     request_faces(walk.offset);
     for (f = faces; f < faces + BATCHES; f++)

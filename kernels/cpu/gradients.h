@@ -64,6 +64,7 @@ POINTWISE void sum_interior_changes(const Fields *fields, Transport transport, c
                 request_halo(fields, primitive, PRIMITIVE_WIDTH, next, ahead);
             if (i == 11)
                 request_ahead(fields->gradient, gradient_width(transport), tile, ahead);
+            request_neighbours(primitive, PRIMITIVE_WIDTH, slots + i, 1);
             Row change = *(const Row *)record_at(primitive, PRIMITIVE_WIDTH, slots[i].neighbour);
             add_row(&change, uniform_row(-1), *(const Row *)record_at(primitive, PRIMITIVE_WIDTH, slots[i].owner));
             add_face_term(transport, sums_at(sums, bytes, rows[i].owner), sums_at(sums, bytes, rows[i].neighbour),

@@ -145,3 +145,13 @@ POINTWISE void request_indices(const FaceSlots *slots, const FaceCells *rows)
     __builtin_prefetch(slots + FACES_AHEAD + FACE_BLOCK / 2);
     __builtin_prefetch(rows + FACES_AHEAD);
 }
+
+/* The requests above reach only the outer caches. This brings into the first the records that faces two
+ * blocks on will use. The array of slots has room beyond its end. */
+POINTWISE void request_neighbours(const scalar *records, int width, const FaceSlots *slots, int count)
+{
+    UNROLL
+    for (int i = 0; i < count; i++)
+        for (int byte = 0; byte < width * (int)sizeof(scalar); byte += CACHE_LINE)
+            __builtin_prefetch((const char *)record_at(records, width, slots[2 * FACE_BLOCK + i].neighbour) + byte);
+}
