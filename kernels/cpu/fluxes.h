@@ -65,6 +65,17 @@ POINTWISE void load_face(Variant variant, Walk walk, ptrdiff_t at, Face *f)
     face_scale(variant, f);
 }
 
+/* Without viscosity, only a face that is diffused needs more than the sensor. */
+POINTWISE void load_slopes(const Physics *physics, Variant variant, Face *f, Rows owner, Rows neighbour)
+{
+    if (variant.transport == INVISCID) {
+        f->slopes.sensor = load_quad(owner, AT_PRESSURE_GRADIENT).d + load_quad(neighbour, AT_PRESSURE_GRADIENT).d;
+        if (!face_is_diffused(physics, variant, f))
+            return;
+    }
+    face_load_slopes(variant, f, owner, neighbour);
+}
+
 /* What the update of this tile's cells will touch. */
 POINTWISE void request_for_update(const Fields *fields, Transport transport, Sweep sweep, StagePlanes planes, Walk walk)
 {
@@ -106,8 +117,8 @@ POINTWISE void sum_face_block(const Fields *fields, const Physics *physics, Vari
     request_ahead(fields->gradient, wide, walk.next, walk.ahead);
     f = faces;
     FOR_BATCHES (at)
-        face_load_slopes(variant, held(f++), rows_at(fields->gradient, wide, &walk.slots[at].owner),
-                         rows_at(fields->gradient, wide, &walk.slots[at].neighbour));
+        load_slopes(physics, variant, held(f++), rows_at(fields->gradient, wide, &walk.slots[at].owner),
+                    rows_at(fields->gradient, wide, &walk.slots[at].neighbour));
     request_halo(fields, fields->gradient, wide, walk.next, walk.ahead);
     f = faces;
     FOR_BATCHES (at) {
