@@ -45,6 +45,7 @@ typedef struct {
 
     TurbulenceModel turbulence;
     bool corrects_low_reynolds;
+    bool linear_wall_gradient; /* beside a wall function, in place of the law's slope */
     double turbulent_prandtl;
     Stepping stepping;
 

@@ -112,13 +112,11 @@ def mesh_box(case: Path, n: int) -> None:
     execute(case, "blockMesh")
 
 
-def create_box(case: Path, n: int, steps: int, write_interval: int = 10**6) -> float:
-    """Returns the time step."""
-    dt = 0.2 * MACH * 2 * np.pi / n
+def create_box(case: Path, n: int, steps: int, write_interval: int = 10**6, courant: float = 0.2) -> None:
+    dt = courant * MACH * 2 * np.pi / n
     write_settings(case, dt, steps, write_interval)
     mesh_box(case, n)
     write_vortex(case, 2 * np.pi / n * (np.indices((n, n, n)).reshape(3, -1)[::-1].T + 0.5), periodic=True)
-    return dt
 
 
 def create_from_gmsh(case: Path, mesh: Path, centres: np.ndarray, steps: int) -> None:

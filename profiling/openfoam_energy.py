@@ -10,7 +10,8 @@ import numpy as np
 import openfoam
 from harness import BUILD
 
-N, STEPS, SAVED_EVERY = 32, 2040, 120
+N, STEPS, SAVED_EVERY = 32, 4080, 240
+COURANT = 0.1  # at 0.2 its energy turns up again after t = 6
 
 
 def energy(file: Path) -> float:
@@ -27,7 +28,7 @@ def main() -> None:
     folder = parser.parse_args().folder
     with tempfile.TemporaryDirectory() as temporary:
         case = Path(temporary)
-        openfoam.create_box(case, N, STEPS, SAVED_EVERY)
+        openfoam.create_box(case, N, STEPS, SAVED_EVERY, COURANT)
         openfoam.set_viscosity(case, 0)
         openfoam.execute(case, "rhoCentralFoam")
         rows = np.array(sorted((float(file.parent.name), energy(file)) for file in case.glob("[0-9]*/U")))

@@ -145,6 +145,19 @@ def test_wall_function_solves_spaldings_law_at_every_y_plus(tmp_path, precision,
     assert wall["cf"] == pytest.approx(2 * (speed / u_plus) ** 2, rel=tolerance + 1e-6, abs=0)
 
 
+def test_the_first_cell_sees_the_laws_slope_or_a_straight_line(tmp_path):
+    nu, height = 1e-5, 0.25
+    flow = {"gas": {"viscosity": nu}, "freestream": {"u": 0.5}, "time": {"steps": 0}, "output": {"fields": "vorticity"}}
+    sides = {**periodic("x"), **boundaries("slip", "top"), **boundaries("wall", "bottom", wall_function="yes")}
+    case = write_case(tmp_path, Box("quad", 4).write(tmp_path / "box.msh").name, flow, sides)
+    u_plus = brentq(lambda u: u * spalding(u) - 0.5 * height / 2 / nu, 1, 60)
+    slope = (0.5 / u_plus) ** 2 / nu * 2e-4 / (spalding(u_plus + 1e-4) - spalding(u_plus - 1e-4))
+    for choice, at_wall in (("law", slope), ("linear", 0.5 / (height / 2))):
+        result = run(case, tmp_path / choice, settings={"turbulence.wall_gradient": choice})
+        # The cell's other side has no slope.
+        assert -result.field("vorticity")[:, 2].min() == pytest.approx(at_wall / 2, rel=1e-5)
+
+
 def test_thermal_law_gives_conduction_near_the_wall_and_recovery_far_from_it(tmp_path):
     def heat_flux(nu, speed, temperature):
         flow = {"gas": {"viscosity": nu}, "freestream": {"u": speed}, "time": {"steps": 0}}

@@ -17,7 +17,7 @@ static const struct {
     {"freestream", WORDS(FLOW_KEYS, "lift_axis")},
     {"reference", WORDS("length", "area", "velocity", "mach", "moment_centre")},
     {"scheme", WORDS("mode", "threshold", "floor")},
-    {"turbulence", WORDS("model", "prandtl", "eddy_viscosity_ratio", "low_reynolds_correction")},
+    {"turbulence", WORDS("model", "prandtl", "eddy_viscosity_ratio", "low_reynolds_correction", "wall_gradient")},
     {"forcing", WORDS("direction", "mass_flux")},
     {"time", WORDS("end", "steps", "cfl", "dt", "stepping", "reverse_at", "accelerator", "residual_drop",
                    "force_tolerance", "window")},

@@ -39,15 +39,17 @@ static bool read_turbulence(Case *setup)
     const Entry *given = ini_entry(ini_section(&setup->ini, "freestream"), "nu_tilde");
     const Entry *by_ratio = ini_entry(section, "eddy_viscosity_ratio");
     Model *model = &setup->model;
-    int choice = TURBULENCE_NONE;
+    int choice = TURBULENCE_NONE, wall_gradient = 0;
     double ratio = 0;
     model->turbulent_prandtl = 0.9;
     model->corrects_low_reynolds = true;
     TRY(get_choice(section, "model", WORDS("none", "sa", "sa-des", "sa-ddes", "wale", "vreman"), &choice) &&
         get_switch(section, "low_reynolds_correction", &model->corrects_low_reynolds) &&
+        get_choice(section, "wall_gradient", WORDS("law", "linear"), &wall_gradient) &&
         get_number(&setup->scope, section, "prandtl", POSITIVE, &model->turbulent_prandtl) &&
         get_number(&setup->scope, section, "eddy_viscosity_ratio", POSITIVE, &ratio));
     model->turbulence = choice;
+    model->linear_wall_gradient = wall_gradient == 1;
     if (choice != TURBULENCE_NONE && !is_viscous(model))
         return FAIL(STATUS_INPUT, "%s: a turbulence model needs a viscous gas. Give [gas] a viscosity",
                     ini_entry(section, "model")->place);

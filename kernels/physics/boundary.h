@@ -79,8 +79,8 @@ POINTWISE WallLaw wall_law_at(Boundary b, real viscosity)
 POINTWISE Change boundary_change(const Physics *physics, Boundary b)
 {
     Change half = change_between(b.inner, b.state);
-    if (has_wall_function(b.kind)) {
-        /* The model must see the slope of the wall law at the cell, and not the far steeper one of a straight line. */
+    if (has_wall_function(b.kind) && !physics->linear_wall_gradient) {
+        /* The model then sees the slope of the wall law at the cell, and not the far steeper one of a straight line. */
         WallLaw law = wall_law_at(b, layer_viscosity(physics, b));
         half.velocity = plus(half.velocity, times(1 - law.y_plus / (law.u_plus * law.slope), slip_velocity(b)));
     }

@@ -13,7 +13,7 @@ typedef struct {
     scalar threshold, floor, diffuses_convection, diffuses_pressure;
 
     TurbulenceModel turbulence;
-    bool corrects_low_reynolds;
+    bool corrects_low_reynolds, linear_wall_gradient;
     scalar inverse_turbulent_prandtl, largest_eddy_diffusivity;
     scalar prandtl, recovery_factor, thermal_offset; /* of the thermal wall law */
 
@@ -27,6 +27,7 @@ static inline void set_turbulence_constants(const Model *model, Physics *physics
 {
     double prandtl = model->gas.prandtl;
     physics->turbulence = model->turbulence;
+    physics->linear_wall_gradient = model->linear_wall_gradient;
     physics->corrects_low_reynolds = model->corrects_low_reynolds && is_detached_eddy(model);
     physics->inverse_turbulent_prandtl = (scalar)(1 / model->turbulent_prandtl);
     physics->largest_eddy_diffusivity = (scalar)fmax(4.0 / 3, model->gas.gamma / model->turbulent_prandtl);
