@@ -1,5 +1,6 @@
-// An O-mesh about a cylinder of diameter 1. `first` is the height of the cells on the wall. With no layers it is 2-D.
-DefineConstant[around = 256, radial = 256, layers = 48, first = 0.007, radius = 20, span = 2];
+// An O-mesh about a cylinder of diameter 1. `first` is the height of the cells on the wall, which puts y+
+// at 150 to 200 on the shoulders at Re 1e6. With no layers it is 2-D.
+DefineConstant[around = 256, radial = 256, layers = 48, first = 0.0042, radius = 20, span = 2];
 Include "../growth.geo";
 growth_first = first;  growth_cells = radial;  growth_length = radius - 0.5;
 Call Growth;

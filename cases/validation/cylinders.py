@@ -24,9 +24,10 @@ def laminar_cylinder(v: Validation) -> None:
 
 def cylinder(v: Validation) -> None:
     urans, des = (v.run(f"cylinder-{name}", f"cylinder/{name}-reduced.ini", SINGLE) for name in ("urans", "des"))
+    drag = estimate(*sampled(urans, "history", "cd"))
     v.between(
-        "Cylinder URANS, reduced: Cd",
-        estimate(*sampled(urans, "history", "cd")).mean,
+        f"Cylinder URANS, reduced: Cd (sampling error {drag.error:.3f})",
+        drag.mean,
         0.24,
         0.42,
         "0.24 to 0.42; paper 0.28",
@@ -63,5 +64,5 @@ def cylinder(v: Validation) -> None:
         pressure.plot(angles, np.bincount(groups, wall["mean_cp"]) / np.bincount(groups), label=name)
         forces.plot(run.history["time"], run.history["cl"], label=name)
     pressure.set(xlabel="degrees from the front", ylabel="mean Cp")
-    forces.set(xlabel="t u / D", ylabel="Cl", ylim=(-0.5, 0.5))
+    forces.set(xlabel="t u / D", ylabel="Cl", ylim=(-1, 1))
     v.save(figure, "cylinder")
