@@ -39,7 +39,7 @@ static void split_at(Item *items, int64_t count, int64_t split, Vec direction)
 /* The axis along which the cells are most numerous, not longest: in a boundary layer that is the thin direction. */
 static Vec best_direction(const Item *items, int64_t count)
 {
-    Item sample[SAMPLES];
+    Item sample[SAMPLES] = {0};
     int64_t taken = smaller(count, SAMPLES);
     Box box = EMPTY_BOX;
     for (int64_t i = 0; i < taken; i++) {

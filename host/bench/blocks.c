@@ -5,7 +5,7 @@
 Grid grid_for(int ranks, bool walled)
 {
     Grid grid = {{1, 1, 1}};
-    for (int factor = ranks; ranks > 1; factor--) {
+    for (int factor = ranks; factor > 1; factor--) {
         bool prime = true;
         for (int divisor = 2; divisor * divisor <= factor; divisor++)
             prime &= factor % divisor != 0;

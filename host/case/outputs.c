@@ -10,7 +10,9 @@ enum { MOST_POINTS = 100000 };
 static bool read_wanted_fields(Case *setup, const Entry *entry)
 {
     static const char *const names[] = {OPTIONAL_FIELDS};
-    char *list = pool_print(setup->ini.pool, "%s", entry ? entry->value : ""), *rest = NULL;
+    if (!entry)
+        return true;
+    char *list = pool_print(setup->ini.pool, "%s", entry->value), *rest = NULL;
     TRY(list);
     for (const char *word = strtok_r(list, ", \t", &rest); word; word = strtok_r(NULL, ", \t", &rest)) {
         int field = text_find(word, names, COUNT_OF(names));

@@ -49,9 +49,8 @@ typedef struct {
 } Walk;
 
 enum { BATCHES = FACE_BLOCK / LANES };
-#define FOR_BATCHES(at)                                             \
-    _Pragma("GCC unroll 1") for (ptrdiff_t at = 0; at < FACE_BLOCK; \
-                                 at += LANES) /* NOLINT(bugprone-macro-parentheses) */
+/* NOLINTNEXTLINE(bugprone-macro-parentheses) */
+#define FOR_BATCHES(at) _Pragma("GCC unroll 1") for (ptrdiff_t at = 0; at < FACE_BLOCK; at += LANES)
 
 POINTWISE void load_face(Variant variant, Walk walk, ptrdiff_t at, Face *f)
 {
@@ -214,7 +213,7 @@ POINTWISE void flux_tile(const Fields *shared_fields, const Physics *shared_phys
     /* Private copies, which the compiler knows that no store changes. */
     const Fields fields = *shared_fields;
     const Physics physics = *shared_physics;
-    StagePlanes planes = stage_planes(&fields, &physics, sweep, tile);
+    StagePlanes planes = stage_planes(&fields, &physics, variant.transport, sweep, tile);
     Row sums[SUM_ROWS] __attribute__((aligned(CACHE_LINE))) = {0};
     sum_interior_fluxes(&fields, &physics, variant, sweep, planes, tile, next, sums);
     sum_boundary_fluxes(shared_fields, shared_physics, variant, sweep, tile, sums);

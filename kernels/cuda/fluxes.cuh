@@ -61,8 +61,8 @@ POINTWISE void flux_block(const Fields *fields, const Physics *physics, Variant 
 
     int cell = threadIdx.x;
     Flux sum = {load_unknowns(transport, sums + cell), passages[cell]};
-    Update update =
-        update_cell(physics, transport, stage_planes(fields, physics, sweep, tile.index), cell, rows_of(cell, 0), sum);
+    Update update = update_cell(physics, transport, stage_planes(fields, physics, transport, sweep, tile.index), cell,
+                                rows_of(cell, 0), sum);
     if (!is_physical(update.primitive))
         record_failure(fields, sweep.stage, tile.first_slot + cell, update.primitive.density, update.primitive.sound);
     store_primitive(shared_primitive + cell * SHARED_PRIMITIVE, SHARED_PRIMITIVE, update.primitive);

@@ -20,21 +20,23 @@ POINTWISE const scalar *tile_planes(const scalar *array, int32_t tile, int plane
     return array ? array + cell_plane_index(tile, planes, 0) : NULL;
 }
 
-POINTWISE StagePlanes stage_planes(const Fields *fields, const Physics *physics, Sweep sweep, int32_t tile)
+POINTWISE StagePlanes stage_planes(const Fields *fields, const Physics *physics, Transport transport, Sweep sweep,
+                                   int32_t tile)
 {
     const Clock *clock = fields->clock;
     int64_t first = cell_plane_index(tile, physics->state_planes, 0);
     bool local = physics->stepping != STEPPING_GLOBAL;
     /* A dry run leaves the state alone, but gives the coming step its drift. */
     scalar *next = conserved_at(fields, clock->step + sweep.stepping) + first;
-    StagePlanes planes = {conserved_at(fields, clock->step) + first, tile_planes(fields->cell_size, tile, SIZE_PLANES),
-                          tile_planes(fields->cell_lengths, tile, LENGTH_PLANES),
-                          /* The guard's flux damps every wave at the speed of sound, so it needs plain steps. */
-                          sweep.guarded ? NULL : tile_planes(fields->cell_shape, tile, SHAPE_PLANES),
-                          tile_planes(fields->sponge_rate, tile, 1), sweep.last && sweep.stepping ? next : NULL,
-                          sweep.last && local ? next + (size_t)PLANE_DRIFT * TILE_CELLS : NULL,
-                          (scalar)(sweep.fraction * (local ? clock->cfl : clock->dt)), (scalar)clock->drive.force,
-                          (scalar)(clock->cfl > UPWIND_CFL ? clock->cfl / UPWIND_CFL : 1), sweep.last};
+    StagePlanes planes = {
+        conserved_at(fields, clock->step) + first, fields->cell_size + cell_plane_index(tile, SIZE_PLANES, 0),
+        transport == TRANSPORTED_EDDIES ? fields->cell_lengths + cell_plane_index(tile, LENGTH_PLANES, 0) : NULL,
+        /* The guard's flux damps every wave at the speed of sound, so it needs plain steps. */
+        sweep.guarded ? NULL : tile_planes(fields->cell_shape, tile, SHAPE_PLANES),
+        tile_planes(fields->sponge_rate, tile, 1), sweep.last && sweep.stepping ? next : NULL,
+        sweep.last && local ? next + (size_t)PLANE_DRIFT * TILE_CELLS : NULL,
+        (scalar)(sweep.fraction * (local ? clock->cfl : clock->dt)), (scalar)clock->drive.force,
+        (scalar)(clock->cfl > UPWIND_CFL ? clock->cfl / UPWIND_CFL : 1), sweep.last};
     return planes;
 }
 
