@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Prepares a case's mesh on a CPU node, so that no GPU waits for it. Allow 1.5 kB of memory for each cell.
+# Prepares a case's mesh on a CPU node, so that no GPU waits for it. Allow 1 kB of memory for each cell.
 #     mesh=$(sbatch --parsable prepare-mesh.sbatch wing.ini)
 #     sbatch --dependency=afterok:"$mesh" many-nodes.sbatch wing.ini
 #SBATCH --job-name=ponente-mesh
