@@ -2,10 +2,15 @@
 against small."""
 
 import argparse
+from typing import Any
 
 from harness import bench, processor
 
 COST = "ns_per_cell_stage"
+
+
+def fastest(trials: list[dict[str, Any]]) -> dict[str, Any]:
+    return {mode: min((trial[mode] for trial in trials), key=lambda result: result[COST]) for mode in trials[0]}
 
 
 def main() -> None:
@@ -13,12 +18,15 @@ def main() -> None:
     parser.add_argument("--cells", default="1e6")
     parser.add_argument("--large", default="1e7")
     parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--repeats", type=int, default=3, help="the best time of each counts (default 3)")
     arguments = parser.parse_args()
     print(f"{processor()}, {arguments.threads} thread(s), {arguments.cells} hexahedra; ns per cell and stage")
-    double, single = (
+    # The precisions alternate, so that both meet the same disturbances.
+    trials = [
         bench(f"--cells={arguments.cells}", f"--precision={precision}", threads=arguments.threads)
-        for precision in ("double", "single")
-    )
+        for precision in ("double", "single") * arguments.repeats
+    ]
+    double, single = fastest(trials[::2]), fastest(trials[1::2])
     for mode, result in double.items():
         kernels = ", ".join(f"{name} {kernel['ns']:.1f}" for name, kernel in result["kernels"].items() if kernel["ns"])
         print(
