@@ -43,6 +43,4 @@ def supersonic_channel(v: Validation) -> None:
                 100 * np.abs(folded / published - 1).max(),
                 4,
             )
-            off = 100 * np.abs(folded - published).max() / published.max()
-            v.state(f"Channel, reduced: the same, in % of Coleman's largest {theirs}", f"{off:.2g}", "")
     v.save(figure, "supersonic-channel")
