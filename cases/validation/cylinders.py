@@ -43,7 +43,6 @@ def cylinder(v: Validation) -> None:
         1,
         "three-dimensional: over 0.02",
     )
-    time, lift = sampled(des, "history", "cl")
     drag, base = estimate(*sampled(des, "history", "cd")), estimate(*sampled(des, "probes", "base_pressure"))
     v.state("Cylinder DES, reduced: Cd", f"{drag.mean:.3f} ± {drag.error:.3f}", "paper 0.35; experiment 0.24")
     v.state(
@@ -51,16 +50,20 @@ def cylinder(v: Validation) -> None:
         f"{base_suction(des):.3f} ± {2 * base.error:.3f}",
         "paper 0.44; experiment 0.33",
     )
-    v.state(
-        "Cylinder DES, reduced: Strouhal number",
-        f"{peak_frequency(time, lift):.2f} ± {0.5 / np.ptp(time):.2f}",
-        "paper 0.31; experiment 0.22",
-    )
+    for signal, (time, values) in (
+        ("lift", sampled(des, "history", "cl")),
+        ("wake's cross flow", sampled(des, "probes", "wake_v")),
+    ):
+        v.state(
+            f"Cylinder DES, reduced: Strouhal number of the {signal}",
+            f"{peak_frequency(time, values):.2f} ± {0.5 / np.ptp(time):.2f}",
+            "paper 0.31; experiment 0.22",
+        )
 
     figure, (pressure, forces) = panels(2)
     for name, run in (("URANS", urans), ("DES", des)):
         wall = run.table("surface_cylinder")
-        angles, groups = np.unique(np.degrees(np.arctan2(np.abs(wall["y"]), -wall["x"])).round(1), return_inverse=True)
+        angles, groups = np.unique(np.degrees(np.arctan2(np.abs(wall["y"]), -wall["x"])).round(2), return_inverse=True)
         pressure.plot(angles, np.bincount(groups, wall["mean_cp"]) / np.bincount(groups), label=name)
         forces.plot(run.history["time"], run.history["cl"], label=name)
     pressure.set(xlabel="degrees from the front", ylabel="mean Cp")
