@@ -9,6 +9,7 @@ enum { MAX_COLOURS = 256, COLOUR_WORDS = MAX_COLOURS / 64 };
 typedef struct {
     int64_t rank; /* the sort key */
     int64_t face;
+    double along; /* the sort key among faces of one rank */
     int owner, neighbour, colour;
 } ListedFace;
 
@@ -86,7 +87,68 @@ static int64_t rank_of(int64_t patch, const ListedFace *f)
 static int compare_listed(const void *first, const void *second)
 {
     const ListedFace *a = first, *b = second;
-    return a->rank != b->rank ? compare_int64(&a->rank, &b->rank) : compare_int64(&a->face, &b->face);
+    if (a->rank != b->rank)
+        return compare_int64(&a->rank, &b->rank);
+    if (a->along != b->along)
+        return a->along < b->along ? -1 : 1;
+    return compare_int64(&a->face, &b->face);
+}
+
+/* Colours the listed faces in their order, and returns how many colours that took. */
+static int colour_faces(Builder *b, int count)
+{
+    int colours = 0;
+    memset(b->colours_at, 0, sizeof b->colours_at);
+    for (ListedFace *f = b->listed; f < b->listed + count; f++) {
+        f->colour = take_colour(b, f->owner, f->neighbour);
+        colours = (int)larger(colours, f->colour + 1);
+    }
+    return colours;
+}
+
+/* After a colouring. No other can do with fewer colours than this. */
+static int most_faces_at_a_cell(const Builder *b)
+{
+    int most = 0;
+    for (int cell = 0; cell < TILE_CELLS; cell++) {
+        int faces = 0;
+        for (int word = 0; word < COLOUR_WORDS; word++)
+            faces += __builtin_popcountll(b->colours_at[cell][word]);
+        most = (int)larger(most, faces);
+    }
+    return most;
+}
+
+/* By the axis that a face most nearly faces, then along it: each row of hexahedra then alternates two colours. */
+static void sort_in_sweeps(Builder *b, int count)
+{
+    for (ListedFace *f = b->listed; f < b->listed + count; f++) {
+        Vec area = b->mesh->face_area[f->face];
+        int axis = fabs(area.z) > fmax(fabs(area.x), fabs(area.y)) ? 2 : fabs(area.y) > fabs(area.x);
+        f->rank = axis;
+        f->along = vec_part(b->mesh->face_centre[f->face], axis);
+    }
+    qsort(b->listed, (size_t)count, sizeof *b->listed, compare_listed);
+}
+
+static void sort_as_in_file(Builder *b, int count)
+{
+    for (ListedFace *f = b->listed; f < b->listed + count; f++)
+        *f = (ListedFace){.face = f->face, .owner = f->owner, .neighbour = f->neighbour};
+    qsort(b->listed, (size_t)count, sizeof *b->listed, compare_listed);
+}
+
+/* Each colour costs a GPU a barrier. A mesher's own order is often the best, but a shuffled one nearly doubles them. */
+static void colour_sparingly(Builder *b, int count)
+{
+    int colours = colour_faces(b, count);
+    if (colours <= most_faces_at_a_cell(b) + 1)
+        return;
+    sort_in_sweeps(b, count);
+    if (colour_faces(b, count) < colours)
+        return;
+    sort_as_in_file(b, count);
+    colour_faces(b, count);
 }
 
 /* Collects the tile's interior or boundary faces, colours them, and sorts them by patch, colour and cell. */
@@ -94,18 +156,17 @@ static int list_faces(Builder *b, bool boundary, int64_t halo_count)
 {
     const Mesh *mesh = b->mesh;
     int count = 0;
-    memset(b->colours_at, 0, sizeof b->colours_at);
     for (int i = 0; i < list_length(&mesh->tile_faces, b->tile); i++) {
         int64_t face = list_items(&mesh->tile_faces, b->tile)[i], neighbour = mesh->face_neighbour[face];
         if ((neighbour < 0) != boundary)
             continue;
         ListedFace *f = &b->listed[count++];
-        f->face = face;
-        f->owner = index_in_tile(b, mesh->face_owner[face], halo_count);
+        *f = (ListedFace){.face = face, .owner = index_in_tile(b, mesh->face_owner[face], halo_count)};
         f->neighbour = boundary ? f->owner : index_in_tile(b, neighbour, halo_count);
-        f->colour = take_colour(b, f->owner, f->neighbour);
-        f->rank = rank_of(boundary ? patch_of_neighbour(neighbour) : 0, f);
     }
+    colour_sparingly(b, count);
+    for (ListedFace *f = b->listed; f < b->listed + count; f++)
+        f->rank = rank_of(boundary ? patch_of_neighbour(mesh->face_neighbour[f->face]) : 0, f);
     qsort(b->listed, (size_t)count, sizeof *b->listed, compare_listed);
     return count;
 }

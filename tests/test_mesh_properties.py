@@ -116,3 +116,10 @@ def test_tiles_are_compact_in_a_stretched_mesh(tmp_path):
         tmp_path / "box.h5",
     )
     assert len(Prepared(tmp_path / "box.h5").cells) == 3.5 * 16**3  # blocks of 8 by 8 by 4
+
+
+def test_shuffled_hexahedra_need_at_most_one_spare_colour(tmp_path):
+    mesh = Box("hex", 16).shuffle().write(tmp_path / "box.msh")
+    case = write_case(tmp_path, mesh.name, boundaries("slip", *sides_of("hex")), {"time": {"steps": 0}})
+    ponente("mesh", case, "--output", tmp_path / "box.h5")
+    assert Prepared(tmp_path / "box.h5").table["faces/colour"].max() + 1 <= 7

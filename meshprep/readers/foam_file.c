@@ -110,8 +110,13 @@ typedef union {
 static Binary take_binary(FoamFile *file, int size)
 {
     Binary value = {.wide_label = 0};
-    for (int i = 0; i < size; i++)
-        value.bytes[i] = file->in.at[file->swapped ? size - 1 - i : i];
+    if (file->swapped)
+        for (int i = 0; i < size; i++)
+            value.bytes[i] = file->in.at[size - 1 - i];
+    else if (size == 4) /* a constant size makes the copy one load */
+        memcpy(value.bytes, file->in.at, 4);
+    else
+        memcpy(value.bytes, file->in.at, 8);
     file->in.at += size;
     return value;
 }
