@@ -87,8 +87,8 @@ def main() -> None:
         flags = ["--set=scheme.mode=B", "--set=gas.viscosity=1e-3"]
         costs = np.min(
             [
-                [time_run(case.parent / "out", [str(case), *flags], 4)["ns_per_cell_stage"] for case in cases]
-                for _ in range(3)
+                [time_run(case.parent / "out", [str(case), *flags], 10)["ns_per_cell_stage"] for case in cases]
+                for _ in range(6)
             ],
             axis=0,
         )

@@ -119,7 +119,12 @@ def test_tiles_are_compact_in_a_stretched_mesh(tmp_path):
 
 
 def test_shuffled_hexahedra_need_at_most_one_spare_colour(tmp_path):
-    mesh = Box("hex", 16).shuffle().write(tmp_path / "box.msh")
+    box = Box("hex", 16).shuffle()
+    renumbered = box.random.permutation(len(box.points))  # faces are found in the order of their nodes
+    box.points = np.asarray(box.points)[np.argsort(renumbered)]
+    box.cells = [renumbered[list(nodes)] for nodes in box.cells]
+    box.markers = [(side, renumbered[list(nodes)]) for side, nodes in box.markers]
+    mesh = box.write(tmp_path / "box.msh")
     case = write_case(tmp_path, mesh.name, boundaries("slip", *sides_of("hex")), {"time": {"steps": 0}})
     ponente("mesh", case, "--output", tmp_path / "box.h5")
     assert Prepared(tmp_path / "box.h5").table["faces/colour"].max() + 1 <= 7
