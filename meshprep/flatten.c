@@ -15,7 +15,10 @@ static int facing(const Mesh *mesh, int64_t face, int axis)
 /* An axis that every cell has an empty face across, on both sides; or -1. A 1-D mesh has two, and z is preferred. */
 static int find_flat_axis(const Mesh *mesh)
 {
-    for (int axis = 2; axis >= 0; axis--) {
+    int64_t empty_patches = 0;
+    for (int32_t patch = 0; patch < mesh->patch_count; patch++)
+        empty_patches += mesh->patches[patch].role == ROLE_EMPTY;
+    for (int axis = 2; axis >= 0 && empty_patches; axis--) {
         int64_t sides[3] = {0};
         for (int64_t face = 0; face < mesh->face_nodes.count; face++)
             sides[1 + facing(mesh, face, axis)]++;

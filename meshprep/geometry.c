@@ -66,8 +66,9 @@ static void add_pyramid(Mesh *mesh, CellSums *sums, int64_t cell, Vec area, Vec 
 
 static bool finish_cell(Mesh *mesh, int64_t cell, const CellSums *sums)
 {
-    double volume = mesh->cell_volume[cell], dimension = mesh->facts.dimension;
-    if (!(volume > 1e-13 * pow(sums->surface, dimension / (dimension - 1))) || !isfinite(volume))
+    double volume = mesh->cell_volume[cell];
+    double enclosable = sums->surface * (mesh->facts.dimension == 2 ? sums->surface : sqrt(sums->surface));
+    if (!(volume > 1e-13 * enclosable) || !isfinite(volume))
         return FAIL(STATUS_INPUT, "the cell at " VEC_FORMAT " has no volume (%g). Mesh that region again",
                     VEC_PARTS(sums->apex), volume);
     if (sums->faces > MAX_CELL_FACES)

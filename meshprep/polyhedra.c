@@ -2,13 +2,13 @@
 #include "meshprep/mesh.h"
 
 /* A face as one of its cells sees it: 2 * face, plus 1 from the neighbour. */
-static int side_length(const Mesh *mesh, int64_t side)
+static inline int side_length(const Mesh *mesh, int64_t side)
 {
     return list_length(&mesh->face_nodes, side / 2);
 }
 
 /* The nodes wind outwards. */
-static int64_t side_node(const Mesh *mesh, int64_t side, int i)
+static inline int64_t side_node(const Mesh *mesh, int64_t side, int i)
 {
     int count = side_length(mesh, side);
     return list_items(&mesh->face_nodes, side / 2)[side % 2 ? count - 1 - i : i];

@@ -11,7 +11,7 @@ static void consider_aspect(Mesh *mesh, int64_t cell, double area)
 {
     /* Volume over area is the cell's thickness behind this face. */
     double width = mesh->facts.dimension == 2 ? area : sqrt(area), ratio = mesh->cell_volume[cell] / (area * width);
-    consider(&mesh->facts.aspect_ratio, fmax(ratio, 1 / ratio), mesh->cell_centre[cell]);
+    consider(&mesh->facts.aspect_ratio, ratio > 1 ? ratio : 1 / ratio, mesh->cell_centre[cell]);
 }
 
 void quality_measure(Mesh *mesh)

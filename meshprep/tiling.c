@@ -3,10 +3,9 @@
 
 #include "host/base/select.h"
 
-enum { SAMPLES = 512 };
+enum { SAMPLES = 256, SAMPLES_WITHIN_TILE = 24 };
 
 typedef struct {
-    double key;
     Vec centre;
     float reach[3]; /* half the cell's extent along each axis */
     int64_t cell;
@@ -26,60 +25,84 @@ static Vec cutting_direction(Vec size, int axis)
     return direction;
 }
 
-DEFINE_SELECT(select_smallest, Item)
+typedef struct {
+    double key;
+} Key;
 
-/* Afterwards no item before `split` lies further along `direction` than any from `split` on. */
-static void split_at(Item *items, int64_t count, int64_t split, Vec direction)
+DEFINE_SELECT(select_key, Key)
+
+/* Afterwards no item before `split` lies further along `direction` than any from `split` on. The place of the cut is
+ * found among the keys alone, so that the large items move only once. */
+static void split_at(Item *items, Key *keys, int64_t count, int64_t split, Vec direction)
 {
-    for (Item *item = items; item < items + count; item++)
-        item->key = vec_dot(item->centre, direction);
-    select_smallest(items, count, split);
+    for (int64_t i = 0; i < count; i++)
+        keys[i].key = vec_dot(items[i].centre, direction);
+    select_key(keys, count, split);
+    const double cut = keys[split].key;
+    Item *rest = items;
+    MOVE_TO_FRONT(Item, rest, items + count, vec_dot(item.centre, direction) < cut)
+    if (rest < items + split)
+        MOVE_TO_FRONT(Item, rest, items + count, vec_dot(item.centre, direction) <= cut)
+}
+
+/* A cell's place along one axis, and its reach. */
+typedef struct {
+    double key, reach;
+} Span;
+
+DEFINE_SELECT(select_span, Span)
+
+/* The middle half of the cells, measured in their own widths, says how many lie along the axis. */
+static double cells_along(Span *spans, int count)
+{
+    int first = count / 4, middle = count - 2 * first;
+    select_span(spans, count, first);
+    select_span(spans + first, count - first, middle - 1);
+    double width = 0, spread = 0, sum = 0;
+    for (int i = first; i < first + middle; i++) {
+        width += spans[i].reach;
+        sum += spans[i].key;
+    }
+    for (int i = first; i < first + middle; i++)
+        spread += fabs(spans[i].key - sum / middle);
+    return width > 0 ? spread / width : -1;
 }
 
 /* The axis along which the cells are most numerous, not longest: in a boundary layer that is the thin direction. */
 static Vec best_direction(const Item *items, int64_t count)
 {
-    Item sample[SAMPLES] = {0};
-    int64_t taken = smaller(count, SAMPLES);
+    Span spans[3][SAMPLES];
+    int taken = count > TILE_CELLS ? SAMPLES : SAMPLES_WITHIN_TILE;
     Box box = EMPTY_BOX;
-    for (int64_t i = 0; i < taken; i++) {
-        sample[i] = items[(int64_t)(fmod(0.6180339887498949 * (double)i, 1) * (double)count)];
-        box = box_with(box, sample[i].centre);
+    for (int i = 0; i < taken; i++) {
+        double turns = 0.6180339887498949 * i;
+        const Item *item = &items[(int64_t)((turns - (int)turns) * (double)count)];
+        box = box_with(box, item->centre);
+        for (int axis = 0; axis < 3; axis++)
+            spans[axis][i] = (Span){vec_part(item->centre, axis), item->reach[axis]};
     }
     int best = 0;
     double most = -1;
     for (int axis = 0; axis < 3; axis++) {
-        /* The middle half of the cells, measured in their own widths, says how many a median cut would meet. */
-        int64_t first = taken / 4, middle = taken - 2 * first;
-        split_at(sample, taken, first, vec_axis(axis));
-        split_at(sample + first, taken - first, middle - 1, vec_axis(axis));
-        double width = 0, spread = 0, mean = 0;
-        for (const Item *item = sample + first; item < sample + first + middle; item++) {
-            width += item->reach[axis];
-            mean += vec_part(item->centre, axis) / (double)middle;
-        }
-        for (const Item *item = sample + first; item < sample + first + middle; item++)
-            spread += fabs(vec_part(item->centre, axis) - mean);
-        if (width > 0 && spread / width > most) {
-            most = spread / width;
-            best = axis;
-        }
+        double cells = cells_along(spans[axis], taken);
+        best = cells > most ? axis : best;
+        most = cells > most ? cells : most;
     }
     return cutting_direction(box_size(box), best);
 }
 
 /* Below a tile the cuts go on, so that the cells within it are in spatial order too. */
-static void bisect(Item *items, int64_t count)
+static void bisect(Item *items, Key *keys, int64_t count)
 {
     enum { SMALLEST_GROUP = 32 };
     if (count <= SMALLEST_GROUP)
         return;
     int64_t unit = count > TILE_CELLS ? TILE_CELLS : SMALLEST_GROUP;
     int64_t split = round_up(count, unit) / unit / 2 * unit;
-    split_at(items, count, split, best_direction(items, count));
+    split_at(items, keys, count, split, best_direction(items, count));
 #pragma omp task if (count > 65536)
-    bisect(items, split);
-    bisect(items + split, count - split);
+    bisect(items, keys, split);
+    bisect(items + split, keys + split, count - split);
 }
 
 static Item item_of(const Mesh *mesh, int64_t cell)
@@ -98,12 +121,15 @@ static bool order_cells(Mesh *mesh)
     SCOPED_POOL scratch = {0};
     int64_t cells = mesh->facts.cells;
     Item *items = NULL;
+    Key *keys = NULL;
     ALLOCATE(&scratch, items, cells);
+    ALLOCATE(&scratch, keys, cells);
     for (int64_t cell = 0; cell < cells; cell++)
         items[cell] = item_of(mesh, cell);
 #pragma omp parallel
 #pragma omp single
-    bisect(items, cells);
+    bisect(items, keys, cells);
+    pool_release(&scratch, keys);
     ALLOCATE(&mesh->pool, mesh->cell_at, cells);
     ALLOCATE(&mesh->pool, mesh->position_of, cells);
     for (int64_t position = 0; position < cells; position++) {

@@ -1,8 +1,11 @@
 #include "host/base/pool.h"
 
+#include <malloc.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 static void *out_of_memory(int64_t count, size_t size)
 {
@@ -32,11 +35,24 @@ static void **entry_of(Pool *pool, const void *block)
     return NULL;
 }
 
+/* Filling a large array in small pages costs more than the work on it. The advice covers the block's whole mapping, or
+ * realloc() could no longer move it without a copy. It is only advice, so a refusal is no error. */
+static void prefer_huge_pages(void *block)
+{
+    enum { LEAST_BYTES = 32 << 20 }; /* from here on, glibc gives each block a mapping of its own */
+    size_t bytes = malloc_usable_size(block);
+    if (bytes < LEAST_BYTES)
+        return;
+    size_t before = (uintptr_t)block % (uintptr_t)sysconf(_SC_PAGESIZE);
+    madvise((char *)block - before, before + bytes, MADV_HUGEPAGE);
+}
+
 void *pool_allocate(Pool *pool, int64_t count, size_t size)
 {
     void *block = count >= 0 && make_room(pool) ? calloc((size_t)larger(count, 1), size) : NULL;
     if (!block)
         return out_of_memory(count, size);
+    prefer_huge_pages(block);
     pool->blocks[pool->count++] = block;
     return block;
 }
@@ -49,6 +65,7 @@ void *pool_resize(Pool *pool, void *block, int64_t count, size_t size)
     void *resized = count >= 0 ? reallocarray(block, (size_t)larger(count, 1), size) : NULL;
     if (!resized)
         return out_of_memory(count, size);
+    prefer_huge_pages(resized);
     *entry = resized;
     return resized;
 }

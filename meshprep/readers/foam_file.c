@@ -136,6 +136,16 @@ static bool close_list(FoamFile *file, int64_t count)
 
 static bool take_labels(FoamFile *file, int64_t count, int64_t *labels)
 {
+    if (file->binary && file->label_bytes == 4 && !file->swapped) { /* by far the most common, in a loop of its own */
+        const char *bytes = file->in.at;
+        for (int64_t i = 0; i < count; i++) {
+            int32_t label = 0;
+            memcpy(&label, bytes + 4 * i, sizeof label);
+            labels[i] = label;
+        }
+        file->in.at += 4 * count;
+        return close_list(file, count);
+    }
     for (int64_t i = 0; i < count; i++) {
         if (!file->binary) {
             TRY(foam_integer(file, &labels[i]));
