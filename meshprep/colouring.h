@@ -11,6 +11,6 @@ typedef struct {
     double along; /* the sort key among faces of one rank */
 } ListedFace;
 
-/* Takes faces in the file's order, all interior or all on the boundary, and leaves them sorted by patch, colour and cell.
- * `spare` has room for as many. */
+/* Takes faces in the file's order, all interior or all on the boundary, and leaves them sorted by patch, colour and
+ * cell. `spare` has room for as many. */
 void colour_and_sort(const Mesh *mesh, ListedFace *faces, ListedFace *spare, int count);

@@ -1,5 +1,7 @@
 #include "meshprep/format.h"
 
+#include "meshprep/appender.h"
+
 #include <string.h>
 
 const ShapeName SHAPE_NAMES[SHAPE_KINDS] = {{SHAPE_TRIANGLE, "triangles"},   {SHAPE_QUADRILATERAL, "quadrilaterals"},
@@ -99,7 +101,8 @@ bool patches_write(hid_t file, const Patch *patches, int32_t count)
     SCOPED_ID type = patch_type();
     H5_TRY(type, file, "write", "patches");
     Table table = {"patches", type, 1};
-    return h5_table_begin(file, table, count) && h5_table_append(file, table, count, patches);
+    SCOPED_APPENDER out = {.file = file};
+    return appender_begin(&out, table, count) && appender_add(&out, table, count, patches) && appender_finish(&out);
 }
 
 bool patches_read(Pool *pool, hid_t file, Patch **patches, int32_t *count)

@@ -17,33 +17,23 @@ FaceGeometry polygon_geometry(const Mesh *mesh, const int64_t *nodes, int count)
         Vec edge = vec_sub(mesh->points[nodes[1]], mesh->points[nodes[0]]);
         return (FaceGeometry){vec_cross(edge, vec_axis(mesh->facts.flat_axis)), hub};
     }
-    Vec area = {0, 0, 0}, moment = {0, 0, 0};
+    Vec area = {0, 0, 0};
     Vec previous = vec_sub(mesh->points[nodes[count - 1]], hub);
     Vec moments[3] = {{0, 0, 0}, {0, 0, 0}, {0, 0, 0}};
     for (int i = 0; i < count; i++) {
         Vec next = vec_sub(mesh->points[nodes[i]], hub);
         Vec triangle = vec_scale(0.5, vec_cross(previous, next)), centre = vec_add(previous, next);
         area = vec_add(area, triangle);
-        for (int axis = 0; axis < 3; axis++)
-            moments[axis] = vec_add(moments[axis], vec_scale(vec_part(triangle, axis), centre));
+        moments[0] = vec_add(moments[0], vec_scale(triangle.x, centre));
+        moments[1] = vec_add(moments[1], vec_scale(triangle.y, centre));
+        moments[2] = vec_add(moments[2], vec_scale(triangle.z, centre));
         previous = next;
     }
     /* Triangles weigh by their signed area along the normal, which is right for concave faces too. */
-    for (int axis = 0; axis < 3; axis++)
-        moment = vec_add(moment, vec_scale(vec_part(area, axis), moments[axis]));
+    Vec moment =
+        vec_add(vec_add(vec_scale(area.x, moments[0]), vec_scale(area.y, moments[1])), vec_scale(area.z, moments[2]));
     double square = vec_dot(area, area);
     return (FaceGeometry){area, square > 0 ? vec_add(hub, vec_scale(1 / (3 * square), moment)) : hub};
-}
-
-static Vec shift_across(const Mesh *mesh, int64_t face)
-{
-    return mesh->face_period[face] ? mesh->patches[mesh->face_period[face] - 1].shift : (Vec){0, 0, 0};
-}
-
-Vec face_offset(const Mesh *mesh, int64_t face)
-{
-    Vec between = vec_sub(mesh->cell_centre[mesh->face_neighbour[face]], mesh->cell_centre[mesh->face_owner[face]]);
-    return vec_sub(between, shift_across(mesh, face));
 }
 
 /* What a cell collects from the pyramids between its faces and a point inside it. */
@@ -53,7 +43,7 @@ typedef struct {
     int faces;
 } CellSums;
 
-static void add_pyramid(Mesh *mesh, CellSums *sums, int64_t cell, Vec area, Vec base_centre)
+static inline void add_pyramid(Mesh *mesh, CellSums *sums, int64_t cell, Vec area, Vec base_centre)
 {
     double dimension = mesh->facts.dimension;
     Vec height = vec_sub(base_centre, sums[cell].apex);
@@ -89,19 +79,24 @@ bool geometry_compute(Mesh *mesh)
     ALLOCATE(&mesh->pool, mesh->face_centre, faces);
     ALLOCATE(&mesh->pool, mesh->cell_centre, cells);
     ALLOCATE(&mesh->pool, mesh->cell_volume, cells);
+#pragma omp parallel for
     for (int64_t cell = 0; cell < cells; cell++)
         sums[cell].apex = nodes_mean(mesh, list_items(&mesh->cell_nodes, cell), list_length(&mesh->cell_nodes, cell));
-
+#pragma omp parallel for
+    for (int64_t f = 0; f < faces; f++) {
+        FaceGeometry face = polygon_geometry(mesh, list_items(&mesh->face_nodes, f), list_length(&mesh->face_nodes, f));
+        mesh->face_area[f] = face.area;
+        mesh->face_centre[f] = face.centre;
+    }
+    /* On one thread, so that each cell adds its faces in the same order. */
     for (int64_t f = 0; f < faces; f++) {
         if (mesh->face_neighbour[f] == FACE_MERGED)
             continue;
-        FaceGeometry face = polygon_geometry(mesh, list_items(&mesh->face_nodes, f), list_length(&mesh->face_nodes, f));
+        FaceGeometry face = {mesh->face_area[f], mesh->face_centre[f]};
         if (!(vec_dot(face.area, face.area) > 0))
             return FAIL(STATUS_INPUT,
                         "the face at " VEC_FORMAT " has no area. Merge coincident points, or mesh that region again",
                         VEC_PARTS(face.centre));
-        mesh->face_area[f] = face.area;
-        mesh->face_centre[f] = face.centre;
         add_pyramid(mesh, sums, mesh->face_owner[f], face.area, face.centre);
         if (mesh->face_neighbour[f] >= 0)
             add_pyramid(mesh, sums, mesh->face_neighbour[f], vec_scale(-1, face.area),

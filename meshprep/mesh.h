@@ -87,9 +87,11 @@ bool geometry_compute(Mesh *mesh);
 void quality_measure(Mesh *mesh);
 bool tiling_cut(Mesh *mesh);
 
-/* Fills `tiles` with the lists of `count` tiles from `first` on, and gives the mesh face of each boundary row. */
-bool tile_lists_build(Pool *pool, const Mesh *mesh, int64_t first, int32_t count, Tiles *tiles,
-                      int64_t **boundary_faces);
+/* The lists of `count` tiles from `first` on, and the mesh face of each boundary row. Filling calls no HDF5, so any
+ * thread may do it. */
+bool tile_lists_allocate(Pool *pool, const Mesh *mesh, int64_t first, int32_t count, Tiles *tiles,
+                         int64_t **boundary_faces);
+bool tile_lists_fill(const Mesh *mesh, int64_t first, Tiles *tiles, int64_t *boundary_faces);
 
 bool mesh_write(Mesh *mesh, const char *path);
 
@@ -103,5 +105,14 @@ typedef struct {
 Vec nodes_mean(const Mesh *mesh, const int64_t *nodes, int count);
 FaceGeometry polygon_geometry(const Mesh *mesh, const int64_t *nodes, int count);
 
+static inline Vec shift_across(const Mesh *mesh, int64_t face)
+{
+    return mesh->face_period[face] ? mesh->patches[mesh->face_period[face] - 1].shift : (Vec){0, 0, 0};
+}
+
 /* From the owner's centre to the neighbour's, across a periodic pair if there is one. */
-Vec face_offset(const Mesh *mesh, int64_t face);
+static inline Vec face_offset(const Mesh *mesh, int64_t face)
+{
+    Vec between = vec_sub(mesh->cell_centre[mesh->face_neighbour[face]], mesh->cell_centre[mesh->face_owner[face]]);
+    return vec_sub(between, shift_across(mesh, face));
+}

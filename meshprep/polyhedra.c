@@ -43,15 +43,17 @@ typedef struct {
 
 static void trace_edges(const Mesh *mesh, const int64_t *sides, int side_count, Wireframe *wire)
 {
-    wire->count = 0;
+    Edge *edge = wire->edges;
     for (int s = 0; s < side_count; s++) {
-        int length = side_length(mesh, sides[s]);
-        int64_t previous = side_node(mesh, sides[s], length - 1);
+        int length = side_length(mesh, sides[s]), step = sides[s] % 2 ? -1 : 1;
+        const int64_t *nodes = list_items(&mesh->face_nodes, sides[s] / 2) + (step < 0 ? length - 1 : 0);
+        int64_t previous = nodes[step * (length - 1)];
         for (int i = 0; i < length; i++) {
-            wire->edges[wire->count] = (Edge){previous, side_node(mesh, sides[s], i)};
-            previous = wire->edges[wire->count++].to;
+            *edge = (Edge){previous, nodes[step * i]};
+            previous = edge++->to;
         }
     }
+    wire->count = (int)(edge - wire->edges);
 }
 
 /* By area and not by matching edges, since a hanging node may be in only one of the faces that pass it. */
@@ -61,10 +63,13 @@ static bool check_closed(const Mesh *mesh, const Wireframe *wire, const int64_t 
     double size = 0;
     const Edge *edge = wire->edges;
     for (int s = 0; s < side_count; s++) {
-        Vec area = {0, 0, 0};
-        for (int i = side_length(mesh, sides[s]); i > 0; i--, edge++)
-            area = vec_add(
-                area, vec_cross(vec_sub(mesh->points[edge->from], origin), vec_sub(mesh->points[edge->to], origin)));
+        /* Twice the area, from the diagonals of a fan of quadrilaterals, of which the last may be a triangle. */
+        Vec area = {0, 0, 0}, hub = mesh->points[edge->from];
+        int length = side_length(mesh, sides[s]);
+        for (int i = 1; i < length - 1; i += 2)
+            area = vec_add(area, vec_cross(vec_sub(mesh->points[edge[i].to], hub),
+                                           vec_sub(mesh->points[edge[i + 1].to], mesh->points[edge[i].from])));
+        edge += length;
         total = vec_add(total, area);
         size += fabs(area.x) + fabs(area.y) + fabs(area.z);
     }
@@ -84,12 +89,15 @@ static bool is_among(int64_t node, const int64_t *nodes, int count)
     return false;
 }
 
-static int distinct_nodes(const Wireframe *wire, int64_t *nodes)
+/* `met_by` holds, for each point, 1 + the last cell that had it. */
+static int distinct_nodes(const Wireframe *wire, int64_t cell, int64_t *met_by, int64_t *nodes)
 {
     int count = 0;
-    for (int i = 0; i < wire->count; i++)
-        if (!is_among(wire->edges[i].from, nodes, count))
-            nodes[count++] = wire->edges[i].from;
+    for (const Edge *edge = wire->edges, *end = edge + wire->count; edge < end; edge++) {
+        nodes[count] = edge->from;
+        count += met_by[edge->from] != cell + 1;
+        met_by[edge->from] = cell + 1;
+    }
     return count;
 }
 
@@ -160,9 +168,10 @@ bool topology_from_faces(Mesh *mesh)
     SCOPED_POOL scratch = {0};
     Lists sides = {0};
     Wireframe wire = {0};
-    int64_t cells = mesh->facts.cells;
+    int64_t cells = mesh->facts.cells, *met_by = NULL;
     TRY(list_sides(&scratch, mesh, &sides) && check_sizes(mesh, &sides));
     ALLOCATE(&scratch, wire.edges, (int64_t)MAX_CELL_FACES * MAX_FACE_NODES);
+    ALLOCATE(&scratch, met_by, mesh->point_count);
     ALLOCATE(&mesh->pool, mesh->cell_shape, cells);
     /* Room for the worst case: pages that are never touched cost nothing. */
     TRY(lists_extend(&mesh->pool, &mesh->cell_nodes, cells, 2 * mesh->face_nodes.start[mesh->face_nodes.count]) &&
@@ -172,7 +181,7 @@ bool topology_from_faces(Mesh *mesh)
         int count = list_length(&sides, cell);
         trace_edges(mesh, own, count, &wire);
         TRY(check_closed(mesh, &wire, own, count));
-        int node_count = distinct_nodes(&wire, list_items(&mesh->cell_nodes, cell));
+        int node_count = distinct_nodes(&wire, cell, met_by, list_items(&mesh->cell_nodes, cell));
         mesh->cell_shape[cell] =
             (uint8_t)recognise(mesh, &wire, own, count, lists_push(&mesh->cell_nodes, node_count), node_count);
         int64_t *kept = lists_push(&mesh->polyhedron_faces, mesh->cell_shape[cell] == SHAPE_POLYHEDRON ? count : 0);

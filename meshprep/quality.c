@@ -7,7 +7,7 @@ static void consider(Worst *worst, double value, Vec place)
         *worst = (Worst){value, place};
 }
 
-static void consider_aspect(Mesh *mesh, int64_t cell, double area)
+static inline void consider_aspect(Mesh *mesh, int64_t cell, double area)
 {
     /* Volume over area is the cell's thickness behind this face. */
     double width = mesh->facts.dimension == 2 ? area : sqrt(area), ratio = mesh->cell_volume[cell] / (area * width);

@@ -21,7 +21,7 @@ typedef struct {
 } Builder;
 
 /* For the interior face being listed. A cell of another tile gets TILE_CELLS, until the halo is known. */
-static int index_in_tile(Builder *b, int64_t cell)
+static inline int index_in_tile(Builder *b, int64_t cell)
 {
     int64_t position = b->mesh->position_of[cell];
     if (position / TILE_CELLS == b->tile)
@@ -74,8 +74,10 @@ static inline void add_to_cell(Builder *b, int index, Vec area, Vec offset, doub
     double magnitude = vec_norm(area);
     size->surface += magnitude;
     size->conductance += magnitude / distance;
-    for (int axis = 0; axis < 3; axis++)
-        b->moments[index][axis] = vec_add(b->moments[index][axis], vec_scale(vec_part(area, axis), offset));
+    Vec *moments = b->moments[index];
+    moments[0] = vec_add(moments[0], vec_scale(area.x, offset));
+    moments[1] = vec_add(moments[1], vec_scale(area.y, offset));
+    moments[2] = vec_add(moments[2], vec_scale(area.z, offset));
 }
 
 /* A badly bent cell can have its centre behind one of its faces. Diffusion there would run backwards. */
@@ -178,30 +180,37 @@ static ListRows room_for(const Mesh *mesh, int64_t first, int32_t count)
     int64_t boundary = 0, interior = 0;
     for (int64_t i = mesh->tile_faces.start[first]; i < mesh->tile_faces.start[first + count]; i++)
         ++*(mesh->face_neighbour[mesh->tile_faces.items[i]] < 0 ? &boundary : &interior);
-    return (ListRows){{[LIST_CELLS] = (int64_t)count * TILE_CELLS, [LIST_FACES] = interior, [LIST_HALO] = interior,
-                       [LIST_BOUNDARY] = boundary, [LIST_LINKS] = interior}};
+    return (ListRows){{[LIST_CELLS] = (int64_t)count * TILE_CELLS,
+                       [LIST_FACES] = interior,
+                       [LIST_HALO] = interior,
+                       [LIST_BOUNDARY] = boundary,
+                       [LIST_LINKS] = interior}};
 }
 
-bool tile_lists_build(Pool *pool, const Mesh *mesh, int64_t first, int32_t count, Tiles *tiles,
-                      int64_t **boundary_faces)
+bool tile_lists_allocate(Pool *pool, const Mesh *mesh, int64_t first, int32_t count, Tiles *tiles,
+                         int64_t **boundary_faces)
 {
-    SCOPED_POOL scratch = {0};
     ListRows room = room_for(mesh, first, count);
-    int64_t most_faces = 0;
-    for (int64_t tile = first; tile < first + count; tile++)
-        most_faces = larger(most_faces, list_length(&mesh->tile_faces, tile));
     *tiles = (Tiles){.count = count};
     ALLOCATE(pool, tiles->start, count + 1);
     for (int name = 0; name < COLUMN_COUNT; name++)
         TRY(column_allocate(pool, tiles, name, room.of[column_of(name).list]));
-    Builder builder = {.mesh = mesh, .out = tiles};
+    ALLOCATE(pool, *boundary_faces, room.of[LIST_BOUNDARY]);
+    return true;
+}
+
+bool tile_lists_fill(const Mesh *mesh, int64_t first, Tiles *tiles, int64_t *boundary_faces)
+{
+    SCOPED_POOL scratch = {0};
+    Builder builder = {.mesh = mesh, .out = tiles, .boundary_faces = boundary_faces};
+    int64_t most_faces = 0;
+    for (int32_t t = 0; t < tiles->count; t++)
+        most_faces = larger(most_faces, list_length(&mesh->tile_faces, first + t));
     ALLOCATE(&scratch, builder.interior, most_faces);
     ALLOCATE(&scratch, builder.boundary, most_faces);
     ALLOCATE(&scratch, builder.spare, most_faces);
     ALLOCATE(&scratch, builder.crossings, most_faces);
-    ALLOCATE(pool, builder.boundary_faces, room.of[LIST_BOUNDARY]);
-    *boundary_faces = builder.boundary_faces;
-    for (int32_t t = 0; t < count; t++) {
+    for (int32_t t = 0; t < tiles->count; t++) {
         builder.tile = first + t;
         TRY(build_tile(&builder));
         tiles->start[t + 1] = builder.at;

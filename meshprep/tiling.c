@@ -124,6 +124,7 @@ static bool order_cells(Mesh *mesh)
     Key *keys = NULL;
     ALLOCATE(&scratch, items, cells);
     ALLOCATE(&scratch, keys, cells);
+#pragma omp parallel for
     for (int64_t cell = 0; cell < cells; cell++)
         items[cell] = item_of(mesh, cell);
 #pragma omp parallel
@@ -132,6 +133,7 @@ static bool order_cells(Mesh *mesh)
     pool_release(&scratch, keys);
     ALLOCATE(&mesh->pool, mesh->cell_at, cells);
     ALLOCATE(&mesh->pool, mesh->position_of, cells);
+#pragma omp parallel for
     for (int64_t position = 0; position < cells; position++) {
         mesh->cell_at[position] = items[position].cell;
         mesh->position_of[items[position].cell] = position;
@@ -140,7 +142,7 @@ static bool order_cells(Mesh *mesh)
 }
 
 /* The one or two tiles that list a face. */
-static int tiles_of_face(const Mesh *mesh, int64_t face, int64_t tiles[2])
+static inline int tiles_of_face(const Mesh *mesh, int64_t face, int64_t tiles[2])
 {
     int64_t neighbour = mesh->face_neighbour[face];
     if (neighbour == FACE_MERGED)

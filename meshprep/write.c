@@ -1,6 +1,9 @@
 /* Writes the prepared mesh, a batch of tiles at a time, so that their lists never all exist at once. */
 #include "host/base/hash.h"
+#include "meshprep/appender.h"
 #include "meshprep/mesh.h"
+
+#include <omp.h>
 
 enum { BATCH_TILES = 128 };
 
@@ -20,16 +23,16 @@ typedef struct {
 
 typedef struct {
     Mesh *mesh;
-    hid_t file;
+    Appender *out;
     ListRows *start;
     NodeLists cells, boundary, polyhedron_sides;
     int64_t sides_written;
 } Writer;
 
-static bool begin_offsets(hid_t file, Table table, int64_t lists)
+static bool begin_offsets(Appender *out, Table table, int64_t lists)
 {
     int64_t zero = 0;
-    return h5_table_begin(file, table, lists + 1) && h5_table_append(file, table, 1, &zero);
+    return appender_begin(out, table, lists + 1) && appender_add(out, table, 1, &zero);
 }
 
 static bool begin_tables(const Writer *w)
@@ -41,19 +44,19 @@ static bool begin_tables(const Writer *w)
     const int64_t expected[LIST_COUNT] = {cells, mesh->tile_faces.start[mesh->facts.tiles], cells, boundary,
                                           8 * mesh->facts.tiles};
     for (int name = 0; name < COLUMN_COUNT; name++)
-        TRY(h5_table_begin(w->file, column_of(name).table, expected[column_of(name).list]));
+        TRY(appender_begin(w->out, column_of(name).table, expected[column_of(name).list]));
     if (has_polyhedra(&mesh->facts)) {
         int64_t sides = mesh->polyhedron_faces.start[cells];
-        TRY(begin_offsets(w->file, POLYHEDRON_OFFSETS, cells) && h5_table_begin(w->file, POLYHEDRON_FACES, sides) &&
-            begin_offsets(w->file, FACE_OFFSETS, sides) && h5_table_begin(w->file, FACE_CONNECTIVITY, 4 * sides));
+        TRY(begin_offsets(w->out, POLYHEDRON_OFFSETS, cells) && appender_begin(w->out, POLYHEDRON_FACES, sides) &&
+            begin_offsets(w->out, FACE_OFFSETS, sides) && appender_begin(w->out, FACE_CONNECTIVITY, 4 * sides));
     }
-    return h5_table_begin(w->file, TILE_STARTS, mesh->facts.tiles + 1) &&
-           h5_table_begin(w->file, TILE_BOUNDS, mesh->facts.tiles) && h5_table_begin(w->file, CELL_SOURCE, cells) &&
-           h5_table_begin(w->file, SHAPE_POINTS, mesh->point_count) && h5_table_begin(w->file, SHAPE_TYPES, cells) &&
-           begin_offsets(w->file, SHAPE_OFFSETS, cells) &&
-           h5_table_begin(w->file, SHAPE_CONNECTIVITY, mesh->cell_nodes.start[cells]) &&
-           h5_table_begin(w->file, BOUNDARY_POINTS, boundary) && begin_offsets(w->file, BOUNDARY_OFFSETS, boundary) &&
-           h5_table_begin(w->file, BOUNDARY_CONNECTIVITY, 4 * boundary);
+    return appender_begin(w->out, TILE_STARTS, mesh->facts.tiles + 1) &&
+           appender_begin(w->out, TILE_BOUNDS, mesh->facts.tiles) && appender_begin(w->out, CELL_SOURCE, cells) &&
+           appender_begin(w->out, SHAPE_POINTS, mesh->point_count) && appender_begin(w->out, SHAPE_TYPES, cells) &&
+           begin_offsets(w->out, SHAPE_OFFSETS, cells) &&
+           appender_begin(w->out, SHAPE_CONNECTIVITY, mesh->cell_nodes.start[cells]) &&
+           appender_begin(w->out, BOUNDARY_POINTS, boundary) && begin_offsets(w->out, BOUNDARY_OFFSETS, boundary) &&
+           appender_begin(w->out, BOUNDARY_CONNECTIVITY, 4 * boundary);
 }
 
 /* Appends the chosen lists. Where `sided`, each choice is twice a list's number, plus 1 to reverse it. */
@@ -80,9 +83,8 @@ static bool append_node_lists(const Writer *w, NodeLists *out, const Lists *list
         offsets[i] = out->written + used;
     }
     out->written += used;
-    return h5_table_append(w->file, out->offsets, count, offsets) &&
-           h5_table_append(w->file, out->nodes, used, nodes) &&
-           h5_table_append(w->file, out->points->table, new_points, points);
+    return appender_add(w->out, out->offsets, count, offsets) && appender_add(w->out, out->nodes, used, nodes) &&
+           appender_add(w->out, out->points->table, new_points, points);
 }
 
 /* Each polyhedron has its own copy of its faces, wound outwards: readers before VTKHDF 2.9 cannot reverse one. */
@@ -103,8 +105,8 @@ static bool append_polyhedra(Writer *w, const int64_t *cells, int64_t count)
         }
         offsets[i] = w->sides_written;
     }
-    return h5_table_append(w->file, POLYHEDRON_OFFSETS, count, offsets) &&
-           h5_table_append(w->file, POLYHEDRON_FACES, total, numbers) &&
+    return appender_add(w->out, POLYHEDRON_OFFSETS, count, offsets) &&
+           appender_add(w->out, POLYHEDRON_FACES, total, numbers) &&
            append_node_lists(w, &w->polyhedron_sides, &w->mesh->face_nodes, sides, total, true);
 }
 
@@ -121,32 +123,74 @@ static bool append_cell_extras(Writer *w, int64_t first_tile, const Tiles *tiles
         Box *box = &bounds[i / TILE_CELLS];
         *box = box_with(i % TILE_CELLS ? *box : EMPTY_BOX, tiles->cell_centre[i]);
     }
-    return h5_table_append(w->file, SHAPE_TYPES, count, types) && h5_table_append(w->file, CELL_SOURCE, count, cells) &&
-           h5_table_append(w->file, TILE_BOUNDS, tiles->count, bounds) &&
+    return appender_add(w->out, SHAPE_TYPES, count, types) && appender_add(w->out, CELL_SOURCE, count, cells) &&
+           appender_add(w->out, TILE_BOUNDS, tiles->count, bounds) &&
            append_node_lists(w, &w->cells, &w->mesh->cell_nodes, cells, count, false) &&
            (!has_polyhedra(&w->mesh->facts) || append_polyhedra(w, cells, count));
 }
 
-static bool append_batch(Writer *w, int64_t first, int32_t count)
-{
-    SCOPED_POOL pool = {0};
+typedef struct {
+    Pool pool;
+    int64_t first, *boundary_faces;
     Tiles tiles;
-    int64_t *boundary_faces = NULL;
-    TRY(tile_lists_build(&pool, w->mesh, first, count, &tiles, &boundary_faces));
+} Batch;
+
+static bool append_batch(Writer *w, const Batch *batch)
+{
+    const Tiles tiles = batch->tiles;
+    const int64_t first = batch->first;
+    const int32_t count = tiles.count;
     const ListRows *rows = &tiles.start[count];
     for (int32_t t = 1; t <= count; t++)
         for (int list = 0; list < LIST_COUNT; list++)
             w->start[first + t].of[list] = w->start[first].of[list] + tiles.start[t].of[list];
     for (int name = 0; name < COLUMN_COUNT; name++)
-        TRY(h5_table_append(w->file, column_of(name).table, rows->of[column_of(name).list],
-                            column_values(&tiles, name)));
+        TRY(appender_add(w->out, column_of(name).table, rows->of[column_of(name).list], column_values(&tiles, name)));
     uint64_t *identity = &w->mesh->facts.identity;
     for (int64_t i = 0; i < rows->of[LIST_CELLS]; i++) {
         *identity = hash_bytes(*identity, &tiles.cell_centre[i], sizeof(Vec));
         *identity = hash_bytes(*identity, &tiles.cell_size[i], sizeof(CellSize));
     }
     return append_cell_extras(w, first, &tiles) &&
-           append_node_lists(w, &w->boundary, &w->mesh->face_nodes, boundary_faces, rows->of[LIST_BOUNDARY], false);
+           append_node_lists(w, &w->boundary, &w->mesh->face_nodes, batch->boundary_faces, rows->of[LIST_BOUNDARY],
+                             false);
+}
+
+/* The first thread, which alone calls HDF5, writes one batch while another fills the next. Either may have no tiles. */
+static bool append_while_filling(Writer *w, const Batch *ready, Batch *next)
+{
+    bool appended = true, filled = true;
+    Error filling_error = {0};
+#pragma omp parallel num_threads(omp_get_max_threads() > 1 ? 2 : 1)
+    {
+        if (omp_get_thread_num() == 0 && ready->tiles.count) {
+            appended = append_batch(w, ready);
+            appender_hasten(w->out);
+        }
+        if (omp_get_thread_num() == omp_get_num_threads() - 1) {
+            filled = tile_lists_fill(w->mesh, next->first, &next->tiles, next->boundary_faces);
+            filling_error = *last_error();
+        }
+    }
+    if (!filled)
+        *last_error() = filling_error;
+    return appended && filled;
+}
+
+static bool append_batches(Writer *w)
+{
+    Batch ready = {0};
+    bool going = true;
+    do {
+        Batch next = {.first = ready.first + ready.tiles.count};
+        int32_t count = (int32_t)smaller(BATCH_TILES, w->mesh->facts.tiles - next.first);
+        going = tile_lists_allocate(&next.pool, w->mesh, next.first, count, &next.tiles, &next.boundary_faces) &&
+                append_while_filling(w, &ready, &next);
+        pool_free(&ready.pool);
+        ready = next;
+    } while (going && ready.tiles.count);
+    pool_free(&ready.pool);
+    return going;
 }
 
 static bool finish(const Mesh *mesh, hid_t *file, const char *path)
@@ -166,9 +210,10 @@ bool mesh_write(Mesh *mesh, const char *path)
     SCOPED_POOL pool = {0};
     SCOPED_ID file = H5I_INVALID_HID;
     TRY(h5_create(path, &file));
+    SCOPED_APPENDER out = {.file = file};
     Points inner = {.table = SHAPE_POINTS}, outer = {.table = BOUNDARY_POINTS};
     Writer writer = {.mesh = mesh,
-                     .file = file,
+                     .out = &out,
                      .cells = {SHAPE_OFFSETS, SHAPE_CONNECTIVITY, &inner, 0},
                      .boundary = {BOUNDARY_OFFSETS, BOUNDARY_CONNECTIVITY, &outer, 0},
                      .polyhedron_sides = {FACE_OFFSETS, FACE_CONNECTIVITY, &inner, 0}};
@@ -177,8 +222,7 @@ bool mesh_write(Mesh *mesh, const char *path)
     ALLOCATE(&pool, inner.number, mesh->point_count);
     ALLOCATE(&pool, outer.number, mesh->point_count);
     mesh->facts.identity = HASH_SEED;
-    TRY(begin_tables(&writer));
-    for (int64_t first = 0; first < tiles; first += BATCH_TILES)
-        TRY(append_batch(&writer, first, (int32_t)smaller(BATCH_TILES, tiles - first)));
-    return h5_table_append(file, TILE_STARTS, tiles + 1, writer.start) && finish(mesh, &file, path);
+    TRY(begin_tables(&writer) && append_batches(&writer));
+    return appender_add(&out, TILE_STARTS, tiles + 1, writer.start) && appender_finish(&out) &&
+           finish(mesh, &file, path);
 }

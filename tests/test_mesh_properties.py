@@ -4,7 +4,7 @@ import h5py
 import numpy as np
 import pytest
 from meshes import PLANAR, SOLID, Box, axes_of, sides_of
-from support import boundaries, periodic, ponente, run, write_case
+from support import CASES, boundaries, periodic, ponente, run, write_case
 
 TILE = 256
 CELLS, FACES, HALO, BOUNDARY = range(4)
@@ -128,3 +128,17 @@ def test_shuffled_hexahedra_need_at_most_one_spare_colour(tmp_path):
     case = write_case(tmp_path, mesh.name, boundaries("slip", *sides_of("hex")), {"time": {"steps": 0}})
     ponente("mesh", case, "--output", tmp_path / "box.h5")
     assert Prepared(tmp_path / "box.h5").table["faces/colour"].max() + 1 <= 7
+
+
+def test_threads_prepare_the_same_file(tmp_path):
+    """Large enough for the cuts to be shared out, and for several batches of tiles. Reading checks every chunk's sum."""
+    case = CASES / "taylor-green/taylor-green.ini"
+    for threads in "1", "3":
+        output = f"--output={tmp_path / threads}.h5"
+        ponente("mesh", case, "--set=mesh.parameters.n=44", output, env={"OMP_NUM_THREADS": threads})
+    with h5py.File(tmp_path / "1.h5") as one, h5py.File(tmp_path / "3.h5") as several:
+        assert one.attrs["cell_count"] == 44**3
+        assert one.attrs["identity"] == several.attrs["identity"]
+        for name in (f"{group}/{table}" for group in one if group != "patches" for table in one[group]):
+            assert one[name].fletcher32
+            assert np.array_equal(one[name][:], several[name][:]), name

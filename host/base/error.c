@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-static Error recorded;
+static _Thread_local Error recorded;
 
 Error *last_error(void)
 {

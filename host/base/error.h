@@ -22,6 +22,7 @@ typedef struct {
     char message[2048];
 } Error;
 
+/* Each thread has its own. */
 Error *last_error(void);
 void error_record(Status status, const char *format, ...) __attribute__((format(printf, 2, 3)));
 

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { CHUNK_BYTES = 1 << 16, DETAIL_SIZE = 300, LONGEST_TEXT = 1 << 16 };
+enum { DETAIL_SIZE = 300, LONGEST_TEXT = 1 << 16 };
 
 void h5_start(void)
 {
@@ -163,11 +163,9 @@ bool h5_table_create(hid_t file, Table table, int64_t rows)
     return h5_table_create_with(file, table, space, properties);
 }
 
-bool h5_table_begin(hid_t file, Table table, int64_t expected_rows)
+bool h5_table_create_growing(hid_t file, Table table, int64_t chunk_rows)
 {
-    hsize_t width = (hsize_t)table.width;
-    int64_t rows_per_chunk = CHUNK_BYTES / (table.width * (int64_t)H5Tget_size(table.type));
-    hsize_t chunk[] = {(hsize_t)larger(1, smaller(expected_rows, rows_per_chunk)), width};
+    hsize_t width = (hsize_t)table.width, chunk[] = {(hsize_t)chunk_rows, width};
     SCOPED_ID space = H5Screate_simple(rank_of(table), (hsize_t[]){0, width}, (hsize_t[]){H5S_UNLIMITED, width});
     SCOPED_ID properties = H5Pcreate(H5P_DATASET_CREATE);
     H5_TRY(H5Pset_chunk(properties, rank_of(table), chunk), file, "write", table.name);
@@ -188,7 +186,7 @@ bool h5_table_rows(hid_t file, Table table, int64_t *rows)
     return true;
 }
 
-typedef enum { READ, WRITE, APPEND } Transfer;
+typedef enum { READ, WRITE } Transfer;
 
 static bool transfer(hid_t file, Table table, Transfer kind, int64_t first, int64_t rows, void *values)
 {
@@ -198,8 +196,6 @@ static bool transfer(hid_t file, Table table, Transfer kind, int64_t first, int6
     hsize_t start[] = {(hsize_t)first, 0}, count[] = {(hsize_t)rows, (hsize_t)table.width};
     SCOPED_ID dataset = H5Dopen2(file, table.name, H5P_DEFAULT);
     H5_TRY(dataset, file, action, table.name);
-    if (kind == APPEND)
-        H5_TRY(H5Dset_extent(dataset, (hsize_t[]){start[0] + count[0], count[1]}), file, action, table.name);
     SCOPED_ID memory = h5_table_space(table, rows);
     SCOPED_ID stored = H5Dget_space(dataset);
     if (H5Sget_simple_extent_ndims(stored) != rank_of(table))
@@ -221,12 +217,6 @@ bool h5_table_read(hid_t file, Table table, int64_t first, int64_t rows, void *v
 bool h5_table_write(hid_t file, Table table, int64_t first, int64_t rows, const void *values)
 {
     return transfer(file, table, WRITE, first, rows, (void *)values);
-}
-
-bool h5_table_append(hid_t file, Table table, int64_t rows, const void *values)
-{
-    int64_t first = 0;
-    return h5_table_rows(file, table, &first) && transfer(file, table, APPEND, first, rows, (void *)values);
 }
 
 bool h5_table_put(hid_t file, Table table, int64_t rows, const void *values)

@@ -53,9 +53,8 @@ bool h5_table_create_with(hid_t file, Table table, hid_t space, hid_t properties
 /* Contiguous and allocated at once, so that ranks can later write their rows independently. */
 bool h5_table_create(hid_t file, Table table, int64_t rows);
 
-/* Growing, and checksummed by chunk. `expected_rows` only sizes the chunks. */
-bool h5_table_begin(hid_t file, Table table, int64_t expected_rows);
-bool h5_table_append(hid_t file, Table table, int64_t rows, const void *values);
+/* With no rows yet, and checksummed by chunk. */
+bool h5_table_create_growing(hid_t file, Table table, int64_t chunk_rows);
 
 bool h5_table_rows(hid_t file, Table table, int64_t *rows);
 bool h5_table_read(hid_t file, Table table, int64_t first, int64_t rows, void *values);

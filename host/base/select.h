@@ -16,21 +16,21 @@
 
 /* Defines name(items, count, split). Afterwards items[split] is where sorting would put it: no key before it is
  * greater, and none after it is less. */
-#define DEFINE_SELECT(name, Item)                                                  \
-    static void name(Item *items, int64_t count, int64_t split)                    \
-    {                                                                              \
-        uint64_t random = 1;                                                       \
-        for (Item *low = items, *end = items + count; end - low > 1;) {            \
-            random = random * UINT64_C(6364136223846793005) + 1;                   \
-            const double pivot = low[(random >> 16) % (uint64_t)(end - low)].key;  \
-            Item *middle = low;                                                    \
-            MOVE_TO_FRONT(Item, middle, end, item.key < pivot)                     \
-            if (middle == low) { /* or equal keys would never be parted */         \
-                MOVE_TO_FRONT(Item, middle, end, !(item.key > pivot))              \
-                if (items + split < middle)                                        \
-                    return;                                                        \
-            }                                                                      \
-            *(items + split < middle ? &end : &low) = middle;                      \
-        }                                                                          \
+#define DEFINE_SELECT(name, Item)                                                 \
+    static void name(Item *items, int64_t count, int64_t split)                   \
+    {                                                                             \
+        uint64_t random = 1;                                                      \
+        for (Item *low = items, *end = items + count; end - low > 1;) {           \
+            random = random * UINT64_C(6364136223846793005) + 1;                  \
+            const double pivot = low[(random >> 16) % (uint64_t)(end - low)].key; \
+            Item *middle = low;                                                   \
+            MOVE_TO_FRONT(Item, middle, end, item.key < pivot)                    \
+            if (middle == low) { /* or equal keys would never be parted */        \
+                MOVE_TO_FRONT(Item, middle, end, !(item.key > pivot))             \
+                if (items + split < middle)                                       \
+                    return;                                                       \
+            }                                                                     \
+            *(items + split < middle ? &end : &low) = middle;                     \
+        }                                                                         \
     }
 /* NOLINTEND(bugprone-macro-parentheses) */
