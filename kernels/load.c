@@ -136,14 +136,21 @@ static bool load_face_slots(Solver *solver, int32_t first_tile, int32_t tile_cou
                                    (size_t)count * sizeof *slots);
 }
 
+/* Faces that are added in sequence are turned so that the owner is the cell of their group. It is then in the first
+ * cache already, and only the neighbour has to be requested. */
+static bool is_turned(const Solver *solver, FaceCells cells)
+{
+    return solver->backend->adds_in_sequence && cells.neighbour < cells.owner;
+}
+
 static bool load_face_vectors(Solver *solver, void *array, int64_t first, int64_t count, const int64_t *rows,
-                              const Vec *vectors)
+                              const FaceCells *cells, const Vec *vectors)
 {
     SCOPED_POOL pool = {0};
     Staging staging;
     TRY(stage(&pool, solver, array, 3 * first, 3 * count, &staging));
     for (int64_t face = 0; face < count; face++)
-        put_vec(&staging, (int64_t)face_plane_index((uint64_t)face), FACE_BLOCK, vectors[rows[face]]);
+        put_vec(&staging, (int64_t)face_plane_index((uint64_t)face), FACE_BLOCK, vec_scale(is_turned(solver, cells[rows[face]]) ? -1 : 1, vectors[rows[face]]));
     return push(&staging);
 }
 
@@ -164,7 +171,8 @@ static bool load_faces(Solver *solver, int32_t first_tile, const Tiles *tiles, c
             rows[face - first] = rows[face - first - 1];
     }
     for (int64_t face = 0; face < count; face++) {
-        cells[face] = tiles->face_cells[rows[face]];
+        FaceCells listed = tiles->face_cells[rows[face]];
+        cells[face] = is_turned(solver, listed) ? (FaceCells){listed.neighbour, listed.owner} : listed;
         colours[face] = tiles->face_colour[rows[face]];
     }
     TRY(!fields->face_slots || load_face_slots(solver, first_tile, tiles->count, halo_slots, cells));
@@ -172,8 +180,8 @@ static bool load_faces(Solver *solver, int32_t first_tile, const Tiles *tiles, c
     if (fields->face_colour)
         TRY(solver->backend->upload(solver, fields->face_colour + first, colours, (size_t)count));
     if (fields->face_offset)
-        TRY(load_face_vectors(solver, fields->face_offset, first, count, rows, tiles->face_offset));
-    return load_face_vectors(solver, fields->face_area, first, count, rows, tiles->face_area);
+        TRY(load_face_vectors(solver, fields->face_offset, first, count, rows, tiles->face_cells, tiles->face_offset));
+    return load_face_vectors(solver, fields->face_area, first, count, rows, tiles->face_cells, tiles->face_area);
 }
 
 static bool load_boundary(Solver *solver, int32_t first_tile, const Tiles *tiles, const BoundaryKind *kinds)
@@ -187,7 +195,6 @@ static bool load_boundary(Solver *solver, int32_t first_tile, const Tiles *tiles
     TRY(stage(&pool, solver, solver->fields.boundary, BOUNDARY_WIDTH * first, BOUNDARY_WIDTH * count, &records));
     for (int32_t t = 0; t < tiles->count; t++) {
         for (int64_t row = tiles->start[t].of[LIST_BOUNDARY]; row < tiles->start[t + 1].of[LIST_BOUNDARY]; row++) {
-
             faces[row] = (BoundaryFace){tiles->boundary_cell[row], tiles->boundary_colour[row], (uint8_t)kinds[row]};
             headers[t].boundary_colours = (int32_t)larger(headers[t].boundary_colours, faces[row].colour + 1);
             const double record[BOUNDARY_WIDTH] = {VEC_PARTS(tiles->boundary_area[row]), tiles->boundary_distance[row]};
