@@ -150,7 +150,8 @@ static bool load_face_vectors(Solver *solver, void *array, int64_t first, int64_
     Staging staging;
     TRY(stage(&pool, solver, array, 3 * first, 3 * count, &staging));
     for (int64_t face = 0; face < count; face++)
-        put_vec(&staging, (int64_t)face_plane_index((uint64_t)face), FACE_BLOCK, vec_scale(is_turned(solver, cells[rows[face]]) ? -1 : 1, vectors[rows[face]]));
+        put_vec(&staging, (int64_t)face_plane_index((uint64_t)face), FACE_BLOCK,
+                vec_scale(is_turned(solver, cells[rows[face]]) ? -1 : 1, vectors[rows[face]]));
     return push(&staging);
 }
 

@@ -32,10 +32,11 @@ $(CHECKS)/misuse.o: tests/standin/misuse.cu $(STANDIN_HEADERS) $(SETTINGS)
 $(CHECKS)/misuse: $(CHECKS)/misuse.o $(STANDIN_RUNTIME)
 	$(call link,-lstdc++ -lm)
 
-$(CHECKS)/flux_values.o: tests/unit/flux_values.c $(SETTINGS)
+FORMULAS = $(addprefix $(CHECKS)/,flux_values source_values)
+$(FORMULAS:=.o): $(CHECKS)/%.o: tests/unit/%.c $(SETTINGS)
 	$(call compile,$(CC) $(C_FLAGS) -DSCALAR_BITS=64)
 
-$(CHECKS)/flux_values: $(CHECKS)/flux_values.o
+$(FORMULAS): %: %.o
 	$(call link,-lm)
 
 $(CHECKS)/exact_total: $(call objects,tests/unit/exact_total.c kernels/exact_sum.c)
@@ -63,7 +64,7 @@ $(eval $(call mutant,no-halo-join,kernels/cuda/backend.cu,/WaitEvent.gpu->comput
 $(eval $(call mutant,no-halo-fork,kernels/cuda/backend.cu,/WaitEvent.gpu->network/d,kernels/cuda/backend.cu,$$(AS_CUDA),$(CHECKS)/cuda/backend.o))
 
 .PHONY: test-programs
-test-programs: all $(MUTANTS) $(addprefix $(CHECKS)/,ponente-standin misuse flux_values exact_total write_cgns)
+test-programs: all $(MUTANTS) $(FORMULAS) $(addprefix $(CHECKS)/,ponente-standin misuse exact_total write_cgns)
 
 PYTEST = PONENTE_BUILD=$(BUILD) $(PYTHON) -m pytest -c tests/pytest.ini
 

@@ -19,7 +19,8 @@ POINTWISE CellMeasures measure_cell(const Fields *fields, const Physics *physics
     if (fields->les_share) {
         const scalar *lengths = tile_planes(fields->cell_lengths, tile, LENGTH_PLANES);
         Primitive q = load_primitive(own.primitive);
-        real grid_length = les_length(physics, sa_damping(q), plane_value(lengths, PLANE_FILTER_WIDTH, cell));
+        real grid_length =
+            les_length(physics, sa_damping(q, g.eddy_viscosity), plane_value(lengths, PLANE_FILTER_WIDTH, cell));
         store_lanes(fields->les_share + cell_plane_index(tile, 1, cell),
                     les_share(physics, q, g, plane_value(lengths, PLANE_WALL_DISTANCE, cell), grid_length));
     }

@@ -13,19 +13,15 @@
 #define SA_CV3 ((scalar)0.9)
 #define SA_CW1 (SA_CB1 / (KARMAN * KARMAN) + (1 + SA_CB2) * SA_INVERSE_SIGMA)
 #define SA_CW2 ((scalar)0.3)
-#define SA_CW3_SIXTH 64
+#define SA_CW3 2
+#define SA_FW_LIMIT ((scalar)2.0051747451504216) /* (1 + c_w3^6)^(1/6) */
 #define SA_CT3 ((scalar)1.2)
 #define SA_CN1 16
 #define DES_CONSTANT ((scalar)0.65)
 
-POINTWISE real sa_chi(Primitive q)
-{
-    return greatest(q.density * q.nu_tilde / q.viscosity, splat(0));
-}
-
 POINTWISE real sa_eddy_viscosity(Primitive q)
 {
-    real chi = sa_chi(q);
+    real chi = greatest(q.density * q.nu_tilde / q.viscosity, splat(0));
     return q.viscosity * chi * cube(chi) / (cube(chi) + SA_CV1_CUBED);
 }
 
@@ -44,10 +40,11 @@ typedef struct {
     real f_v1, f_v2;
 } SaDamping;
 
-POINTWISE SaDamping sa_damping(Primitive q)
+/* From the eddy viscosity, which is mu chi f_v1, so that neither division waits for another. */
+POINTWISE SaDamping sa_damping(Primitive q, real eddy_viscosity)
 {
-    real chi = sa_chi(q), f_v1 = cube(chi) / (cube(chi) + SA_CV1_CUBED);
-    SaDamping damping = {f_v1, 1 - chi / (1 + chi * f_v1)};
+    real transported = greatest(q.density * q.nu_tilde, splat(0));
+    SaDamping damping = {eddy_viscosity / (transported + TINY), 1 - transported / (q.viscosity + eddy_viscosity)};
     return damping;
 }
 
@@ -76,10 +73,20 @@ POINTWISE real les_share(const Physics *physics, Primitive q, Gradients g, real 
     return choose(coarse_for_rans, share, splat(0));
 }
 
+/* (1 + y)^(-1/6) for y from 0 to 1, to rounding error: a fit that is good to 2e-5, then the series for what it leaves.
+ * A logarithm and an exponential take several times as long. */
+POINTWISE real inverse_sixth_root(real y)
+{
+    real fit = 0.999982f - 0.165776f * y + square(y) * (0.089477f - 0.044159f * y + 0.011384f * square(y));
+    real left = 1 - (1 + y) * square(fit) * square(square(fit));
+    return fit + fit * left * ((scalar)(1.0 / 6) + left * ((scalar)(7.0 / 72) + left * (scalar)(91.0 / 1296)));
+}
+
+/* f_w = g ((1 + c_w3^6) / (g^6 + c_w3^6))^(1/6), with the greater of g and c_w3 taken out of the root. */
 POINTWISE real sa_destruction_function(real r)
 {
-    real g = r + SA_CW2 * (square(cube(r)) - r);
-    return g * power((1 + SA_CW3_SIXTH) / (square(cube(g)) + SA_CW3_SIXTH), (scalar)(1.0 / 6));
+    real g = r + SA_CW2 * (square(cube(r)) - r), inverse = 1 / greatest(g, splat(SA_CW3));
+    return SA_FW_LIMIT * g * inverse * inverse_sixth_root(square(cube(least(g, splat(SA_CW3)) * inverse)));
 }
 
 typedef struct {
@@ -89,7 +96,7 @@ typedef struct {
 
 POINTWISE SaSource sa_source(const Physics *physics, Primitive q, Gradients g, real wall_distance, real filter_width)
 {
-    SaDamping damping = sa_damping(q);
+    SaDamping damping = sa_damping(q, g.eddy_viscosity);
     real grid_length = les_length(physics, damping, filter_width),
          share = les_share(physics, q, g, wall_distance, grid_length);
     real length = (1 - share) * wall_distance + share * grid_length;
