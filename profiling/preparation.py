@@ -1,6 +1,8 @@
 """How mesh preparation scales, beside OpenFOAM's checkMesh on the same binary mesh, and whether cell order matters."""
 
 import argparse
+import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -11,18 +13,24 @@ import openfoam
 from harness import PONENTE, processor, time_run, write_vortex_case
 
 
-def measure(case: Path, *command: object) -> tuple[float, float]:
+def measure(case: Path, environment: dict[str, str], *command: object) -> tuple[float, float]:
     """Seconds, and the peak bytes of the largest process."""
     log = case / "time"
+    os.sync()  # or this command would wait for the writes of the one before
     subprocess.run(
         ["/usr/bin/time", f"--output={log}", "--format=%e %M", *map(str, command)],
         cwd=case,
-        env={**openfoam.ENVIRONMENT, "PWD": str(case), "OMP_NUM_THREADS": "1"},
+        env={**environment, "PWD": str(case)},
         stdout=subprocess.DEVNULL,
         check=True,
     )
     seconds, kilobytes = map(float, log.read_text().split())
     return seconds, 1024 * kilobytes
+
+
+def prepare(case: Path, threads: int) -> tuple[float, float]:
+    shutil.rmtree(case.parent / ".ponente", ignore_errors=True)
+    return measure(case.parent, {**os.environ, "OMP_NUM_THREADS": str(threads)}, PONENTE, "mesh", case)
 
 
 def write_box(folder: Path, n: int, shuffled: bool = False) -> Path:
@@ -64,23 +72,34 @@ def write_box(folder: Path, n: int, shuffled: bool = False) -> Path:
     return write_vortex_case(folder / "box.ini", folder, "[boundary.sides]\ntype = symmetry\n")
 
 
+def compare(n: int, threads: int, repeats: int) -> float:
+    """Prints the best times of alternating runs, and returns that of one thread."""
+    with tempfile.TemporaryDirectory() as temporary:
+        case = write_box(Path(temporary), n)
+        trials = np.array(
+            [
+                [prepare(case, 1), prepare(case, threads), measure(case.parent, openfoam.ENVIRONMENT, "checkMesh")]
+                for _ in range(repeats)
+            ]
+        )
+    (alone, shared, peer), peak = trials[:, :, 0].min(axis=0), trials[:, :2, 1].max()
+    print(
+        f"{n**3} cells: prepared in {alone:.1f} s on one thread and {shared:.1f} s on {threads}, "
+        f"with {peak / n**3:.0f} bytes a cell; checkMesh takes {peer:.1f} s"
+    )
+    return float(alone)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--n", type=int, default=100, help="hexahedra along each side (default 100)")
     parser.add_argument("--large-n", type=int, default=215)
+    parser.add_argument("--threads", type=int, default=2, help="to time beside one thread (default 2)")
+    parser.add_argument("--repeats", type=int, default=3, help="the best time of each counts (default 3)")
     arguments = parser.parse_args()
-    print(f"{processor()}, one core")
-    seconds = []
-    for n in (arguments.n, arguments.large_n):
-        with tempfile.TemporaryDirectory() as temporary:
-            folder = Path(temporary)
-            ours, peak = measure(folder, PONENTE, "mesh", write_box(folder, n))
-            print(
-                f"{n**3} cells: prepared in {ours:.1f} s with {peak / n**3:.0f} bytes "
-                f"a cell; checkMesh takes {measure(folder, 'checkMesh')[0]:.1f} s"
-            )
-            seconds.append(ours)
-    print(f"the larger takes {seconds[1] / seconds[0]:.1f} times as long")
+    print(processor())
+    seconds = [compare(n, arguments.threads, arguments.repeats) for n in (arguments.n, arguments.large_n)]
+    print(f"on one thread, the larger takes {seconds[1] / seconds[0]:.1f} times as long")
     sys.stdout.flush()
     with tempfile.TemporaryDirectory() as temporary:
         cases = [write_box(Path(temporary) / name, arguments.n, name == "shuffled") for name in ("ordered", "shuffled")]
