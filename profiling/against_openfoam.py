@@ -85,15 +85,18 @@ def forward_step(folder: Path, _cells: float, _cores: list[int], repeats: int) -
         shutil.copytree(peer / "0.orig", peer / "0")
     openfoam.execute(peer, "blockMesh")
     ponente("mesh", case)
-    moments = [time.monotonic()]
-    openfoam.execute(peer, "rhoCentralFoam")
-    for _ in range(repeats):
-        moments.append(time.monotonic())
+    theirs, ours = [], []
+    for repeat in range(repeats):
+        fresh = shutil.copytree(peer, folder / f"step-{repeat}")  # the tutorial would go on from its last result
+        start = time.monotonic()
+        openfoam.execute(fresh, "rhoCentralFoam")
+        middle = time.monotonic()
         ponente("run", case, "--backend=cpu", "--overwrite", f"--output={folder / 'ours'}")
-    theirs, *ours = np.diff([*moments, time.monotonic()])
+        theirs.append(middle - start)
+        ours.append(time.monotonic() - middle)
     print(
-        f"forward step to t = 4, one core: rhoCentralFoam {theirs:.0f} s, "
-        f"Ponente {min(ours):.1f} s: {theirs / min(ours):.1f} times sooner"
+        f"forward step to t = 4, one core: rhoCentralFoam {min(theirs):.0f} s, "
+        f"Ponente {min(ours):.1f} s: {min(theirs) / min(ours):.1f} times sooner"
     )
 
 
