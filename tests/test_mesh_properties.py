@@ -131,7 +131,7 @@ def test_shuffled_hexahedra_need_at_most_one_spare_colour(tmp_path):
 
 
 def test_threads_prepare_the_same_file(tmp_path):
-    """Large enough for the cuts to be shared out, and for several batches of tiles. Reading checks every chunk's sum."""
+    """Large enough to share out the cuts, and for several batches of tiles. Reading checks every chunk's sum."""
     case = CASES / "taylor-green/taylor-green.ini"
     for threads in "1", "3":
         output = f"--output={tmp_path / threads}.h5"

@@ -81,7 +81,7 @@ test-slurm:
 # Each of our own parsers under libFuzzer, ASan and UBSan, for FUZZ_SECONDS.
 FUZZ_SECONDS ?= 600
 FUZZ_TARGETS = su2 openfoam msh case
-FUZZED_SOURCES = $(SHARED_SOURCES) $(wildcard host/case/*.c) \
+FUZZED_SOURCES = $(filter-out meshprep/write.c,$(SHARED_SOURCES)) $(wildcard host/case/*.c) \
                  $(filter-out %/read.c %/gmsh.c meshprep/readers/cgns%,$(wildcard meshprep/readers/*.c))
 FUZZ = OMPI_CC=clang MPICH_CC=clang $(CC) -std=gnu11 -D_GNU_SOURCE -I. -O1 -g $(LIBRARY_CFLAGS) \
        -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -90,11 +90,15 @@ $(BUILD)/fuzz/%.o: %.c
 	$(call compile,$(FUZZ) -fsanitize=fuzzer-no-link,for fuzzing)
 
 $(addprefix $(BUILD)/fuzz/,$(FUZZ_TARGETS)): $(BUILD)/fuzz/%: $(patsubst %.c,$(BUILD)/fuzz/%.o,tests/fuzz/%.c $(FUZZED_SOURCES))
-	$(FUZZ) -fsanitize=fuzzer $^ $(SOLVER_LIBS) -lz -o $@
+	@echo link $@
+	@$(FUZZ) -fsanitize=fuzzer $^ $(SOLVER_LIBS) -lz -o $@
 
-fuzz:
+.PHONY: fuzzers
+fuzzers:
 	@.setup/install fuzz $(BUILD)/venv
 	@$(MAKE) $(addprefix $(BUILD)/fuzz/,$(FUZZ_TARGETS))
+
+fuzz: fuzzers
 	PYTHONPATH=tests $(PYTHON) tests/fuzz/seeds.py $(BUILD)/fuzz
 	@$(MAKE) $(addprefix fuzz-,$(FUZZ_TARGETS))
 
