@@ -86,10 +86,9 @@ def forward_step(folder: Path, _cells: float, _cores: list[int], repeats: int) -
     openfoam.execute(peer, "blockMesh")
     ponente("mesh", case)
     theirs, ours = [], []
-    for repeat in range(repeats):
-        fresh = shutil.copytree(peer, folder / f"step-{repeat}")  # the tutorial would go on from its last result
+    for _ in range(repeats):
         start = time.monotonic()
-        openfoam.execute(fresh, "rhoCentralFoam")
+        openfoam.execute(peer, "rhoCentralFoam")
         middle = time.monotonic()
         ponente("run", case, "--backend=cpu", "--overwrite", f"--output={folder / 'ours'}")
         theirs.append(middle - start)
