@@ -28,19 +28,20 @@ FLAGS_avx512 = -mavx512f -mavx512dq -mavx512vl -mfma -mtune=skylake-avx512
 PRECISIONS = 64 32
 
 objects = $(patsubst %,$(BUILD)/obj/%.o,$(basename $1))
-SHARED_SOURCES = $(wildcard host/base/*.c) $(filter-out meshprep/main.c,$(wildcard meshprep/*.c))
+BASE_SOURCES = $(wildcard host/base/*.c host/format/*.c) kernels/error.c
+PREPARATION_SOURCES = $(BASE_SOURCES) $(filter-out %main.c,$(wildcard meshprep/*.c))
 MISSING_READERS = $(if $(GMSH),,meshprep/readers/gmsh.c) $(if $(CGNS),,meshprep/readers/cgns%)
 MESHPREP_SOURCES = meshprep/main.c $(filter-out $(MISSING_READERS),$(wildcard meshprep/readers/*.c))
 GPU_HOST_SOURCES = host/ranks/gpu.c host/ranks/exchange_nccl.c
-HOST_SOURCES = $(filter-out $(GPU_HOST_SOURCES) host/base/%,$(wildcard host/*.c host/*/*.c kernels/*.c)) \
-               kernels/cpu/backend.c
+HOST_SOURCES = $(filter-out $(GPU_HOST_SOURCES),$(wildcard host/*.c host/*/*.c kernels/*.c)) kernels/cpu/backend.c
 CPU_KERNELS = $(foreach i,$(INSTRUCTION_SETS),$(foreach p,$(PRECISIONS),$(BUILD)/obj/kernels/cpu/$i-$p.o))
 CUDA_KERNELS = $(foreach p,$(PRECISIONS),$(BUILD)/obj/kernels/cuda/kernels-$p.o)
-COMMON_OBJECTS = $(CPU_KERNELS) $(call objects,$(SHARED_SOURCES) $(HOST_SOURCES))
+COMMON_OBJECTS = $(CPU_KERNELS) $(call objects,$(HOST_SOURCES))
 GPU_OBJECTS = $(if $(NVCC),$(CUDA_KERNELS) $(call objects,kernels/cuda/backend.cu)) $(call objects,$(GPU_HOST_SOURCES))
 
 REPORT = $(patsubst host/report/%,$(BUILD)/libexec/ponente-report/%,$(wildcard host/report/*.py))
-all: $(BUILD)/bin/ponente $(BUILD)/libexec/ponente-meshprep $(REPORT)
+HELPERS = $(BUILD)/libexec/ponente-meshprep $(BUILD)/libexec/ponente-box
+all: $(BUILD)/bin/ponente $(HELPERS) $(REPORT)
 	@echo "built $(BUILD)/bin/ponente: CPU$(if $(NVCC), and CUDA back ends$(if $(NCCL),,; no NCCL: one GPU only), back end only (no nvcc))$(if $(GMSH),,; no Gmsh: no .msh or .geo meshes)$(if $(CGNS),,; no CGNS: no .cgns meshes)"
 
 # Rewritten only when the settings change, so that everything is then rebuilt.
@@ -79,8 +80,11 @@ endef
 $(BUILD)/bin/ponente: $(GPU_OBJECTS) $(COMMON_OBJECTS)
 	$(call link,$(SOLVER_LIBS) $(CUDA_LIBS))
 
-$(BUILD)/libexec/ponente-meshprep: $(call objects,$(MESHPREP_SOURCES) $(SHARED_SOURCES))
+$(BUILD)/libexec/ponente-meshprep: $(call objects,$(MESHPREP_SOURCES) $(PREPARATION_SOURCES))
 	$(call link,$(MESHPREP_LIBS))
+
+$(BUILD)/libexec/ponente-box: $(call objects,meshprep/box_main.c $(PREPARATION_SOURCES))
+	$(call link,$(HDF5_LIBS) -lm)
 
 $(BUILD)/libexec/ponente-report/%: host/report/%
 	@install -D -m 644 $< $@
@@ -89,7 +93,7 @@ $(BUILD)/libexec/ponente-report/%: host/report/%
 REPORT_PYTHON ?= $(if $(DESTDIR),no,yes)
 install: all
 	install -D $(BUILD)/bin/ponente "$(DESTDIR)$(PREFIX)/bin/ponente"
-	install -D $(BUILD)/libexec/ponente-meshprep "$(DESTDIR)$(PREFIX)/libexec/ponente-meshprep"
+	install -D -t "$(DESTDIR)$(PREFIX)/libexec" $(HELPERS)
 	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/libexec/ponente-report" $(REPORT)
 	find cases docs README.md -type f -not -path '*/.ponente/*' -not -path '*.out/*' -not -name '*.pyc' \
 	    -exec install -D -m 644 {} "$(DESTDIR)$(PREFIX)/share/ponente/{}" \;
@@ -116,7 +120,7 @@ demo: setup
 	$(BUILD)/bin/ponente report $(BUILD)/demo
 
 validate: setup
-	PONENTE=$(abspath $(BUILD)/bin/ponente) $(PYTHON) cases/validation --folder $(BUILD)/validation $(CASE)
+	PONENTE=$(abspath $(BUILD)/bin/ponente) $(PYTHON) tests/validation --folder $(BUILD)/validation $(CASE)
 
 -include tests/tests.mk .ci/lint.mk
 

@@ -23,7 +23,7 @@ linters: $(TIDY)
 	$(TOOLS)/ruff format --check cases host profiling tests
 	$(TOOLS)/ruff check cases host profiling tests
 	$(TOOLS)/mypy --strict --ignore-missing-imports --untyped-calls-exclude vtkmodules --cache-dir $(BUILD)/mypy-cache host/report
-	MYPYPATH=host/report $(TOOLS)/mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy-cache cases profiling
+	MYPYPATH=host/report $(TOOLS)/mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy-cache cases profiling tests/validation
 	shellcheck $(SHELL_SCRIPTS)
 
 lint:

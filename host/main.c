@@ -1,8 +1,8 @@
 #include "host/base/h5.h"
-#include "host/options.h"
+#include "host/base/stop.h"
+#include "host/commands/commands.h"
 #include "host/ranks/exchange.h"
 #include "host/ranks/ranks.h"
-#include "host/run/stop.h"
 
 int main(int argc, char **argv)
 {

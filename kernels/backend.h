@@ -1,11 +1,33 @@
-/* What a back end provides, and the state that the shared solver code keeps. Private to kernels/. */
+/* The whole interface between the host and the kernels: what a back end provides. */
 #pragma once
 
+#include "kernels/error.h"
 #include "kernels/fields.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+typedef struct Backend Backend;
+
+/* `instructions` is avx512, avx2 or portable. NULL if this processor or build lacks them. */
+const Backend *backend_cpu(const char *instructions);
+
+/* Runs on the current CUDA device. It exists only in builds with CUDA. */
+const Backend *backend_cuda(void);
+
+typedef enum { REDUCE_MAXIMUM, REDUCE_SUM } Reduction;
+
+/* How ranks talk. Buffers are in the back end's memory; `stream` is a cudaStream_t, or NULL on the CPU. */
+typedef struct Exchange Exchange;
+struct Exchange {
+    /* `outgoing` holds the cells of Fields.sent_slots; `incoming` takes the copies of other ranks' cells. */
+    bool (*start)(Exchange *self, const void *outgoing, void *incoming, size_t cell_bytes, void *stream);
+    bool (*finish)(Exchange *self);
+    bool (*reduce)(Exchange *self, Reduction reduction, double *values, int count, void *stream);
+    /* Polled while the host waits for the device. */
+    bool (*healthy)(Exchange *self, double seconds_waited);
+};
 
 enum { MAX_QUEUED = 2 };
 
@@ -16,24 +38,21 @@ typedef struct {
     bool measured;
 } Mailbox;
 
-struct Solver {
+/* What a back end works on. */
+typedef struct {
     const Backend *backend;
     void *device; /* the back end's own */
     Model model;
     size_t scalar_size;
-    bool graphs, overlap;
+    bool graphs;
     Exchange *exchange;
 
-    int32_t tile_count, border_count, ghost_count, sent_count, probe_count;
+    int32_t tile_count, sent_count;
     size_t reported_bytes;
-    TileHeader *headers; /* on the host; one more than there are tiles */
     Fields fields;
-    void *memory; /* all of fields, in one block */
-
-    Clock clock;
+    void *memory;       /* all of fields, in one block */
     Mailbox *mailboxes; /* MAX_QUEUED of them */
-    int oldest, queued;
-};
+} Engine;
 
 struct Backend {
     int queue_depth, batch_steps;
@@ -41,59 +60,33 @@ struct Backend {
     bool adds_in_sequence;
     const void *kernels;
 
-    /* Sets solver->memory to `bytes` of zeros, and solver->mailboxes to `mailbox_bytes`. */
-    bool (*open)(Solver *solver, size_t bytes, size_t mailbox_bytes);
-    void (*close)(Solver *solver);
+    /* Sets engine->memory to `bytes` of zeros, and engine->mailboxes to `mailbox_bytes`. */
+    bool (*open)(Engine *engine, size_t bytes, size_t mailbox_bytes);
+    void (*close)(Engine *engine);
 
     /* These wait for the copy to finish. */
-    bool (*upload)(Solver *solver, void *to, const void *from, size_t bytes);
-    bool (*download)(Solver *solver, void *to, const void *from, size_t bytes);
+    bool (*upload)(Engine *engine, void *to, const void *from, size_t bytes);
+    bool (*download)(Engine *engine, void *to, const void *from, size_t bytes);
 
     /* These may only queue their work. */
-    bool (*clear)(Solver *solver, void *array, size_t bytes);
-    bool (*sweep)(Solver *solver, Sweep sweep);
-    bool (*gather)(Solver *solver, void *to, const void *records, const int32_t *slots, int32_t count, int width);
-    bool (*triad)(Solver *solver, double *arrays, int64_t length); /* on three arrays, one after another */
-    bool (*send_halo)(Solver *solver, void *records, int width);
-    bool (*await_halo)(Solver *solver);
-    bool (*close_step)(Solver *solver, bool advance);
-    bool (*healthy_step)(Solver *solver); /* step_queue() without the guard, replayed if the back end can */
-    bool (*post)(Solver *solver, int mailbox);
+    bool (*clear)(Engine *engine, void *array, size_t bytes);
+    bool (*sweep)(Engine *engine, Sweep sweep);
+    bool (*gather)(Engine *engine, void *to, const void *records, const int32_t *slots, int32_t count, int width);
+    bool (*triad)(Engine *engine, double *arrays, int64_t length); /* on three arrays, one after another */
+    bool (*send_halo)(Engine *engine, void *records, int width);
+    bool (*await_halo)(Engine *engine);
+    bool (*close_step)(Engine *engine, bool advance);
+    /* Calls queue(context), which must ask for the same work every time, or replays what it asked for before. */
+    bool (*repeat)(Engine *engine, bool (*queue)(void *context), void *context);
+    bool (*post)(Engine *engine, int mailbox);
 
-    bool (*await_post)(Solver *solver, int mailbox);
+    bool (*await_post)(Engine *engine, int mailbox);
 };
 
-bool step_queue(Solver *solver, bool guarded);
-bool step_queue_primitives(Solver *solver);
-bool step_queue_dry_run(Solver *solver);
-bool step_queue_measurement(Solver *solver);
-
-static inline int64_t own_slots(const Solver *solver)
+/* Where the copies of other ranks' cells begin. */
+static inline void *ghost_records(const Engine *engine, void *records, int width)
 {
-    return (int64_t)solver->tile_count * TILE_CELLS;
-}
-
-static inline int solver_gradient_width(const Solver *solver)
-{
-    return gradient_width(transport_of(&solver->model));
-}
-
-static inline void *scalar_at(const Solver *solver, void *array, int64_t index)
-{
-    return (char *)array + (size_t)index * solver->scalar_size;
-}
-
-static inline double scalar_get(const Solver *solver, const void *array, int64_t index)
-{
-    return solver->scalar_size == sizeof(float) ? ((const float *)array)[index] : ((const double *)array)[index];
-}
-
-static inline void scalar_set(const Solver *solver, void *array, int64_t index, double value)
-{
-    if (solver->scalar_size == sizeof(float))
-        ((float *)array)[index] = (float)value;
-    else
-        ((double *)array)[index] = value;
+    return (char *)records + (size_t)engine->tile_count * TILE_CELLS * (size_t)width * engine->scalar_size;
 }
 
 #ifdef __cplusplus

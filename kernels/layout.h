@@ -1,7 +1,9 @@
 /* How the solver's data are laid out, which is the same on every back end and in either precision. */
 #pragma once
 
-#include "kernels/solver.h"
+#include "kernels/clock.h"
+#include "kernels/means.h"
+#include "kernels/model.h"
 
 /* Records: the values of one cell or face side by side, since they are fetched by index. */
 enum { AT_DENSITY, AT_U, AT_V, AT_W, AT_PRESSURE, AT_SOUND, AT_VISCOSITY, AT_NU_TILDE, PRIMITIVE_WIDTH };
@@ -57,12 +59,26 @@ typedef struct {
     uint8_t colour, kind;
 } BoundaryFace;
 
+/* Integrals over a tile's cells. */
+typedef enum {
+    SUM_RESIDUAL, /* of (d density / dt)^2 */
+    SUM_MASS,
+    SUM_ENERGY,
+    SUM_KINETIC,
+    SUM_ENSTROPHY,
+    SUM_COUNT
+} Sum;
+
 typedef struct {
     double of[SUM_COUNT];
 } TileSums;
 
+typedef enum { FAILED_PRESSURE, FAILED_DENSITY, FAILED_NU_TILDE } FailedPart;
+
 /* How a cell first failed in this step: 0, or 1 + stage + FAILURE_STRIDE * FailedPart. */
 enum { FAILURE_STRIDE = 8 };
+
+typedef enum { KERNEL_PRIMITIVES, KERNEL_GRADIENTS, KERNEL_FLUXES, KERNEL_MEANS, KERNEL_MEASURE } Kernel;
 
 /* One kernel over a range of tile_order. */
 typedef struct {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/everywhere.h"
-#include "kernels/tiles.h"
+#include "kernels/tile_limits.h"
 
 #include <stddef.h>
 

@@ -1,8 +1,8 @@
 /* What is solved: the gas, the scheme and the boundary conditions, in double precision. */
 #pragma once
 
-#include "host/base/vec.h"
 #include "kernels/everywhere.h"
+#include "kernels/vec.h"
 
 #include <stdbool.h>
 
@@ -109,4 +109,27 @@ EVERYWHERE bool has_wall_function(BoundaryKind kind)
 EVERYWHERE bool is_solid(BoundaryKind kind)
 {
     return kind == BOUNDARY_SLIP || is_no_slip(kind);
+}
+
+/* Energy excludes base_pressure / (gamma - 1). A model uses the first state_width() of these numbers. */
+typedef struct {
+    double density;
+    Vec momentum;
+    double energy;
+    double turbulence; /* rho nu_tilde */
+    double drift;      /* what a local time step needs from the step before */
+} Conserved;
+
+static inline int state_width(const Model *model)
+{
+    return model->stepping != STEPPING_GLOBAL ? 7 : has_nu_tilde(model) ? 6 : 5;
+}
+
+static inline Conserved conserved_from_state(const Model *model, State state)
+{
+    double kinetic = 0.5 * state.density * vec_dot(state.velocity, state.velocity);
+    Conserved cell = {state.density, vec_scale(state.density, state.velocity),
+                      (state.pressure - model->base_pressure) / (model->gas.gamma - 1) + kinetic,
+                      has_nu_tilde(model) ? state.density * state.nu_tilde : 0, 0};
+    return cell;
 }

@@ -1,8 +1,8 @@
 /* A whole mesh during preparation, and the steps that build it, in the order in which they run. */
 #pragma once
 
-#include "meshprep/format.h"
-#include "meshprep/lists.h"
+#include "host/base/lists.h"
+#include "host/format/format.h"
 
 /* A face's neighbour is a cell, or one of these. */
 enum { FACE_MERGED = -1 }; /* the second side of a periodic pair: its twin stands for both */

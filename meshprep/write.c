@@ -1,6 +1,6 @@
 /* Writes the prepared mesh, a batch of tiles at a time, so that their lists never all exist at once. */
+#include "host/base/appender.h"
 #include "host/base/hash.h"
-#include "meshprep/appender.h"
 #include "meshprep/mesh.h"
 
 #include <omp.h>

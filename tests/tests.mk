@@ -39,7 +39,7 @@ $(FORMULAS:=.o): $(CHECKS)/%.o: tests/unit/%.c $(SETTINGS)
 $(FORMULAS): %: %.o
 	$(call link,-lm)
 
-$(CHECKS)/exact_total: $(call objects,tests/unit/exact_total.c kernels/exact_sum.c)
+$(CHECKS)/exact_total: $(call objects,tests/unit/exact_total.c host/base/exact_sum.c)
 	$(call link,-lm)
 
 $(CHECKS)/write_cgns: $(call objects,tests/unit/write_cgns.c)
@@ -59,7 +59,7 @@ $(CHECKS)/mutant-$1: $(CHECKS)/$1/mutant.o $(filter-out $6,$(STANDIN_OBJECTS))
 	$$(call link,$$(SOLVER_LIBS) -lstdc++)
 endef
 $(eval $(call mutant,no-barrier,kernels/cuda/tile.cuh,/between colours/d,kernels/cuda/kernels.cu,$$(AS_CUDA) -DSCALAR_BITS=64,$(CHECKS)/cuda/kernels-64.o))
-$(eval $(call mutant,no-upload,kernels/load.c,s/ && push(&matrices)//,kernels/load.c,$$(CC) $$(C_FLAGS),$(call objects,kernels/load.c)))
+$(eval $(call mutant,no-upload,host/solver/load.c,s/ && push(&matrices)//,host/solver/load.c,$$(CC) $$(C_FLAGS),$(call objects,host/solver/load.c)))
 $(eval $(call mutant,no-halo-join,kernels/cuda/backend.cu,/WaitEvent.gpu->compute/d,kernels/cuda/backend.cu,$$(AS_CUDA),$(CHECKS)/cuda/backend.o))
 $(eval $(call mutant,no-halo-fork,kernels/cuda/backend.cu,/WaitEvent.gpu->network/d,kernels/cuda/backend.cu,$$(AS_CUDA),$(CHECKS)/cuda/backend.o))
 
@@ -81,7 +81,7 @@ test-slurm:
 # Each of our own parsers under libFuzzer, ASan and UBSan, for FUZZ_SECONDS.
 FUZZ_SECONDS ?= 600
 FUZZ_TARGETS = su2 openfoam msh case
-FUZZED_SOURCES = $(filter-out meshprep/write.c,$(SHARED_SOURCES)) $(wildcard host/case/*.c) \
+FUZZED_SOURCES = $(filter-out meshprep/write.c meshprep/program.c,$(PREPARATION_SOURCES)) $(wildcard host/case/*.c) \
                  $(filter-out %/read.c %/gmsh.c meshprep/readers/cgns%,$(wildcard meshprep/readers/*.c))
 FUZZ = OMPI_CC=clang MPICH_CC=clang $(CC) -std=gnu11 -D_GNU_SOURCE -I. -O1 -g $(LIBRARY_CFLAGS) \
        -fsanitize=address,undefined -fno-sanitize-recover=all

@@ -1,7 +1,7 @@
 /* A pool owns allocations and frees them together, so an early return cannot leak. */
 #pragma once
 
-#include "host/base/error.h"
+#include "kernels/error.h"
 
 #include <stddef.h>
 #include <stdint.h>

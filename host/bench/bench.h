@@ -2,7 +2,7 @@
  * rank ever holds more than its own mesh, however many there are. */
 #pragma once
 
-#include "host/run/simulation.h"
+#include "host/simulation/simulation.h"
 
 /* Boxes along x, y and z. */
 typedef struct {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/case/flow.h"
-#include "meshprep/format.h"
+#include "host/format/format.h"
 
 typedef struct {
     const char *name, *place;

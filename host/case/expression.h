@@ -1,8 +1,8 @@
 /* Arithmetic in case files, through muParser. */
 #pragma once
 
-#include "host/base/vec.h"
 #include "host/case/ini.h"
+#include "kernels/vec.h"
 
 typedef struct Expression Expression;
 

@@ -2,6 +2,7 @@
 #include "host/bench/bench.h"
 
 #include "host/base/text.h"
+#include "host/commands/commands.h"
 #include "host/mesh/prepare.h"
 
 #include <string.h>

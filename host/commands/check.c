@@ -1,6 +1,7 @@
 /* `ponente check` and `ponente mesh`: all of a run's preparation, and a report on it. */
 #include "host/base/files.h"
-#include "host/output/output.h"
+#include "host/commands/commands.h"
+#include "host/output/extracts.h"
 
 static void report_mesh(const Simulation *sim)
 {

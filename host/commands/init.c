@@ -1,9 +1,9 @@
 /* `ponente init`: a case file for a mesh, with a guess at each boundary's type. */
 #include "host/base/files.h"
 #include "host/base/text.h"
+#include "host/commands/commands.h"
 #include "host/mesh/mesh_file.h"
 #include "host/mesh/prepare.h"
-#include "host/options.h"
 #include "host/ranks/ranks.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 /* `ponente report` hands over to the Python package in host/report. */
 #include "host/base/files.h"
-#include "host/options.h"
+#include "host/commands/commands.h"
 #include "host/ranks/ranks.h"
 
 #include <errno.h>

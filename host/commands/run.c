@@ -1,8 +1,11 @@
 /* `ponente run`: the start and the three ends of a run. The middle is in host/run/march.c. */
+#include "host/run/run.h"
 #include "host/base/files.h"
+#include "host/base/stop.h"
 #include "host/base/text.h"
-#include "host/output/output.h"
-#include "host/run/stop.h"
+#include "host/commands/commands.h"
+#include "host/output/folder.h"
+#include "host/output/vtkhdf.h"
 
 #include <omp.h>
 #include <unistd.h>
@@ -11,7 +14,8 @@ static bool name_folder(Run *run)
 {
     const Options *options = run->sim.options;
     const char *stem = path_stem(&run->sim.pool, options->path);
-    return stem && (run->folder = options->output ? options->output : pool_print(&run->sim.pool, "%s.out", stem));
+    return stem &&
+           (run->results.folder = options->output ? options->output : pool_print(&run->sim.pool, "%s.out", stem));
 }
 
 static void announce(const Simulation *sim)
@@ -37,37 +41,41 @@ static bool begin(Run *run)
     Simulation *sim = &run->sim;
     TRY(simulation_read_case(sim) && device_choose(sim->options->backend, &sim->device) && name_folder(run));
     /* A folder that is not there yet waits for the mesh, so that a mistake in that leaves none behind. */
-    bool existed = path_exists(run->folder);
-    TRY(ON_ROOT(!existed || folder_lock(run)) && simulation_prepare_mesh(sim, NULL) &&
-        ON_ROOT(existed || folder_lock(run)));
+    bool existed = path_exists(run->results.folder);
+    TRY(ON_ROOT(!existed || folder_lock(&run->results, &run->lock)) && simulation_prepare_mesh(sim, NULL) &&
+        ON_ROOT(existed || folder_lock(&run->results, &run->lock)));
     announce(sim);
     TRY(simulation_load_solver(sim) && extracts_check(sim));
-    bool found = false;
-    TRY(!sim->options->restart || checkpoint_restore(run, &found));
-    if (!found)
-        TRY(simulation_set_initial_state(sim) && ON_ROOT(folder_clear(run)));
+    TRY(!sim->options->restart || checkpoint_restore(&run->results, &run->record, &run->restarted));
+    if (run->restarted)
+        run->first_step = run->checkpoint_step = run_clock(run)->step;
+    else
+        TRY(simulation_set_initial_state(sim) && ON_ROOT(folder_clear(&run->results)));
     /* Until one has been timed, assume a slow file system: 100 MB/s for writing and reading back together. */
     double numbers = state_width(&sim->setup.model) + (sim->setup.model.has_means ? CELL_MEANS : 0);
     run->checkpoint_seconds = 0.1 + (double)sim->mesh.facts.cells * sizeof(double) * numbers / 100e6 / sqrt(world.size);
-    return ON_ROOT(folder_clear_unfinished(run)) && logs_open(run) && snapshots_resume(run) &&
-           summary_write(run, "running", NULL);
+    return ON_ROOT(folder_clear_unfinished(&run->results)) &&
+           monitors_plan(&sim->pool, &run->results, &run->monitors) &&
+           logs_open(&run->results, &run->monitors.logs, run->record.history_step) &&
+           snapshots_resume(&run->results, &run->snapshots) && run_summarise(run, "running", NULL);
 }
 
 /* It is not a regular row, so a restart drops it again. */
 static bool write_last_row(Run *run)
 {
-    return run_measure(run) && (run->record.history_step == clock_of(run)->step || logs_append(run));
+    return run_measure(run) &&
+           (run->record.history_step == run_clock(run)->step || logs_append(&run->results, &run->monitors.logs));
 }
 
 static bool end_finished(Run *run)
 {
-    TRY(checkpoint_write(run) && write_last_row(run) && fields_write(run, FINAL_FILE) && extracts_write(run) &&
-        summary_write(run, "finished", NULL));
+    TRY(run_checkpoint(run) && write_last_row(run) && fields_write(&run->results, FINAL_FILE) &&
+        extracts_write(&run->results, &run->slices) && run_summarise(run, "finished", NULL));
     if (run->sim.setup.time.window)
         say(run_is_steady(run) ? "the flow is steady" : "the flow did not become steady within its steps");
     say("finished at step %lld, t = %.6g, in %s: %.3g ns per cell and stage. Results are in %s",
-        (long long)clock_of(run)->step, clock_of(run)->time, text_duration(run->loop_seconds).text,
-        run_ns_per_cell_stage(run), run->folder);
+        (long long)run_clock(run)->step, run_clock(run)->time, text_duration(run->loop_seconds).text,
+        run_ns_per_cell_stage(run), run->results.folder);
     if (run->record.guarded_cells)
         say("the positivity guard was needed by %lld cells in all", (long long)run->record.guarded_cells);
     return true;
@@ -76,10 +84,10 @@ static bool end_finished(Run *run)
 static bool end_stopped(Run *run)
 {
     const char *reason = stop_reason_name(run->stop_reason);
-    TRY(checkpoint_write(run) && write_last_row(run) && summary_write(run, "stopped", reason));
+    TRY(run_checkpoint(run) && write_last_row(run) && run_summarise(run, "stopped", reason));
     return ranks_agree(FAIL(STATUS_STOPPED,
                             "stopped by %s at step %lld, t = %.6g, with a checkpoint in %s. Continue with --restart",
-                            reason, (long long)clock_of(run)->step, clock_of(run)->time, run->folder));
+                            reason, (long long)run_clock(run)->step, run_clock(run)->time, run->results.folder));
 }
 
 /* No checkpoint: a state on the brink would push out a healthy one. */
@@ -87,15 +95,16 @@ static bool end_diverged(Run *run)
 {
     Error cause = *last_error();
     const Case *setup = &run->sim.setup;
-    double cfl = setup->time.dt > 0 ? setup->time.dt * clock_of(run)->rate : setup->time.cfl;
+    double cfl = setup->time.dt > 0 ? setup->time.dt * run_clock(run)->rate : setup->time.cfl;
     const char *advice = cfl > 2                       ? "a smaller time step"
                          : setup->model.mode != MODE_C ? "scheme.mode = C if there are shocks, or scheme.floor = 0.1"
                                                        : "scheme.floor = 0.1 or a lower time.cfl";
-    if (!(write_last_row(run) && fields_write(run, DIVERGED_FILE) && summary_write(run, "diverged", cause.message)))
+    if (!(write_last_row(run) && fields_write(&run->results, DIVERGED_FILE) &&
+          run_summarise(run, "diverged", cause.message)))
         return FAIL_WITHIN("%s. The last good state was not saved", cause.message);
     return ranks_agree(FAIL(STATUS_DIVERGED,
                             "%s.\nLast good state: %s/" DIVERGED_FILE ". The CFL number was %.3g; try %s.",
-                            cause.message, run->folder, cfl, advice));
+                            cause.message, run->results.folder, cfl, advice));
 }
 
 static bool run_case(Run *run)
@@ -110,8 +119,10 @@ bool command_run(const Options *options)
 {
     Run run = {
         .sim.options = options, .lock = -1, .record.history_step = -1, .measured_step = -1, .checkpoint_step = -1};
+    run.results.sim = &run.sim;
+    run.snapshots.pool = run.slices.pool = &run.sim.pool;
     bool succeeded = run_case(&run);
-    logs_close(&run);
+    logs_close(&run.monitors.logs);
     if (run.lock >= 0)
         close(run.lock);
     simulation_close(&run.sim, succeeded);

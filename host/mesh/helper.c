@@ -1,8 +1,9 @@
-/* Runs ponente-meshprep. As another process it keeps Gmsh out of `ponente`, and turns Gmsh's crashes into messages. */
+/* Runs the programs that prepare meshes. As other processes they keep Gmsh out of `ponente`, and turn its crashes into
+ * messages. */
 #include "host/base/files.h"
+#include "host/base/stop.h"
 #include "host/base/text.h"
 #include "host/mesh/prepare.h"
-#include "host/run/stop.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -13,9 +14,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-static bool find_helper(Pool *pool, const char **helper)
+static bool find_helper(Pool *pool, const char *name, const char **helper)
 {
-    TRY(*helper = path_in_installation(pool, "libexec/ponente-meshprep"));
+    TRY(*helper = path_in_installation(pool, name));
     return access(*helper, X_OK) == 0 ||
            FAIL(
                STATUS_SYSTEM,
@@ -101,17 +102,18 @@ static bool judge(const char *source, int status, char *errors)
                 strsignal(WTERMSIG(status)));
 }
 
-bool helper_prepare(const MeshSettings *settings, const char *output, const char *task, int notes)
+/* `leading` is the program and its first arguments, and ends with NULL. The settings' pairs follow them. */
+static bool run_helper(const char *const *leading, const MeshSettings *settings, int notes)
 {
+    enum { MOST_LEADING = 8 };
     SCOPED_POOL pool = {0};
     const char **words = NULL;
-    ALLOCATE(&pool, words, 6 + 3 * (settings->periodic_count + settings->parameter_count));
-    TRY(find_helper(&pool, &words[0]));
-    words[1] = settings->source;
-    words[2] = output;
-    TRY(words[3] = pool_print(&pool, "%.17g", settings->scale));
-    words[4] = task;
-    add_pairs(words, add_pairs(words, 5, "periodic", settings->periodic, settings->periodic_count), "parameter",
+    int count = 1;
+    ALLOCATE(&pool, words, MOST_LEADING + 3 * (settings->periodic_count + settings->parameter_count));
+    TRY(find_helper(&pool, leading[0], &words[0]));
+    for (; leading[count]; count++)
+        words[count] = leading[count];
+    add_pairs(words, add_pairs(words, count, "periodic", settings->periodic, settings->periodic_count), "parameter",
               settings->parameters, settings->parameter_count);
 
     int ends[2], status = 0;
@@ -129,4 +131,21 @@ bool helper_prepare(const MeshSettings *settings, const char *output, const char
         if (errno != EINTR)
             return file_failed("wait for", words[0]);
     return judge(settings->source, status, errors);
+}
+
+bool helper_prepare(const MeshSettings *settings, const char *output, const char *task, int notes)
+{
+    SCOPED_POOL pool = {0};
+    const char *scale = pool_print(&pool, "%.17g", settings->scale);
+    return scale &&
+           run_helper((const char *[]){"libexec/ponente-meshprep", settings->source, output, scale, task, NULL},
+                      settings, notes);
+}
+
+bool box_prepare(Pool *pool, int64_t n, Shape shape, Pair *periodic, int periodic_count, const char **path)
+{
+    MeshSettings settings = {.source = "the built-in box", .periodic = periodic, .periodic_count = periodic_count};
+    const char *side = pool_print(pool, "%lld", (long long)n), *kind = pool_print(pool, "%d", shape);
+    return side && kind && file_create_temporary(pool, path) &&
+           run_helper((const char *[]){"libexec/ponente-box", side, *path, kind, NULL}, &settings, STDOUT_FILENO);
 }

@@ -1,7 +1,7 @@
 /* Reads a prepared mesh, a few tiles at a time, and trusts none of its indices. */
 #pragma once
 
-#include "meshprep/format.h"
+#include "host/format/format.h"
 
 /* It stays open for the whole run, so that preparing the mesh anew cannot pull it away. */
 typedef struct {

@@ -3,9 +3,9 @@
 #include "host/base/files.h"
 #include "host/base/hash.h"
 #include "host/base/text.h"
+#include "host/format/foam_folder.h"
 #include "host/mesh/mesh_file.h"
 #include "host/ranks/ranks.h"
-#include "meshprep/foam_folder.h"
 
 #include <errno.h>
 #include <limits.h>

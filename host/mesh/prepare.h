@@ -10,6 +10,6 @@ bool prepare_mesh(Pool *pool, const Case *setup, const char *destination, const 
  */
 bool helper_prepare(const MeshSettings *settings, const char *output, const char *task, int notes);
 
-/* In box.c: prepares the built-in box in a temporary file, which the caller removes. Any rank may call it, so it needs
+/* Prepares the built-in box in a temporary file, which the caller removes. Any rank may call it, so it needs
  * no shared file system. */
 bool box_prepare(Pool *pool, int64_t n, Shape shape, Pair *periodic, int periodic_count, const char **path);

@@ -1,8 +1,8 @@
 /* The polygons of a mesh's boundary. They are few beside its cells, so a rank can hold them all. */
 #pragma once
 
+#include "host/base/lists.h"
 #include "host/mesh/mesh_file.h"
-#include "meshprep/lists.h"
 
 /* Faces are in the order of the mesh's boundary rows. In 2-D they are segments. */
 typedef struct {

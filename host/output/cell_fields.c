@@ -128,30 +128,30 @@ CellView view_at_offset(CellView view, Vec offset)
     return view;
 }
 
-Quantities cell_quantities(const Run *run, bool with_means, Quantities list)
+Quantities cell_quantities(const Results *results, bool with_means, Quantities list)
 {
-    instant_quantities(&run->sim.setup, &list);
-    if (with_means && has_samples(run))
-        mean_quantities(&run->sim.setup, &list);
+    instant_quantities(&results->sim->setup, &list);
+    if (with_means && has_samples(results))
+        mean_quantities(&results->sim->setup, &list);
     return list;
 }
 
-bool cell_data_fetch(Pool *pool, const Run *run, int32_t first, int32_t count, bool with_means, CellData *data)
+bool cell_data_fetch(Pool *pool, const Results *results, int32_t first, int32_t count, bool with_means, CellData *data)
 {
-    *data = (CellData){.run = run};
+    *data = (CellData){.results = results};
     ALLOCATE(pool, data->views, (int64_t)count * TILE_CELLS);
-    if (with_means && has_samples(run)) {
+    if (with_means && has_samples(results)) {
         ALLOCATE(pool, data->sums, (int64_t)count * TILE_CELLS * CELL_MEANS);
-        TRY(solver_get_cell_means(run->sim.solver, first, count, data->sums));
+        TRY(solver_get_cell_means(results->sim->solver, first, count, data->sums));
     }
-    return solver_view_cells(run->sim.solver, first, count, data->views);
+    return solver_view_cells(results->sim->solver, first, count, data->views);
 }
 
 double *cell_data_values(const CellData *data, int64_t cell, Vec offset, double *row)
 {
-    const Case *setup = &data->run->sim.setup;
+    const Case *setup = &data->results->sim->setup;
     CellView view = view_at_offset(data->views[cell], offset);
     row = instant_values(setup, &view, row);
-    return data->sums ? mean_values(setup, data->sums + cell * CELL_MEANS, clock_of(data->run)->sampling.total, row)
+    return data->sums ? mean_values(setup, data->sums + cell * CELL_MEANS, clock_of(data->results)->sampling.total, row)
                       : row;
 }

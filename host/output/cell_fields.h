@@ -1,7 +1,7 @@
 /* The quantities that are written for a cell, in volume files, slices, lines and profiles alike. */
 #pragma once
 
-#include "host/output/output.h"
+#include "host/output/results.h"
 
 typedef struct {
     const char *name;
@@ -30,11 +30,11 @@ CellView view_at_offset(CellView view, Vec offset);
 
 /* The views of a run of this rank's tiles, and their means if those are asked for. Not collective. */
 typedef struct {
-    const Run *run;
+    const Results *results;
     CellView *views;
     double *sums;
 } CellData;
 
-Quantities cell_quantities(const Run *run, bool with_means, Quantities list);
-bool cell_data_fetch(Pool *pool, const Run *run, int32_t first, int32_t count, bool with_means, CellData *data);
+Quantities cell_quantities(const Results *results, bool with_means, Quantities list);
+bool cell_data_fetch(Pool *pool, const Results *results, int32_t first, int32_t count, bool with_means, CellData *data);
 double *cell_data_values(const CellData *data, int64_t cell, Vec offset, double *row);

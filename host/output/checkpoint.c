@@ -1,7 +1,7 @@
-/* Checkpoints: the state and the means in the mesh's order, and all else that the next step depends on. */
+#include "host/output/checkpoint.h"
+
 #include "host/base/files.h"
-#include "host/base/text.h"
-#include "host/output/output.h"
+#include "host/output/shared_file.h"
 
 #include <fcntl.h>
 #include <string.h>
@@ -105,7 +105,8 @@ static uint64_t checksum_of(const Block *block)
     return checksum_rows(block->first, block->count, block->table.width, block->values);
 }
 
-static bool get_block(Pool *pool, Simulation *sim, const Header *header, Part part, const Batch *batch, Block *block)
+static bool get_block(Pool *pool, const Simulation *sim, const Header *header, Part part, const Batch *batch,
+                      Block *block)
 {
     TRY(block_of(pool, sim, header, part, batch, block));
     if (part == PART_STATE)
@@ -128,7 +129,7 @@ static Conserved adapt(const Header *header, const Case *setup, Conserved cell)
                                 (State){cell.density, velocity, pressure, cell.turbulence / cell.density});
 }
 
-static bool put_block(Pool *pool, Simulation *sim, const Header *header, Part part, const Batch *batch,
+static bool put_block(Pool *pool, const Simulation *sim, const Header *header, Part part, const Batch *batch,
                       const Block *block)
 {
     if (part != PART_STATE)
@@ -143,10 +144,10 @@ static bool put_block(Pool *pool, Simulation *sim, const Header *header, Part pa
     return solver_put_cells(sim->solver, batch->first, batch->count, cells);
 }
 
-static bool read_share(Run *run, const char *path, bool load, Header *header, uint64_t *checksums)
+static bool read_share(const Results *results, const char *path, bool load, Header *header, uint64_t *checksums)
 {
     SCOPED_ID file = H5I_INVALID_HID;
-    Simulation *sim = &run->sim;
+    const Simulation *sim = results->sim;
     TRY(h5_open(path, &file) && h5_check_format(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION) &&
         header_transfer(file, header, false));
     if (header->state_width < 5 || header->state_width > 7)
@@ -156,7 +157,7 @@ static bool read_share(Run *run, const char *path, bool load, Header *header, ui
             STATUS_INPUT,
             "it is of another mesh (%lld cells; %s has %lld). Go back to that mesh, or start a new run from this one's "
             "result with [initial] from = %s",
-            (long long)header->cells, sim->setup.mesh.source, (long long)sim->mesh.facts.cells, run->folder);
+            (long long)header->cells, sim->setup.mesh.source, (long long)sim->mesh.facts.cells, results->folder);
     FOR_BATCHES (batch, &sim->share) {
         for (int part = 0; part < part_count(header); part++) {
             SCOPED_POOL pool = {0};
@@ -171,17 +172,18 @@ static bool read_share(Run *run, const char *path, bool load, Header *header, ui
 }
 
 /* Damage is STATUS_SYSTEM. A sound file that does not suit this run is STATUS_INPUT. */
-static bool read_checkpoint(Run *run, const char *path, bool load, Header *header)
+static bool read_checkpoint(const Results *results, const char *path, bool load, Header *header)
 {
     uint64_t checksums[PART_COUNT] = {0};
-    return ranks_agree(read_share(run, path, load, header, checksums)) && ranks_sum((int64_t *)checksums, PART_COUNT) &&
+    return ranks_agree(read_share(results, path, load, header, checksums)) &&
+           ranks_sum((int64_t *)checksums, PART_COUNT) &&
            ranks_agree(memcmp(checksums, header->checksums, sizeof checksums) == 0 ||
                        FAIL(STATUS_SYSTEM, "its cells do not match their checksum"));
 }
 
-static bool lay_out(Run *run, hid_t file, void *header)
+static bool lay_out(const Results *results, hid_t file, void *header)
 {
-    const ListRows *rows = &run->sim.mesh.start[run->sim.mesh.facts.tiles];
+    const ListRows *rows = &results->sim->mesh.start[results->sim->mesh.facts.tiles];
     TRY(h5_put_format(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION) && header_transfer(file, header, true));
     for (int part = 0; part < part_count(header); part++)
         TRY(h5_table_create(file, table_of(header, part),
@@ -190,14 +192,14 @@ static bool lay_out(Run *run, hid_t file, void *header)
 }
 
 /* Without a file, this only adds this rank's rows to the header's checksums. */
-static bool fill(Run *run, hid_t file, void *context)
+static bool fill(const Results *results, hid_t file, void *context)
 {
     Header *header = context;
-    FOR_BATCHES (batch, &run->sim.share) {
+    FOR_BATCHES (batch, &results->sim->share) {
         for (int part = 0; part < part_count(header); part++) {
             SCOPED_POOL pool = {0};
             Block block;
-            TRY(get_block(&pool, &run->sim, header, part, batch, &block));
+            TRY(get_block(&pool, results->sim, header, part, batch, &block));
             if (file == H5I_INVALID_HID)
                 header->checksums[part] += checksum_of(&block);
             else
@@ -218,31 +220,27 @@ static void forget_cached_pages(const char *path)
     close(descriptor);
 }
 
-static bool keep_as_previous(const Run *run)
+static bool keep_as_previous(const Results *results)
 {
     SCOPED_POOL pool = {0};
-    const char *newest = output_path(&pool, run, CHECKPOINT_FILE),
-               *previous = output_path(&pool, run, PREVIOUS_CHECKPOINT_FILE);
+    const char *newest = output_path(&pool, results, CHECKPOINT_FILE),
+               *previous = output_path(&pool, results, PREVIOUS_CHECKPOINT_FILE);
     return newest && previous && (!path_exists(newest) || file_publish(newest, previous));
 }
 
-static bool accept(Run *run, const char *written, void *header)
+static bool accept(const Results *results, const char *written, void *header)
 {
     Header read = *(Header *)header;
     if (world.node_rank == 0)
         forget_cached_pages(written);
-    TRY(read_checkpoint(run, written, false, &read) ||
+    TRY(read_checkpoint(results, written, false, &read) ||
         FAIL_WITHIN("%s did not read back as written, so the file system may be faulty", written));
-    return ON_ROOT(keep_as_previous(run));
+    return ON_ROOT(keep_as_previous(results));
 }
 
-bool checkpoint_write(Run *run)
+bool checkpoint_write(const Results *results, const Record *record)
 {
-    const Simulation *sim = &run->sim;
-    if (run->checkpoint_step == clock_of(run)->step)
-        return true;
-    double began = wall_seconds();
-    TRY(run_measure(run) && logs_flush_to_disk(run));
+    const Simulation *sim = results->sim;
     const Model *model = &sim->setup.model;
     Header header = {.mesh_identity = sim->mesh.facts.identity,
                      .cells = sim->mesh.facts.cells,
@@ -251,41 +249,36 @@ bool checkpoint_write(Run *run)
                      .driven = sim->setup.forcing.on,
                      .gamma = model->gas.gamma,
                      .base_pressure = model->base_pressure,
-                     .clock = *clock_of(run),
-                     .record = run->record};
-    TRY(ranks_agree(fill(run, H5I_INVALID_HID, &header)) && ranks_sum((int64_t *)header.checksums, PART_COUNT));
-    if (!shared_file_write(run, CHECKPOINT_FILE, (SharedFile){lay_out, fill, accept, &header}))
+                     .clock = *clock_of(results),
+                     .record = *record};
+    TRY(ranks_agree(fill(results, H5I_INVALID_HID, &header)) && ranks_sum((int64_t *)header.checksums, PART_COUNT));
+    if (!shared_file_write(results, CHECKPOINT_FILE, (SharedFile){lay_out, fill, accept, &header}))
         return FAIL_WITHIN("no checkpoint at step %lld (earlier ones are untouched, and --restart continues from them)",
                            (long long)header.clock.step);
-    run->checkpoint_step = header.clock.step;
-    run->checkpoint_at = wall_seconds();
-    run->checkpoint_seconds = run->checkpoint_at - began;
     return true;
 }
 
-static bool resume(Run *run, const char *path, Header header)
+static bool resume(const Results *results, const char *path, Header header)
 {
     say("continuing from %s: step %lld, t = %.6g", path, (long long)header.clock.step, header.clock.time);
-    const Case *setup = &run->sim.setup;
+    const Case *setup = &results->sim->setup;
     if (!is_same_gas(&header, &setup->model) || header.state_width != state_width(&setup->model) ||
         header.turbulence != (int32_t)setup->model.turbulence || header.driven != setup->forcing.on)
         header.clock.rate = header.clock.drive.drag = header.clock.drive.momentum = 0; /* to be measured anew */
-    if (!keeps_means(&header, &run->sim)) {
+    if (!keeps_means(&header, results->sim)) {
         if (header.clock.sampling.total > 0)
             warn("[means] or the gas has changed, so the means so far are not continued");
-        header.clock.sampling = simulation_first_clock(&run->sim).sampling;
+        header.clock.sampling = simulation_first_clock(results->sim).sampling;
     }
-    run->record = header.record;
-    run->restarted = true;
-    run->first_step = run->checkpoint_step = header.clock.step;
-    return solver_start(run->sim.solver, &header.clock);
+    return solver_start(results->sim->solver, &header.clock);
 }
 
-bool checkpoint_restore(Run *run, bool *found)
+bool checkpoint_restore(const Results *results, Record *record, bool *found)
 {
     SCOPED_POOL pool = {0};
-    const char *paths[] = {output_path(&pool, run, CHECKPOINT_FILE), output_path(&pool, run, PREVIOUS_CHECKPOINT_FILE)};
-    const char *set_aside = output_path(&pool, run, CHECKPOINT_FILE ".damaged"), *damage = "";
+    const char *paths[] = {output_path(&pool, results, CHECKPOINT_FILE),
+                           output_path(&pool, results, PREVIOUS_CHECKPOINT_FILE)};
+    const char *set_aside = output_path(&pool, results, CHECKPOINT_FILE ".damaged"), *damage = "";
     TRY(paths[0] && paths[1] && set_aside);
     bool exists[] = {path_exists(paths[0]), path_exists(paths[1])};
     TRY(ranks_broadcast(exists, sizeof exists));
@@ -293,15 +286,16 @@ bool checkpoint_restore(Run *run, bool *found)
     for (int i = 0; i < COUNT_OF(paths); i++) {
         if (!exists[i])
             continue;
-        Header header = {.clock = simulation_first_clock(&run->sim)};
+        Header header = {.clock = simulation_first_clock(results->sim)};
         /* Checked first, so that nothing of a damaged one stays in the solver. */
-        if (read_checkpoint(run, paths[i], false, &header) && read_checkpoint(run, paths[i], true, &header)) {
+        if (read_checkpoint(results, paths[i], false, &header) && read_checkpoint(results, paths[i], true, &header)) {
             /* Left in place, the damaged one would become "previous", over the good one. */
             if (damage[0]) {
                 warn("%sIt is kept as %s, and the one before it is used", damage, set_aside);
                 TRY(ON_ROOT(file_publish(paths[0], set_aside)));
             }
-            return resume(run, paths[i], header);
+            *record = header.record;
+            return resume(results, paths[i], header);
         }
         if (last_error()->status == STATUS_INPUT)
             return FAIL_WITHIN("cannot continue from %s", paths[i]);

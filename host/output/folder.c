@@ -1,6 +1,6 @@
-/* The output folder: who may write it, and which of its files are Ponente's. */
+#include "host/output/folder.h"
+
 #include "host/base/files.h"
-#include "host/output/output.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -53,75 +53,76 @@ static bool match_files(const char *folder, const char *const *patterns, int pat
 }
 
 /* The kernel drops the lock when its process ends, however it ends. The file itself means nothing. */
-static bool take_lock(Run *run)
+static bool take_lock(const Results *results, int *lock)
 {
     enum { ATTEMPTS = 30, PAUSE_MICROSECONDS = 100000 }; /* the ranks of a killed job take a moment to go */
     SCOPED_POOL pool = {0};
-    const char *path = output_path(&pool, run, ".lock");
+    const char *path = output_path(&pool, results, ".lock");
     TRY(path);
-    run->lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-    if (run->lock < 0 || access(run->folder, W_OK) != 0)
-        return file_failed("write to", run->folder);
+    *lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (*lock < 0 || access(results->folder, W_OK) != 0)
+        return file_failed("write to", results->folder);
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-        if (fcntl(run->lock, F_SETLK, &(struct flock){.l_type = F_WRLCK, .l_whence = SEEK_SET}) == 0)
+        if (fcntl(*lock, F_SETLK, &(struct flock){.l_type = F_WRLCK, .l_whence = SEEK_SET}) == 0)
             return true;
         if (errno != EACCES && errno != EAGAIN) {
-            warn("%s cannot be locked (%s), so nothing stops a second run from writing it too", run->folder,
+            warn("%s cannot be locked (%s), so nothing stops a second run from writing it too", results->folder,
                  strerror(errno));
             return true;
         }
         usleep(PAUSE_MICROSECONDS);
     }
     return FAIL(STATUS_INPUT, "another run is writing %s. Wait for it, stop it, or choose another folder with --output",
-                run->folder);
+                results->folder);
 }
 
-bool folder_lock(Run *run)
+bool folder_lock(const Results *results, int *lock)
 {
-    int results = 0;
-    TRY(folder_create(run->folder) && take_lock(run) &&
-        match_files(run->folder, RESULTS, COUNT_OF(RESULTS), false, &results));
-    if (results && !run->sim.options->restart && !run->sim.options->overwrite)
+    int found = 0;
+    TRY(folder_create(results->folder) && take_lock(results, lock) &&
+        match_files(results->folder, RESULTS, COUNT_OF(RESULTS), false, &found));
+    if (found && !results->sim->options->restart && !results->sim->options->overwrite)
         return FAIL(STATUS_INPUT,
                     "%s already holds results. Continue them with --restart, replace them with --overwrite, or choose "
                     "another --output",
-                    run->folder);
+                    results->folder);
     return true;
 }
 
-static bool remove_files(const Run *run, const char *const *top, int top_count, const char *const *snapshots,
+static bool remove_files(const Results *results, const char *const *top, int top_count, const char *const *snapshots,
                          int snapshot_count)
 {
     SCOPED_POOL pool = {0};
-    const char *inner = output_path(&pool, run, SNAPSHOT_FOLDER), *slices = output_path(&pool, run, SLICE_FOLDER);
+    const char *inner = output_path(&pool, results, SNAPSHOT_FOLDER),
+               *slices = output_path(&pool, results, SLICE_FOLDER);
     int removed = 0;
-    return inner && slices && match_files(run->folder, top, top_count, true, &removed) &&
+    return inner && slices && match_files(results->folder, top, top_count, true, &removed) &&
            match_files(inner, snapshots, snapshot_count, true, &removed) &&
            match_files(slices, snapshots, snapshot_count, true, &removed);
 }
 
-bool folder_clear_unfinished(const Run *run)
+bool folder_clear_unfinished(const Results *results)
 {
-    return remove_files(run, UNFINISHED, COUNT_OF(UNFINISHED), UNFINISHED, 1);
+    return remove_files(results, UNFINISHED, COUNT_OF(UNFINISHED), UNFINISHED, 1);
 }
 
-bool folder_clear(const Run *run)
+bool folder_clear(const Results *results)
 {
-    return remove_files(run, RESULTS, COUNT_OF(RESULTS), SERIES, COUNT_OF(SERIES));
+    return remove_files(results, RESULTS, COUNT_OF(RESULTS), SERIES, COUNT_OF(SERIES));
 }
 
 /* Bytes that a file name cannot hold are written as %XX, which keeps different names different. */
-char *patch_file_path(Pool *pool, const Run *run, const char *prefix, int32_t patch)
+char *patch_file_path(Pool *pool, const Results *results, const char *prefix, int32_t patch)
 {
     enum { LONGEST = 200 };
     char safe[LONGEST + 32] = "";
     size_t length = 0;
-    const char *name = run->sim.mesh.patches[patch].name;
+    const char *name = results->sim->mesh.patches[patch].name;
     for (; *name && length < LONGEST; name++) {
         bool plain = (unsigned char)*name >= ' ' && !strchr("/\\%", *name);
         length += (size_t)snprintf(safe + length, sizeof safe - length, plain ? "%c" : "%%%02X", (unsigned char)*name);
     }
     if (*name)
         snprintf(safe + length, sizeof safe - length, "%%%d", patch);
-    return pool_print(pool, "%s/%s%s.csv", run->folder, prefix, safe);
+    return pool_print(pool, "%s/%s%s.csv", results->folder, prefix, safe);
 }

@@ -1,4 +1,5 @@
 /* Values at evenly spaced points of a line. Points outside the fluid are left out. */
+#include "host/output/extracts.h"
 #include "host/output/sheet.h"
 
 #include <string.h>
@@ -29,14 +30,14 @@ bool lines_check(const Simulation *sim)
     return true;
 }
 
-static bool sample(const Run *run, const Vec *points, const Location *locations, Sheet *sheet)
+static bool sample(const Results *results, const Vec *points, const Location *locations, Sheet *sheet)
 {
     for (int64_t i = 0; i < sheet->rows; i++) {
         SCOPED_POOL pool = {0};
         CellData data;
         if (locations[i].slot < 0)
             continue;
-        TRY(cell_data_fetch(&pool, run, locations[i].slot / TILE_CELLS, 1, true, &data));
+        TRY(cell_data_fetch(&pool, results, locations[i].slot / TILE_CELLS, 1, true, &data));
         double *row = sheet->values + i * sheet->columns.width;
         cell_data_values(&data, locations[i].slot % TILE_CELLS, locations[i].offset,
                          mempcpy(row, &points[i], sizeof(Vec)));
@@ -44,26 +45,27 @@ static bool sample(const Run *run, const Vec *points, const Location *locations,
     return true;
 }
 
-static bool write_line(const Run *run, const Extract *line)
+static bool write_line(const Results *results, const Extract *line)
 {
     SCOPED_POOL pool = {0};
     Vec *points = NULL;
     Location *locations = NULL;
-    Sheet sheet = {.columns = cell_quantities(run, true, position_columns()), .rows = line->count};
+    Sheet sheet = {.columns = cell_quantities(results, true, position_columns()), .rows = line->count};
     int64_t width = sheet.columns.width;
     ALLOCATE(&pool, sheet.values, line->count * width);
-    TRY(locate_line(&pool, &run->sim, line, &points, &locations) &&
-        ranks_agree(sample(run, points, locations, &sheet)) && ranks_merge(sheet.values, (int)(line->count * width)));
+    TRY(locate_line(&pool, results->sim, line, &points, &locations) &&
+        ranks_agree(sample(results, points, locations, &sheet)) &&
+        ranks_merge(sheet.values, (int)(line->count * width)));
     sheet.rows = 0;
     for (int64_t i = 0; i < line->count; i++)
         if (locations[i].inside)
             memmove(sheet.values + width * sheet.rows++, sheet.values + width * i, (size_t)width * sizeof(double));
-    return ON_ROOT(sheet_write_csv(&sheet, pool_print(&pool, "%s/line_%s.csv", run->folder, line->name)));
+    return ON_ROOT(sheet_write_csv(&sheet, pool_print(&pool, "%s/line_%s.csv", results->folder, line->name)));
 }
 
-bool lines_write(Run *run)
+bool lines_write(const Results *results)
 {
-    FOR_EXTRACTS(&run->sim.setup, EXTRACT_LINE)
-    TRY(write_line(run, extract));
+    FOR_EXTRACTS(&results->sim->setup, EXTRACT_LINE)
+    TRY(write_line(results, extract));
     return true;
 }

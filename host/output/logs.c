@@ -1,6 +1,6 @@
-/* The CSV files that grow during a run. After a restart they have no repeated or missing rows. */
+#include "host/output/logs.h"
+
 #include "host/base/files.h"
-#include "host/output/output.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -22,14 +22,14 @@ static int64_t length_to_keep(FILE *stream, const char *header, int64_t last_ste
     return length;
 }
 
-static bool open_log(const Run *run, Log *log)
+static bool open_log(const Results *results, Log *log, int64_t last_step)
 {
     SCOPED_POOL pool = {0};
     const char *aside = pool_print(&pool, "%.*s.until_%lld.csv", (int)(strlen(log->path) - strlen(".csv")), log->path,
-                                   (long long)clock_of(run)->step);
+                                   (long long)clock_of(results)->step);
     TRY(aside);
     SCOPED_FILE *old = fopen(log->path, "rbe");
-    int64_t kept = old ? length_to_keep(old, log->header, run->record.history_step) : 0;
+    int64_t kept = old ? length_to_keep(old, log->header, last_step) : 0;
     if (old && !kept) {
         warn("%s has other columns than this run writes; it is kept as %s", log->path, aside);
         TRY(file_publish(log->path, aside));
@@ -40,49 +40,44 @@ static bool open_log(const Run *run, Log *log)
            file_failed("write", log->path);
 }
 
-static bool append_row(const Run *run, Log *log)
+static bool append_row(const Results *results, Log *log)
 {
-    fprintf(log->stream, "%lld,%.17g", (long long)clock_of(run)->step, clock_of(run)->time);
+    fprintf(log->stream, "%lld,%.17g", (long long)clock_of(results)->step, clock_of(results)->time);
     for (int i = 0; i < log->count; i++)
         fprintf(log->stream, ",%.17g", log->values[i]);
     return (fputc('\n', log->stream) != EOF && fflush(log->stream) == 0) || file_failed("write", log->path);
 }
 
-static bool flush_to_disk(const Run *run, Log *log)
-{
-    (void)run;
-    return fsync(fileno(log->stream)) == 0 || file_failed("write", log->path);
-}
-
-static bool for_each_log(Run *run, bool (*action)(const Run *run, Log *log))
-{
-    bool succeeded = true;
-    for (int i = 0; i < run->log_count && succeeded && is_root(); i++)
-        succeeded = action(run, &run->logs[i]);
-    return ranks_agree(succeeded);
-}
-
-bool logs_open(Run *run)
+bool logs_open(const Results *results, const Logs *logs, int64_t last_step)
 {
     /* There may be a file for each of thousands of boundaries. If the limit stays, opening one says so. */
     struct rlimit files;
-    if (getrlimit(RLIMIT_NOFILE, &files) == 0 && files.rlim_cur < files.rlim_max && run->sim.mesh.patch_count > 500)
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0 && files.rlim_cur < files.rlim_max && logs->count > 500)
         setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
-    return monitors_plan(run) && for_each_log(run, open_log);
+    bool succeeded = true;
+    for (int i = 0; i < logs->count && succeeded && is_root(); i++)
+        succeeded = open_log(results, &logs->of[i], last_step);
+    return ranks_agree(succeeded);
 }
 
-bool logs_append(Run *run)
+bool logs_append(const Results *results, const Logs *logs)
 {
-    return for_each_log(run, append_row);
+    bool succeeded = true;
+    for (int i = 0; i < logs->count && succeeded && is_root(); i++)
+        succeeded = append_row(results, &logs->of[i]);
+    return ranks_agree(succeeded);
 }
 
-bool logs_flush_to_disk(Run *run)
+bool logs_flush_to_disk(const Logs *logs)
 {
-    return for_each_log(run, flush_to_disk);
+    bool succeeded = true;
+    for (int i = 0; i < logs->count && succeeded && is_root(); i++)
+        succeeded = fsync(fileno(logs->of[i].stream)) == 0 || file_failed("write", logs->of[i].path);
+    return ranks_agree(succeeded);
 }
 
-void logs_close(Run *run)
+void logs_close(const Logs *logs)
 {
-    for (int i = 0; i < run->log_count; i++)
-        stream_cleanup(&run->logs[i].stream); /* every row has been flushed and checked */
+    for (int i = 0; i < logs->count; i++)
+        stream_cleanup(&logs->of[i].stream); /* every row has been flushed and checked */
 }

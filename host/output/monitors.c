@@ -1,5 +1,7 @@
-/* What the logs hold: integrals, the loads on each solid boundary, and probes. All come from the solver's report. */
+#include "host/output/monitors.h"
+
 #include "host/output/cell_fields.h"
+#include "host/output/folder.h"
 
 #include <string.h>
 
@@ -11,42 +13,41 @@ static const char FORCES_HEADER[] =
 /* Force, then moment; of the pressure, then of friction. */
 enum { COEFFICIENTS = 6, LOADS = 2 * COEFFICIENTS, PROBED = 7 };
 
-static bool add_log(Run *run, const char *path, const char *header, int count)
+static bool add_log(Pool *pool, Logs *logs, const char *path, const char *header, int count)
 {
-    Log *log = &run->logs[run->log_count++];
+    Log *log = &logs->of[logs->count++];
     *log = (Log){.path = path, .header = header, .count = count};
-    ALLOCATE(&run->sim.pool, log->values, count);
+    ALLOCATE(pool, log->values, count);
     return path && header;
 }
 
-static bool add_probes_log(Run *run)
+static bool add_probes_log(Pool *pool, const Results *results, Logs *logs)
 {
     static const char *const columns[PROBED] = {"density", "u", "v", "w", "pressure", "temperature", "eddy_viscosity"};
-    Pool *pool = &run->sim.pool;
     char *header = NULL;
-    ALLOCATE(pool, header, 100 * (int64_t)PROBED * run->sim.probe_count);
+    ALLOCATE(pool, header, 100 * (int64_t)PROBED * results->sim->probe_count);
     char *end = stpcpy(header, "step,time");
-    FOR_EXTRACTS(&run->sim.setup, EXTRACT_PROBE)
+    FOR_EXTRACTS(&results->sim->setup, EXTRACT_PROBE)
     for (int i = 0; i < PROBED; i++)
         end += sprintf(end, ",%s_%s", extract->name, columns[i]);
     *end = '\n';
-    return add_log(run, output_path(pool, run, PROBES_FILE), header, PROBED * run->sim.probe_count);
+    return add_log(pool, logs, output_path(pool, results, PROBES_FILE), header, PROBED * results->sim->probe_count);
 }
 
-bool monitors_plan(Run *run)
+bool monitors_plan(Pool *pool, const Results *results, Monitors *monitors)
 {
-    Simulation *sim = &run->sim;
-    Pool *pool = &sim->pool;
-    for (int32_t patch = 0; patch < sim->mesh.patch_count; patch++)
-        run->solid_count += boundary_is_solid(sim->patch_setting[patch]);
-    ALLOCATE(pool, run->logs, run->solid_count + 2);
-    TRY(add_log(run, output_path(pool, run, HISTORY_FILE),
-                pool_print(pool, "%s%s\n", HISTORY_HEADER, run->solid_count ? ",cl,cd" : ""),
-                run->solid_count ? 8 : 6));
+    const Simulation *sim = results->sim;
+    Logs *logs = &monitors->logs;
+    monitors->solid_count = simulation_solid_count(sim);
+    ALLOCATE(pool, logs->of, monitors->solid_count + 2);
+    TRY(add_log(pool, logs, output_path(pool, results, HISTORY_FILE),
+                pool_print(pool, "%s%s\n", HISTORY_HEADER, monitors->solid_count ? ",cl,cd" : ""),
+                monitors->solid_count ? 8 : 6));
     for (int32_t patch = 0; patch < sim->mesh.patch_count; patch++)
         if (boundary_is_solid(sim->patch_setting[patch]))
-            TRY(add_log(run, patch_file_path(pool, run, "forces_", patch), FORCES_HEADER, COEFFICIENTS + LOADS));
-    return !sim->probe_count || add_probes_log(run);
+            TRY(add_log(pool, logs, patch_file_path(pool, results, "forces_", patch), FORCES_HEADER,
+                        COEFFICIENTS + LOADS));
+    return !sim->probe_count || add_probes_log(pool, results, logs);
 }
 
 static void add_face_loads(const Case *setup, const OwnFace *face, FaceView view, double *loads)
@@ -60,10 +61,10 @@ static void add_face_loads(const Case *setup, const OwnFace *face, FaceView view
 }
 
 /* A tile's faces of one boundary are together, and are added in their order. Beyond that, sums are exact. */
-static bool sum_loads(const Run *run, const Report *report, ExactSum *sums)
+static bool sum_loads(const Results *results, const Report *report, ExactSum *sums)
 {
     SCOPED_POOL pool = {0};
-    const Simulation *sim = &run->sim;
+    const Simulation *sim = results->sim;
     int64_t *first_sum = NULL;
     ALLOCATE(&pool, first_sum, sim->mesh.patch_count + 1);
     for (int32_t patch = 0; patch < sim->mesh.patch_count; patch++)
@@ -100,29 +101,29 @@ static void to_coefficients(const Case *setup, const ExactSum *sums, double *coe
         coefficients[i] = exact_value(&sums[i]) / (scale * setup->reference.length);
 }
 
-static bool update_forces(Run *run, const Report *report)
+static bool update_forces(const Results *results, const Report *report, Monitors *monitors)
 {
     SCOPED_POOL pool = {0};
     ExactSum *sums = NULL;
-    ALLOCATE(&pool, sums, (int64_t)LOADS * run->solid_count);
-    TRY(sum_loads(run, report, sums));
-    for (int solid = 0; solid < run->solid_count; solid++, sums += LOADS) {
-        double *total = run->logs[1 + solid].values, *pressure = total + COEFFICIENTS,
+    ALLOCATE(&pool, sums, (int64_t)LOADS * monitors->solid_count);
+    TRY(sum_loads(results, report, sums));
+    for (int solid = 0; solid < monitors->solid_count; solid++, sums += LOADS) {
+        double *total = monitors->logs.of[1 + solid].values, *pressure = total + COEFFICIENTS,
                *friction = pressure + COEFFICIENTS;
-        to_coefficients(&run->sim.setup, sums, pressure);
-        to_coefficients(&run->sim.setup, sums + COEFFICIENTS, friction);
+        to_coefficients(&results->sim->setup, sums, pressure);
+        to_coefficients(&results->sim->setup, sums + COEFFICIENTS, friction);
         for (int i = 0; i < COEFFICIENTS; i++)
             total[i] = pressure[i] + friction[i];
-        run->logs[0].values[6] = run->monitors.cl += total[0];
-        run->logs[0].values[7] = run->monitors.cd += total[1];
+        monitors->logs.of[0].values[6] = monitors->cl += total[0];
+        monitors->logs.of[0].values[7] = monitors->cd += total[1];
     }
     return true;
 }
 
-static bool update_probes(Run *run, const Report *report)
+static bool update_probes(const Results *results, const Report *report, Monitors *monitors)
 {
-    const Simulation *sim = &run->sim;
-    Log *log = &run->logs[run->log_count - 1];
+    const Simulation *sim = results->sim;
+    Log *log = &monitors->logs.of[monitors->logs.count - 1];
     memset(log->values, 0, (size_t)log->count * sizeof *log->values);
     for (int32_t probe = 0, own = 0; probe < sim->probe_count; probe++) {
         if (sim->probes[probe].slot < 0)
@@ -135,24 +136,24 @@ static bool update_probes(Run *run, const Report *report)
     return ranks_merge(log->values, log->count);
 }
 
-bool monitors_update(Run *run, Report *report)
+bool monitors_update(const Results *results, Report *report, bool stepped, Monitors *monitors)
 {
     TRY(ranks_sum_exact(report->sums, SUM_COUNT));
-    const Clock *clock = clock_of(run);
-    const Model *model = &run->sim.setup.model;
-    double sum[SUM_COUNT], volume = run->sim.mesh.facts.volume;
+    const Clock *clock = clock_of(results);
+    const Model *model = &results->sim->setup.model;
+    double sum[SUM_COUNT], volume = results->sim->mesh.facts.volume;
     for (int i = 0; i < SUM_COUNT; i++)
         sum[i] = exact_value(&report->sums[i]);
-    /* The residual belongs to the last step, which a restart has not taken itself. */
-    if (!run->restarted || clock->step != run->first_step)
-        run->record.residual = sqrt(sum[SUM_RESIDUAL] / volume);
+    if (stepped)
+        monitors->residual = sqrt(sum[SUM_RESIDUAL] / volume);
     const double row[] = {clock->step ? clock->last_dt : clock->dt,
                           sum[SUM_MASS],
                           sum[SUM_ENERGY] + volume * model->base_pressure / (model->gas.gamma - 1),
                           sum[SUM_KINETIC] / volume,
                           sum[SUM_ENSTROPHY] / volume,
-                          run->record.residual};
-    memcpy(run->logs[0].values, row, sizeof row);
-    run->monitors = (Monitors){0};
-    return (!run->solid_count || update_forces(run, report)) && (!run->sim.probe_count || update_probes(run, report));
+                          monitors->residual};
+    memcpy(monitors->logs.of[0].values, row, sizeof row);
+    monitors->cl = monitors->cd = 0;
+    return (!monitors->solid_count || update_forces(results, report, monitors)) &&
+           (!results->sim->probe_count || update_probes(results, report, monitors));
 }

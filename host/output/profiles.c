@@ -1,4 +1,5 @@
 /* Means over time and over the two directions across an axis. Without running means, they are of the last state. */
+#include "host/output/extracts.h"
 #include "host/output/sheet.h"
 
 #include <stdlib.h>
@@ -93,10 +94,10 @@ static void cell_sums(const CellData *data, int64_t cell, double *sums)
 {
     double planes[CELL_MEANS * TILE_CELLS];
     State q = data->views[cell].state;
-    const Model *model = &data->run->sim.setup.model;
+    const Model *model = &data->results->sim->setup.model;
     for (ptrdiff_t i = 0; i < CELL_MEANS; i++)
         planes[i * TILE_CELLS] =
-            data->sums ? data->sums[cell * CELL_MEANS + i] / clock_of(data->run)->sampling.total : 0;
+            data->sums ? data->sums[cell * CELL_MEANS + i] / clock_of(data->results)->sampling.total : 0;
     if (!data->sums)
         add_cell_sample(planes, 1,
                         (CellSample){q.density, VEC_PARTS(q.velocity), q.pressure - model->base_pressure,
@@ -105,15 +106,15 @@ static void cell_sums(const CellData *data, int64_t cell, double *sums)
         sums[i] = planes[i * TILE_CELLS];
 }
 
-static bool sum_share(const Run *run, int axis, const Bins *bins, ExactSum *sums)
+static bool sum_share(const Results *results, int axis, const Bins *bins, ExactSum *sums)
 {
-    FOR_BATCHES (batch, &run->sim.share) {
+    FOR_BATCHES (batch, &results->sim->share) {
         SCOPED_POOL pool = {0};
         Tiles tiles;
         CellData data;
-        TRY(mesh_read_tiles(&pool, &run->sim.mesh, batch->mesh_first, batch->count,
+        TRY(mesh_read_tiles(&pool, &results->sim->mesh, batch->mesh_first, batch->count,
                             COLUMNS(CELL_CENTRE) | COLUMNS(CELL_SIZE), &tiles) &&
-            cell_data_fetch(&pool, run, batch->first, batch->count, true, &data));
+            cell_data_fetch(&pool, results, batch->first, batch->count, true, &data));
         for (int64_t cell = 0; cell < batch->cells; cell++) {
             double terms[BIN_SUMS] = {[AT_VOLUME] = 1, [AT_LEVEL] = vec_part(tiles.cell_centre[cell], axis)};
             ExactSum *bin = sums + BIN_SUMS * bin_of(bins, terms[AT_LEVEL]);
@@ -125,17 +126,17 @@ static bool sum_share(const Run *run, int axis, const Bins *bins, ExactSum *sums
     return true;
 }
 
-static bool write_profile(const Run *run, const Extract *profile)
+static bool write_profile(const Results *results, const Extract *profile)
 {
     SCOPED_POOL pool = {0};
     Bins bins;
     ExactSum *sums = NULL;
     Sheet sheet = {0};
-    TRY(find_bins(&run->sim, profile, &bins));
+    TRY(find_bins(results->sim, profile, &bins));
     ALLOCATE(&pool, sums, bins.count * BIN_SUMS);
-    TRY(ranks_agree(sum_share(run, profile->axis, &bins, sums)) && ranks_sum_exact(sums, bins.count * BIN_SUMS));
+    TRY(ranks_agree(sum_share(results, profile->axis, &bins, sums)) && ranks_sum_exact(sums, bins.count * BIN_SUMS));
     quantities_add(&sheet.columns, position_columns().of[profile->axis].name, 1);
-    mean_quantities(&run->sim.setup, &sheet.columns);
+    mean_quantities(&results->sim->setup, &sheet.columns);
     for (int64_t bin = 0; bin < bins.count; bin++) {
         double totals[BIN_SUMS], *row = NULL;
         for (int i = 0; i < BIN_SUMS; i++)
@@ -144,14 +145,14 @@ static bool write_profile(const Run *run, const Extract *profile)
             continue;
         TRY(sheet_add_row(&pool, &sheet, &row));
         row[0] = totals[AT_LEVEL] / totals[AT_VOLUME];
-        mean_values(&run->sim.setup, totals, totals[AT_VOLUME], row + 1);
+        mean_values(&results->sim->setup, totals, totals[AT_VOLUME], row + 1);
     }
-    return ON_ROOT(sheet_write_csv(&sheet, pool_print(&pool, "%s/profile_%s.csv", run->folder, profile->name)));
+    return ON_ROOT(sheet_write_csv(&sheet, pool_print(&pool, "%s/profile_%s.csv", results->folder, profile->name)));
 }
 
-bool profiles_write(Run *run)
+bool profiles_write(const Results *results)
 {
-    FOR_EXTRACTS(&run->sim.setup, EXTRACT_PROFILE)
-    TRY(write_profile(run, extract));
+    FOR_EXTRACTS(&results->sim->setup, EXTRACT_PROFILE)
+    TRY(write_profile(results, extract));
     return true;
 }

@@ -1,8 +1,8 @@
 /* The root makes the file and reserves its space alone, so that a full disk shows before any collective call, where it
  * could hang. Then all ranks write their rows through MPI-IO, independently: Open MPI's collective writer has been
  * known to corrupt data, and a rank with no rows then has nothing to join. */
+#include "host/output/shared_file.h"
 #include "host/base/files.h"
-#include "host/output/output.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -21,10 +21,10 @@ static bool reserve_space(const char *path)
     return reserved;
 }
 
-static bool create(Run *run, const char *path, const SharedFile *content)
+static bool create(const Results *results, const char *path, const SharedFile *content)
 {
     SCOPED_ID file = H5I_INVALID_HID;
-    return h5_create(path, &file) && content->lay_out(run, file, content->context) && h5_close(&file, path) &&
+    return h5_create(path, &file) && content->lay_out(results, file, content->context) && h5_close(&file, path) &&
            reserve_space(path);
 }
 
@@ -37,12 +37,12 @@ static bool open_together(const char *path, hid_t *file)
     return true;
 }
 
-static bool fill(Run *run, const char *path, const SharedFile *content)
+static bool fill(const Results *results, const char *path, const SharedFile *content)
 {
     hid_t file = H5I_INVALID_HID;
     TRY(ranks_agree(open_together(path, &file)));
     /* Flushing and closing are collective, so a rank whose rows failed takes part all the same. */
-    bool filled = ranks_agree(content->fill(run, file, content->context));
+    bool filled = ranks_agree(content->fill(results, file, content->context));
     Error cause = *last_error();
     bool flushed = H5Fflush(file, H5F_SCOPE_LOCAL) >= 0 || h5_failed(-1, "write", path);
     bool closed = h5_close(&file, path);
@@ -51,13 +51,13 @@ static bool fill(Run *run, const char *path, const SharedFile *content)
     return filled && ranks_agree(flushed && closed);
 }
 
-bool shared_file_write(Run *run, const char *name, SharedFile content)
+bool shared_file_write(const Results *results, const char *name, SharedFile content)
 {
     SCOPED_POOL pool = {0};
-    const char *path = output_path(&pool, run, name), *aside = path ? path_aside(&pool, path) : NULL;
+    const char *path = output_path(&pool, results, name), *aside = path ? path_aside(&pool, path) : NULL;
     TRY(aside);
-    if (ON_ROOT(create(run, aside, &content)) && fill(run, aside, &content) &&
-        (!content.accept || content.accept(run, aside, content.context)) && ON_ROOT(file_publish(aside, path)))
+    if (ON_ROOT(create(results, aside, &content)) && fill(results, aside, &content) &&
+        (!content.accept || content.accept(results, aside, content.context)) && ON_ROOT(file_publish(aside, path)))
         return true;
     if (is_root())
         unlink(aside);

@@ -58,15 +58,15 @@ static bool put_polygons(hid_t file, const Vec *points, int64_t point_count, con
            h5_table_put(file, (Table){"VTKHDF/Connectivity", H5T_NATIVE_INT64, 1}, nodes, polygons->items);
 }
 
-bool sheet_write_vtk(const Run *run, const Sheet *sheet, const Vec *points, int64_t point_count, const Lists *polygons,
-                     const char *path)
+bool sheet_write_vtk(const Results *results, const Sheet *sheet, const Vec *points, int64_t point_count,
+                     const Lists *polygons, const char *path)
 {
     SCOPED_POOL pool = {0};
     SCOPED_ID file = H5I_INVALID_HID;
     const char *aside = path ? path_aside(&pool, path) : NULL;
-    return aside && h5_create(aside, &file) && vtkhdf_begin(run, file, 1, 0) &&
+    return aside && h5_create(aside, &file) && vtkhdf_begin(results, file, 1, 0) &&
            put_polygons(file, points, point_count, polygons) &&
-           fields_create(run, file, &sheet->columns, sheet->rows) &&
-           fields_put(run, file, &sheet->columns, 0, sheet->rows, sheet->values) && h5_close(&file, aside) &&
+           fields_create(results, file, &sheet->columns, sheet->rows) &&
+           fields_put(results, file, &sheet->columns, 0, sheet->rows, sheet->values) && h5_close(&file, aside) &&
            file_publish(aside, path);
 }

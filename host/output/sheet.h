@@ -1,8 +1,8 @@
 /* A table of results that is small enough for the root to hold and write alone. */
 #pragma once
 
+#include "host/base/lists.h"
 #include "host/output/cell_fields.h"
-#include "meshprep/lists.h"
 
 typedef struct {
     Quantities columns;
@@ -30,5 +30,5 @@ bool sheet_add_row(Pool *pool, Sheet *sheet, double **row);
 bool sheet_write_csv(const Sheet *sheet, const char *path);
 
 /* A polygon or segment for each row. */
-bool sheet_write_vtk(const Run *run, const Sheet *sheet, const Vec *points, int64_t point_count, const Lists *polygons,
-                     const char *path);
+bool sheet_write_vtk(const Results *results, const Sheet *sheet, const Vec *points, int64_t point_count,
+                     const Lists *polygons, const char *path);

@@ -1,6 +1,7 @@
 /* Plane cuts through the cells. A cell's cut is the convex hull of where the lines between its nodes cross the plane.
  */
 #include "host/base/files.h"
+#include "host/output/extracts.h"
 #include "host/output/sheet.h"
 
 #include <stdlib.h>
@@ -87,15 +88,15 @@ static bool cut_cell(const Vec *nodes, int count, Vec normal, double level, Cut 
     return true;
 }
 
-static bool add_cuts(Run *run, const Vec *nodes, int count, Cut blank)
+static bool add_cuts(const Results *results, Slices *slices, const Vec *nodes, int count, Cut blank)
 {
-    Slice *slice = run->slices;
-    FOR_EXTRACTS(&run->sim.setup, EXTRACT_SLICE)
+    Slice *slice = slices->of;
+    FOR_EXTRACTS(&results->sim->setup, EXTRACT_SLICE)
     {
         Cut cut = blank;
-        TRY(cut_cell(nodes, count, extract->normal, plane_level(extract, run->sim.mesh.facts.bounds), &cut));
+        TRY(cut_cell(nodes, count, extract->normal, plane_level(extract, results->sim->mesh.facts.bounds), &cut));
         if (cut.corners >= 3 && (slice->count & (slice->count - 1)) == 0)
-            RESIZE(&run->sim.pool, slice->cuts, 2 * slice->count + 1);
+            RESIZE(slices->pool, slice->cuts, 2 * slice->count + 1);
         if (cut.corners >= 3)
             slice->cuts[slice->count++] = cut;
         slice++;
@@ -103,10 +104,10 @@ static bool add_cuts(Run *run, const Vec *nodes, int count, Cut blank)
     return true;
 }
 
-static bool cut_batch(Run *run, const Batch *batch, PointCache *cache)
+static bool cut_batch(const Results *results, Slices *slices, const Batch *batch, PointCache *cache)
 {
     SCOPED_POOL pool = {0};
-    const Share *share = &run->sim.share;
+    const Share *share = &results->sim->share;
     hid_t file = cache->mesh->file;
     int64_t *offsets = NULL, *numbers = NULL;
     Vec nodes[MOST_NODES];
@@ -123,23 +124,24 @@ static bool cut_batch(Run *run, const Batch *batch, PointCache *cache)
             int count = (int)smaller(MOST_NODES, offsets[cell + 1] - offsets[cell]);
             for (int node = 0; node < count; node++)
                 TRY(fetch_point(cache, numbers[offsets[cell] - offsets[0] + node], &nodes[node]));
-            TRY(add_cuts(run, nodes, count, (Cut){.cell = batch->first_cell + cell, .slot = t * TILE_CELLS + i}));
+            TRY(add_cuts(results, slices, nodes, count,
+                         (Cut){.cell = batch->first_cell + cell, .slot = t * TILE_CELLS + i}));
         }
     }
     return true;
 }
 
 /* The geometry is found once, for all the slices. */
-static bool cut_share(Run *run)
+static bool cut_share(const Results *results, Slices *slices)
 {
     SCOPED_POOL pool = {0};
     PointCache *cache = NULL;
     ALLOCATE(&pool, cache, 1);
-    ALLOCATE(&run->sim.pool, run->slices, run->sim.setup.extract_count);
-    cache->mesh = &run->sim.mesh;
+    ALLOCATE(slices->pool, slices->of, results->sim->setup.extract_count);
+    cache->mesh = &results->sim->mesh;
     TRY(h5_table_rows(cache->mesh->file, SHAPE_POINTS, &cache->count) || mesh_damaged(cache->mesh));
-    FOR_BATCHES (batch, &run->sim.share)
-        TRY(cut_batch(run, batch, cache) || mesh_damaged(cache->mesh));
+    FOR_BATCHES (batch, &results->sim->share)
+        TRY(cut_batch(results, slices, batch, cache) || mesh_damaged(cache->mesh));
     return true;
 }
 
@@ -148,13 +150,13 @@ typedef struct {
     double values[MOST_VALUES];
 } Piece;
 
-static bool fill_pieces(const Run *run, const Slice *slice, bool with_means, Piece *pieces)
+static bool fill_pieces(const Results *results, const Slice *slice, bool with_means, Piece *pieces)
 {
     for (int64_t i = 0; i < slice->count;) {
         SCOPED_POOL pool = {0};
         CellData data;
         int32_t tile = slice->cuts[i].slot / TILE_CELLS;
-        TRY(cell_data_fetch(&pool, run, tile, 1, with_means, &data));
+        TRY(cell_data_fetch(&pool, results, tile, 1, with_means, &data));
         for (; i < slice->count && slice->cuts[i].slot / TILE_CELLS == tile; i++) {
             pieces[i].cut = slice->cuts[i];
             cell_data_values(&data, slice->cuts[i].slot % TILE_CELLS, (Vec){0, 0, 0}, pieces[i].values);
@@ -163,10 +165,10 @@ static bool fill_pieces(const Run *run, const Slice *slice, bool with_means, Pie
     return true;
 }
 
-static bool write_pieces(const Run *run, Piece *pieces, int64_t count, bool with_means, const char *path)
+static bool write_pieces(const Results *results, Piece *pieces, int64_t count, bool with_means, const char *path)
 {
     SCOPED_POOL pool = {0};
-    Sheet sheet = {.columns = cell_quantities(run, with_means, (Quantities){.count = 0})};
+    Sheet sheet = {.columns = cell_quantities(results, with_means, (Quantities){.count = 0})};
     Lists polygons = {0};
     Vec *points = NULL;
     int64_t point_count = 0;
@@ -181,31 +183,31 @@ static bool write_pieces(const Run *run, Piece *pieces, int64_t count, bool with
         TRY(sheet_add_row(&pool, &sheet, &row));
         memcpy(row, piece->values, (size_t)sheet.columns.width * sizeof *row);
     }
-    return sheet_write_vtk(run, &sheet, points, point_count, &polygons, path);
+    return sheet_write_vtk(results, &sheet, points, point_count, &polygons, path);
 }
 
-static bool write_slice(const Run *run, const Slice *slice, const char *name, bool numbered)
+static bool write_slice(const Results *results, const Slice *slice, const char *name, bool numbered)
 {
     SCOPED_POOL pool = {0};
     Piece *own = NULL, *all = NULL;
     int64_t total = 0;
-    const char *folder = output_path(&pool, run, SLICE_FOLDER);
-    const char *path = numbered ? pool_print(&pool, "%s/" SLICE_FOLDER "/%s_%09lld.vtkhdf", run->folder, name,
-                                             (long long)clock_of(run)->step)
-                                : pool_print(&pool, "%s/slice_%s.vtkhdf", run->folder, name);
+    const char *folder = output_path(&pool, results, SLICE_FOLDER);
+    const char *path = numbered ? pool_print(&pool, "%s/" SLICE_FOLDER "/%s_%09lld.vtkhdf", results->folder, name,
+                                             (long long)clock_of(results)->step)
+                                : pool_print(&pool, "%s/slice_%s.vtkhdf", results->folder, name);
     ALLOCATE(&pool, own, slice->count);
-    return folder && ranks_agree(fill_pieces(run, slice, !numbered, own)) &&
+    return folder && ranks_agree(fill_pieces(results, slice, !numbered, own)) &&
            ranks_gather(&pool, own, slice->count, sizeof *own, &all, &total) &&
-           ON_ROOT((!numbered || folder_create(folder)) && write_pieces(run, all, total, !numbered, path));
+           ON_ROOT((!numbered || folder_create(folder)) && write_pieces(results, all, total, !numbered, path));
 }
 
-bool slices_write(Run *run, bool numbered)
+bool slices_write(const Results *results, Slices *slices, bool numbered)
 {
     int index = 0;
-    FOR_EXTRACTS(&run->sim.setup, EXTRACT_SLICE)
+    FOR_EXTRACTS(&results->sim->setup, EXTRACT_SLICE)
     {
-        TRY(run->slices || ranks_agree(cut_share(run)));
-        TRY(write_slice(run, &run->slices[index++], extract->name, numbered));
+        TRY(slices->of || ranks_agree(cut_share(results, slices)));
+        TRY(write_slice(results, &slices->of[index++], extract->name, numbered));
     }
     return true;
 }

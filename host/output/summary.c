@@ -1,7 +1,7 @@
-/* summary.json. */
+#include "host/output/summary.h"
+
 #include "host/base/files.h"
 #include "host/base/text.h"
-#include "host/output/output.h"
 #include "host/version.h"
 
 #include <limits.h>
@@ -39,38 +39,38 @@ static void put_case(FILE *stream, const Ini *ini)
     fputs("\n  }\n", stream);
 }
 
-static bool write_file(const Run *run, const char *status, const char *message, uint64_t checksum)
+static bool write_file(const Results *results, Outcome outcome, uint64_t checksum)
 {
     SCOPED_POOL pool = {0};
-    const Simulation *sim = &run->sim;
-    const char *path = output_path(&pool, run, SUMMARY_FILE), *aside = path ? path_aside(&pool, path) : NULL;
+    const Simulation *sim = results->sim;
+    const char *path = output_path(&pool, results, SUMMARY_FILE), *aside = path ? path_aside(&pool, path) : NULL;
     TRY(aside);
     FILE *stream = fopen(aside, "we");
     if (!stream)
         return file_failed("write", aside);
     fputs("{\n", stream);
-    put_text(stream, "status", status);
-    if (message)
-        put_text(stream, "message", message);
+    put_text(stream, "status", outcome.status);
+    if (outcome.message)
+        put_text(stream, "message", outcome.message);
     put_text(stream, "version", PONENTE_VERSION);
     put_number(stream, "cells", (double)sim->mesh.facts.cells);
-    put_number(stream, "steps", (double)clock_of(run)->step);
-    put_number(stream, "time", clock_of(run)->time);
+    put_number(stream, "steps", (double)clock_of(results)->step);
+    put_number(stream, "time", clock_of(results)->time);
     put_text(stream, "backend", sim->device.is_gpu ? "cuda" : "cpu");
     put_text(stream, "device", sim->device.name);
     put_text(stream, "precision", sim->options->single_precision ? "single" : "double");
     put_number(stream, "ranks", world.size);
     put_number(stream, "threads", sim->device.is_gpu ? 1 : omp_get_max_threads());
-    put_number(stream, "loop_seconds", run->loop_seconds);
-    put_number(stream, "ns_per_cell_stage", run_ns_per_cell_stage(run));
-    put_number(stream, "guarded_cells", (double)run->record.guarded_cells);
+    put_number(stream, "loop_seconds", outcome.loop_seconds);
+    put_number(stream, "ns_per_cell_stage", outcome.ns_per_cell_stage);
+    put_number(stream, "guarded_cells", (double)outcome.guarded_cells);
     if (sim->setup.time.window)
-        fprintf(stream, "  \"steady\": %s,\n", run_is_steady(run) ? "true" : "false");
-    if (has_samples(run))
-        put_number(stream, "means_duration", clock_of(run)->sampling.total);
+        fprintf(stream, "  \"steady\": %s,\n", outcome.steady ? "true" : "false");
+    if (has_samples(results))
+        put_number(stream, "means_duration", clock_of(results)->sampling.total);
     if (sim->setup.forcing.on)
-        put_number(stream, "body_force", clock_of(run)->drive.drag);
-    put_number(stream, "means_start", clock_of(run)->sampling.from_time);
+        put_number(stream, "body_force", clock_of(results)->drive.drag);
+    put_number(stream, "means_start", clock_of(results)->sampling.from_time);
     put_number(stream, "reference_length", sim->setup.reference.length);
     put_number(stream, "reference_velocity", sim->setup.reference.velocity);
     fprintf(stream, "  \"state_checksum\": \"%016llx\",\n", (unsigned long long)checksum);
@@ -82,8 +82,8 @@ static bool write_file(const Run *run, const char *status, const char *message, 
     return file_close(stream, aside) && file_publish(aside, path);
 }
 
-bool summary_write(Run *run, const char *status, const char *message)
+bool summary_write(const Results *results, Outcome outcome)
 {
     uint64_t checksum = 0;
-    return simulation_checksum(&run->sim, &checksum) && ON_ROOT(write_file(run, status, message, checksum));
+    return simulation_checksum(results->sim, &checksum) && ON_ROOT(write_file(results, outcome, checksum));
 }

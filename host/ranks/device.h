@@ -1,7 +1,7 @@
 /* Chooses what each rank computes on. */
 #pragma once
 
-#include "kernels/solver.h"
+#include "kernels/backend.h"
 
 typedef enum { BACKEND_AUTO, BACKEND_CUDA, BACKEND_CPU } BackendChoice;
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/ranks/share.h"
-#include "kernels/solver.h"
+#include "kernels/backend.h"
 
 bool exchange_open_mpi(Pool *pool, const Share *share, Exchange **exchange);
 bool exchange_open_nccl(Pool *pool, const Share *share, Exchange **exchange);

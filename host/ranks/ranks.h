@@ -1,8 +1,8 @@
 /* The ranks of a job, and how they agree. Without a launcher there is one, and MPI is never started. */
 #pragma once
 
+#include "host/base/exact_sum.h"
 #include "host/base/pool.h"
-#include "kernels/exact_sum.h"
 
 #include <mpi.h>
 #include <stdio.h>

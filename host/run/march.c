@@ -1,7 +1,7 @@
 /* The time loop. The solver runs ahead by itself to the next event; the host follows, writing history. */
+#include "host/base/stop.h"
 #include "host/base/text.h"
-#include "host/output/output.h"
-#include "host/run/stop.h"
+#include "host/run/run.h"
 
 static int64_t next_multiple(int64_t step, int64_t period)
 {
@@ -19,7 +19,7 @@ static const double SAME_TIME = 1e-9;
 static double next_event_time(const Run *run)
 {
     const Case *setup = &run->sim.setup;
-    double now = clock_of(run)->time, interval = setup->output.snapshot_time;
+    double now = run_clock(run)->time, interval = setup->output.snapshot_time;
     double next = fmin(setup->time.end, run->record.reversed ? INFINITY : setup->time.reverse_at);
     double snapshot = interval > 0 ? (floor(now / interval + SAME_TIME) + 1) * interval : INFINITY;
     return snapshot < next - SAME_TIME * interval ? snapshot : next;
@@ -28,7 +28,7 @@ static double next_event_time(const Run *run)
 static int64_t next_event_step(const Run *run)
 {
     const Case *setup = &run->sim.setup;
-    int64_t step = clock_of(run)->step;
+    int64_t step = run_clock(run)->step;
     const int64_t periods[] = {setup->output.snapshot_steps, setup->output.slice_steps, setup->checkpoint.steps,
                                setup->time.window, simulation_has_unsteady_boundaries(&run->sim)};
     int64_t next = setup->time.steps;
@@ -39,33 +39,17 @@ static int64_t next_event_step(const Run *run)
 
 static bool snapshot_is_due(const Run *run)
 {
-    const Clock *clock = clock_of(run);
+    const Clock *clock = run_clock(run);
     double interval = run->sim.setup.output.snapshot_time;
-    if (run->snapshot_count && run->snapshots[run->snapshot_count - 1].step == clock->step)
+    if (run->snapshots.count && run->snapshots.of[run->snapshots.count - 1].step == clock->step)
         return false;
     return is_multiple(clock->step, run->sim.setup.output.snapshot_steps) ||
            (interval > 0 && fabs(clock->time / interval - round(clock->time / interval)) <= SAME_TIME);
 }
 
-static bool collect(Run *run)
-{
-    Report report;
-    TRY(solver_collect(run->sim.solver, &report));
-    const Clock *clock = clock_of(run);
-    if (!report.measured || clock->halt == HALT_NEGATIVE || clock->step == run->measured_step)
-        return true;
-    run->measured_step = clock->step;
-    return monitors_update(run, &report);
-}
-
-bool run_measure(Run *run)
-{
-    return solver_queue(run->sim.solver, 0, true) && collect(run);
-}
-
 static bool row_is_due(const Run *run)
 {
-    int64_t step = clock_of(run)->step;
+    int64_t step = run_clock(run)->step;
     return step > run->record.history_step && is_multiple(step, run->sim.setup.output.history_steps);
 }
 
@@ -77,7 +61,7 @@ static void note_settling(Run *run, bool window_ends)
     double range = 0;
     s->peak_residual = fmax(s->peak_residual, run->record.residual);
     for (int i = 0; i < COUNT_OF(forces); i++) {
-        bool first = clock_of(run)->step == 0;
+        bool first = run_clock(run)->step == 0;
         s->lowest[i] = first ? forces[i] : fmin(s->lowest[i], forces[i]);
         s->highest[i] = first ? forces[i] : fmax(s->highest[i], forces[i]);
         range = fmax(range, s->highest[i] - s->lowest[i]);
@@ -86,15 +70,15 @@ static void note_settling(Run *run, bool window_ends)
     }
     if (window_ends) {
         s->last_range = range;
-        s->window_step = clock_of(run)->step;
+        s->window_step = run_clock(run)->step;
     }
 }
 
 static bool write_regular_row(Run *run)
 {
     note_settling(run, false);
-    run->record.history_step = clock_of(run)->step;
-    return logs_append(run);
+    run->record.history_step = run_clock(run)->step;
+    return logs_append(&run->results, &run->monitors.logs);
 }
 
 /* Each rank has its own signals and its own wall clock, so they vote. */
@@ -113,7 +97,7 @@ static bool poll_wall_clock(Run *run, bool *checkpoint_due)
 static bool advance(Run *run, bool *checkpoint_due)
 {
     Solver *solver = run->sim.solver;
-    const Clock *clock = clock_of(run);
+    const Clock *clock = run_clock(run);
     int64_t planned = clock->step, period = run->sim.setup.output.history_steps;
     for (int queued = 0;; queued--) {
         double began = wall_seconds();
@@ -126,7 +110,7 @@ static bool advance(Run *run, bool *checkpoint_due)
         }
         if (!queued)
             return true;
-        TRY(collect(run));
+        TRY(run_collect(run));
         if (run->measured_step == clock->step && row_is_due(run))
             TRY(write_regular_row(run));
         run->batch_seconds = fmax(wall_seconds() - began, 0.9 * run->batch_seconds);
@@ -148,13 +132,13 @@ static bool reverse_velocity(Run *run)
         TRY(solver_put_cells(solver, batch->first, batch->count, cells));
     }
     run->record.reversed = true;
-    say("reversed the velocity at t = %g", clock_of(run)->time);
-    return solver_start(solver, clock_of(run));
+    say("reversed the velocity at t = %g", run_clock(run)->time);
+    return solver_start(solver, run_clock(run));
 }
 
 static bool handle_events(Run *run, bool checkpoint_due)
 {
-    const Clock *clock = clock_of(run);
+    const Clock *clock = run_clock(run);
     if (row_is_due(run))
         TRY(run_measure(run) && write_regular_row(run));
     if (clock->step > run->record.settling.window_step && is_multiple(clock->step, run->sim.setup.time.window)) {
@@ -162,19 +146,19 @@ static bool handle_events(Run *run, bool checkpoint_due)
         note_settling(run, true);
     }
     if (is_multiple(clock->step, run->sim.setup.output.slice_steps))
-        TRY(run_measure(run) && slices_write(run, true));
+        TRY(run_measure(run) && slices_write(&run->results, &run->slices, true));
     if (snapshot_is_due(run))
-        TRY(run_measure(run) && snapshot_write(run));
+        TRY(run_measure(run) && snapshot_write(&run->results, &run->snapshots));
     if (!run->record.reversed && clock->time >= run->sim.setup.time.reverse_at)
         TRY(reverse_velocity(run));
     if (checkpoint_due || (clock->step > 0 && is_multiple(clock->step, run->sim.setup.checkpoint.steps)))
-        TRY(checkpoint_write(run) && summary_write(run, "running", NULL));
+        TRY(run_checkpoint(run) && run_summarise(run, "running", NULL));
     return true;
 }
 
 static bool recover(Run *run)
 {
-    const Clock *clock = clock_of(run);
+    const Clock *clock = run_clock(run);
     if (clock->halt == HALT_NEGATIVE) {
         int64_t before = run->record.guarded_cells;
         TRY(guard_redo_step(&run->sim, &run->record.guarded_cells));
@@ -196,15 +180,15 @@ bool run_march(Run *run)
 {
     /* The first row shows the size of the first step. */
     TRY(solver_set_stop(run->sim.solver, next_event_step(run), next_event_time(run)) && handle_events(run, false));
-    run->first_step = clock_of(run)->step;
-    run->first_time = clock_of(run)->time;
+    run->first_step = run_clock(run)->step;
+    run->first_time = run_clock(run)->time;
     run->loop_began = run->checkpoint_at = run->progress_at = wall_seconds();
     while (!run_is_complete(run) && !run->stop_reason) {
         bool checkpoint_due = false;
         TRY(solver_set_stop(run->sim.solver, next_event_step(run), next_event_time(run)));
         /* Held at their values in the middle of the step, which keeps the second order. */
         if (simulation_has_unsteady_boundaries(&run->sim))
-            TRY(simulation_set_boundaries(&run->sim, clock_of(run)->time + clock_of(run)->dt / 2, false));
+            TRY(simulation_set_boundaries(&run->sim, run_clock(run)->time + run_clock(run)->dt / 2, false));
         TRY(advance(run, &checkpoint_due) && recover(run));
         run->loop_seconds = wall_seconds() - run->loop_began;
         TRY(handle_events(run, checkpoint_due));

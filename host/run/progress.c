@@ -7,7 +7,7 @@
 
 static double cell_stages(const Run *run)
 {
-    return (double)run->sim.mesh.facts.cells * STAGES * (double)(clock_of(run)->step - run->first_step);
+    return (double)run->sim.mesh.facts.cells * STAGES * (double)(run_clock(run)->step - run->first_step);
 }
 
 double run_ns_per_cell_stage(const Run *run)
@@ -33,7 +33,7 @@ void progress_show(Run *run)
     run->progress_at = now;
     run->loop_seconds = elapsed;
 
-    const Clock *clock = clock_of(run);
+    const Clock *clock = run_clock(run);
     double done = fraction_done(&run->sim.setup, clock->step, clock->time);
     double left = elapsed * (1 - done) / (done - fraction_done(&run->sim.setup, run->first_step, run->first_time));
     char line[1024], guarded[48] = "", bar[BAR + 1] = "";

@@ -1,7 +1,6 @@
 /* The CPU back end: OpenMP threads share the tiles, and everything runs at once when it is queued. */
 #include "kernels/backend.h"
 
-#include "host/base/pool.h"
 #include "kernels/cpu/kernels.h"
 
 #include <omp.h>
@@ -18,40 +17,40 @@ typedef struct {
     bool halo_in_flight;
 } Cpu;
 
-static bool cpu_open(Solver *solver, size_t bytes, size_t mailbox_bytes)
+static bool cpu_open(Engine *engine, size_t bytes, size_t mailbox_bytes)
 {
-    Cpu *cpu = solver->device = calloc(1, sizeof *cpu);
-    solver->mailboxes = calloc(1, mailbox_bytes);
+    Cpu *cpu = engine->device = calloc(1, sizeof *cpu);
+    engine->mailboxes = calloc(1, mailbox_bytes);
     void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (!cpu || !solver->mailboxes || memory == MAP_FAILED)
+    if (!cpu || !engine->mailboxes || memory == MAP_FAILED)
         return FAIL(STATUS_SYSTEM,
                     "out of memory: the solver needs %.2f GB on this rank. Ask for more memory, or use more nodes",
                     (double)bytes / 1e9);
-    solver->memory = memory;
+    engine->memory = memory;
     cpu->mapped = bytes;
     madvise(memory, bytes, MADV_HUGEPAGE); /* only advice: without huge pages the run is slower, not wrong */
     return true;
 }
 
-static void cpu_close(Solver *solver)
+static void cpu_close(Engine *engine)
 {
-    if (solver->memory)
-        munmap(solver->memory, ((Cpu *)solver->device)->mapped);
-    free(solver->mailboxes);
-    free(solver->device);
+    if (engine->memory)
+        munmap(engine->memory, ((Cpu *)engine->device)->mapped);
+    free(engine->mailboxes);
+    free(engine->device);
 }
 
-static bool cpu_copy(Solver *solver, void *to, const void *from, size_t bytes)
+static bool cpu_copy(Engine *engine, void *to, const void *from, size_t bytes)
 {
-    (void)solver;
+    (void)engine;
     if (bytes)
         memcpy(to, from, bytes);
     return true;
 }
 
-static bool cpu_clear(Solver *solver, void *array, size_t bytes)
+static bool cpu_clear(Engine *engine, void *array, size_t bytes)
 {
-    (void)solver;
+    (void)engine;
     memset(array, 0, bytes);
     return true;
 }
@@ -79,92 +78,93 @@ static void restore_float_mode(unsigned mode)
 #endif
 }
 
-static bool cpu_sweep(Solver *solver, Sweep sweep)
+static bool cpu_sweep(Engine *engine, Sweep sweep)
 {
-    if (is_idle(solver->fields.clock, sweep))
+    if (is_idle(engine->fields.clock, sweep))
         return true;
-    const KernelSet *set = solver->backend->kernels;
-    CpuKernels *kernels = solver->scalar_size == sizeof(float) ? set->in_single : set->in_double;
+    const KernelSet *set = engine->backend->kernels;
+    CpuKernels *kernels = engine->scalar_size == sizeof(float) ? set->in_single : set->in_double;
     /* Below a few tiles a thread, waking the threads costs more than they save. */
 #pragma omp parallel if (sweep.count >= 4)
     {
         unsigned mode = flush_subnormals();
         int64_t thread = omp_get_thread_num(), threads = omp_get_num_threads();
-        kernels(&solver->fields, &solver->model, sweep, sweep.first + (int32_t)(sweep.count * thread / threads),
+        kernels(&engine->fields, &engine->model, sweep, sweep.first + (int32_t)(sweep.count * thread / threads),
                 sweep.first + (int32_t)(sweep.count * (thread + 1) / threads));
         restore_float_mode(mode);
     }
     return true;
 }
 
-static bool cpu_await_halo(Solver *solver)
+static bool cpu_await_halo(Engine *engine)
 {
-    Cpu *cpu = solver->device;
+    Cpu *cpu = engine->device;
     bool in_flight = cpu->halo_in_flight;
     cpu->halo_in_flight = false;
-    return !in_flight || solver->exchange->finish(solver->exchange);
+    return !in_flight || engine->exchange->finish(engine->exchange);
 }
 
-static bool cpu_gather(Solver *solver, void *to, const void *records, const int32_t *slots, int32_t count, int width)
+static bool cpu_gather(Engine *engine, void *to, const void *records, const int32_t *slots, int32_t count, int width)
 {
-    size_t bytes = (size_t)width * solver->scalar_size;
+    size_t bytes = (size_t)width * engine->scalar_size;
 #pragma omp parallel for if (count > 4096)
     for (int32_t i = 0; i < count; i++)
         memcpy((char *)to + (size_t)i * bytes, (const char *)records + (size_t)slots[i] * bytes, bytes);
     return true;
 }
 
-static bool cpu_triad(Solver *solver, double *arrays, int64_t length)
+static bool cpu_triad(Engine *engine, double *arrays, int64_t length)
 {
-    (void)solver;
+    (void)engine;
 #pragma omp parallel for simd
     for (int64_t i = 0; i < length; i++)
         arrays[i] = arrays[length + i] + 3 * arrays[2 * length + i];
     return true;
 }
 
-static bool cpu_send_halo(Solver *solver, void *records, int width)
+static bool cpu_send_halo(Engine *engine, void *records, int width)
 {
-    size_t bytes = (size_t)width * solver->scalar_size;
-    const Fields *fields = &solver->fields;
-    TRY(cpu_gather(solver, fields->outgoing, records, fields->sent_slots, solver->sent_count, width));
-    ((Cpu *)solver->device)->halo_in_flight = true;
-    return solver->exchange->start(solver->exchange, fields->outgoing,
-                                   scalar_at(solver, records, own_slots(solver) * width), bytes, NULL);
+    size_t bytes = (size_t)width * engine->scalar_size;
+    const Fields *fields = &engine->fields;
+    TRY(cpu_gather(engine, fields->outgoing, records, fields->sent_slots, engine->sent_count, width));
+    ((Cpu *)engine->device)->halo_in_flight = true;
+    return engine->exchange->start(engine->exchange, fields->outgoing, ghost_records(engine, records, width), bytes,
+                                   NULL);
 }
 
-static bool cpu_close_step(Solver *solver, bool advance)
+static bool cpu_close_step(Engine *engine, bool advance)
 {
-    Findings *findings = &solver->fields.clock->findings;
-    double *momentum = &solver->fields.clock->drive.counted;
-    Exchange *exchange = solver->exchange;
+    Findings *findings = &engine->fields.clock->findings;
+    double *momentum = &engine->fields.clock->drive.counted;
+    Exchange *exchange = engine->exchange;
     findings->rate = *momentum = 0;
-    for (int32_t tile = 0; tile < solver->tile_count; tile++) {
-        findings->rate = fmax(findings->rate, solver->fields.tile_rate[tile]);
-        *momentum += solver->fields.tile_momentum[tile];
+    for (int32_t tile = 0; tile < engine->tile_count; tile++) {
+        findings->rate = fmax(findings->rate, engine->fields.tile_rate[tile]);
+        *momentum += engine->fields.tile_momentum[tile];
     }
     TRY(!exchange || exchange->reduce(exchange, REDUCE_MAXIMUM, (double *)findings, FINDINGS_COUNT, NULL));
-    if (exchange && solver->model.momentum_unit > 0)
+    if (exchange && engine->model.momentum_unit > 0)
         TRY(exchange->reduce(exchange, REDUCE_SUM, momentum, 1, NULL));
-    clock_close_step(solver->fields.clock, advance);
+    clock_close_step(engine->fields.clock, advance);
     return true;
 }
 
-static bool cpu_healthy_step(Solver *solver)
+static bool cpu_repeat(Engine *engine, bool (*queue)(void *), void *context)
 {
-    return step_queue(solver, false);
+    (void)engine;
+    return queue(context);
 }
 
-static bool cpu_post(Solver *solver, int index)
+static bool cpu_post(Engine *engine, int index)
 {
-    Mailbox *mailbox = &solver->mailboxes[index];
-    mailbox->clock = *solver->fields.clock;
-    return !mailbox->measured || cpu_copy(solver, mailbox->block, solver->fields.tile_sums, solver->reported_bytes);
+    Mailbox *mailbox = &engine->mailboxes[index];
+    mailbox->clock = *engine->fields.clock;
+    return !mailbox->measured || cpu_copy(engine, mailbox->block, engine->fields.tile_sums, engine->reported_bytes);
 }
 
-static bool cpu_await_post(Solver *solver, int index)
+static bool cpu_await_post(Engine *engine, int index)
 {
-    (void)solver;
+    (void)engine;
     (void)index;
     return true;
 }
@@ -187,7 +187,7 @@ static bool cpu_await_post(Solver *solver, int index)
                                                    .send_halo = cpu_send_halo,         \
                                                    .await_halo = cpu_await_halo,       \
                                                    .close_step = cpu_close_step,       \
-                                                   .healthy_step = cpu_healthy_step,   \
+                                                   .repeat = cpu_repeat,               \
                                                    .post = cpu_post,                   \
                                                    .await_post = cpu_await_post}
 

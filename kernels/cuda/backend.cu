@@ -1,11 +1,12 @@
 /* The CUDA back end: one stream for kernels, one for everything that involves other ranks, and a graph of the step. */
-#include "host/base/text.h"
 #include "kernels/backend.h"
 #include "kernels/cuda/launch.cuh"
 
+#include <chrono>
 #include <cub/device/device_reduce.cuh>
 #include <nvtx3/nvToolsExt.h>
 #include <sched.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 enum { THREADS = 256 }; /* of the blocks that are not tiles */
@@ -19,9 +20,9 @@ typedef struct {
     size_t reduction_bytes;
 } Gpu;
 
-static Gpu *gpu_of(const Solver *solver)
+static Gpu *gpu_of(const Engine *engine)
 {
-    return (Gpu *)solver->device;
+    return (Gpu *)engine->device;
 }
 
 /* A named span on an Nsight timeline. */
@@ -37,56 +38,57 @@ struct Range {
 };
 
 /* Polls, because after a network failure a blocking wait might never return. */
-static bool wait_for(Solver *solver, cudaEvent_t event)
+static bool wait_for(Engine *engine, cudaEvent_t event)
 {
     Range range("wait for the device");
-    double start = wall_seconds();
+    const auto start = std::chrono::steady_clock::now();
     cudaError_t result = cudaSuccess;
     while ((result = cudaEventQuery(event)) == cudaErrorNotReady) {
-        TRY(!solver->exchange || solver->exchange->healthy(solver->exchange, wall_seconds() - start));
+        std::chrono::duration<double> waited = std::chrono::steady_clock::now() - start;
+        TRY(!engine->exchange || engine->exchange->healthy(engine->exchange, waited.count()));
         sched_yield();
     }
     return cuda_succeeded(result, "a kernel or a copy");
 }
 
-static bool wait_until_idle(Solver *solver)
+static bool wait_until_idle(Engine *engine)
 {
-    Gpu *gpu = gpu_of(solver);
+    Gpu *gpu = gpu_of(engine);
     CUDA_TRY(cudaEventRecord(gpu->idle, gpu->compute));
-    return wait_for(solver, gpu->idle);
+    return wait_for(engine, gpu->idle);
 }
 
-static bool copy_and_wait(Solver *solver, void *to, const void *from, size_t bytes, cudaMemcpyKind kind)
+static bool copy_and_wait(Engine *engine, void *to, const void *from, size_t bytes, cudaMemcpyKind kind)
 {
     if (bytes == 0)
         return true;
     /* A copy of pageable memory may block, so nothing that could hang may be ahead of it. */
-    TRY(wait_until_idle(solver));
-    CUDA_TRY(cudaMemcpyAsync(to, from, bytes, kind, gpu_of(solver)->compute));
-    return wait_until_idle(solver);
+    TRY(wait_until_idle(engine));
+    CUDA_TRY(cudaMemcpyAsync(to, from, bytes, kind, gpu_of(engine)->compute));
+    return wait_until_idle(engine);
 }
 
-static bool gpu_upload(Solver *solver, void *to, const void *from, size_t bytes)
+static bool gpu_upload(Engine *engine, void *to, const void *from, size_t bytes)
 {
-    return copy_and_wait(solver, to, from, bytes, cudaMemcpyHostToDevice);
+    return copy_and_wait(engine, to, from, bytes, cudaMemcpyHostToDevice);
 }
 
-static bool gpu_download(Solver *solver, void *to, const void *from, size_t bytes)
+static bool gpu_download(Engine *engine, void *to, const void *from, size_t bytes)
 {
-    return copy_and_wait(solver, to, from, bytes, cudaMemcpyDeviceToHost);
+    return copy_and_wait(engine, to, from, bytes, cudaMemcpyDeviceToHost);
 }
 
-static bool gpu_clear(Solver *solver, void *array, size_t bytes)
+static bool gpu_clear(Engine *engine, void *array, size_t bytes)
 {
-    CUDA_TRY(cudaMemsetAsync(array, 0, bytes, gpu_of(solver)->compute));
+    CUDA_TRY(cudaMemsetAsync(array, 0, bytes, gpu_of(engine)->compute));
     return true;
 }
 
 /* With no scratch yet, CUB only says how much it needs. */
-static bool reduce_tiles(Solver *solver, Reduction reduction, const double *values, double *result, size_t *bytes)
+static bool reduce_tiles(Engine *engine, Reduction reduction, const double *values, double *result, size_t *bytes)
 {
-    Gpu *gpu = gpu_of(solver);
-    int count = solver->tile_count + 1;
+    Gpu *gpu = gpu_of(engine);
+    int count = engine->tile_count + 1;
     if (reduction == REDUCE_SUM)
         CUDA_TRY(cub::DeviceReduce::Sum(gpu->reduction_scratch, *bytes, values, result, count, gpu->compute));
     else
@@ -109,29 +111,29 @@ static bool create_streams(Gpu *gpu)
     return true;
 }
 
-static bool gpu_open(Solver *solver, size_t bytes, size_t mailbox_bytes)
+static bool gpu_open(Engine *engine, size_t bytes, size_t mailbox_bytes)
 {
-    Gpu *gpu = (Gpu *)(solver->device = calloc(1, sizeof(Gpu)));
+    Gpu *gpu = (Gpu *)(engine->device = calloc(1, sizeof(Gpu)));
     if (!gpu)
         return FAIL(STATUS_SYSTEM, "out of memory. Ask for more memory");
     TRY(create_streams(gpu));
-    TRY(solver->scalar_size == sizeof(float) ? cuda_prepare_32(&solver->model) : cuda_prepare_64(&solver->model));
+    TRY(engine->scalar_size == sizeof(float) ? cuda_prepare_32(&engine->model) : cuda_prepare_64(&engine->model));
     size_t available = 0, total = 0;
     CUDA_TRY(cudaMemGetInfo(&available, &total));
-    cudaError_t allocated = cudaMalloc(&solver->memory, bytes);
+    cudaError_t allocated = cudaMalloc(&engine->memory, bytes);
     if (allocated == cudaErrorMemoryAllocation)
         return FAIL(STATUS_SYSTEM,
                     "out of GPU memory: this rank needs %.2f GB, and %.2f GB of %.2f GB are free. Use more GPUs, or "
                     "--precision single",
                     (double)bytes / 1e9, (double)available / 1e9, (double)total / 1e9);
     CUDA_TRY(allocated);
-    CUDA_TRY(cudaMallocHost((void **)&solver->mailboxes, mailbox_bytes));
+    CUDA_TRY(cudaMallocHost((void **)&engine->mailboxes, mailbox_bytes));
     size_t for_sum = 0, for_maximum = 0;
-    TRY(reduce_tiles(solver, REDUCE_SUM, NULL, NULL, &for_sum) &&
-        reduce_tiles(solver, REDUCE_MAXIMUM, NULL, NULL, &for_maximum));
+    TRY(reduce_tiles(engine, REDUCE_SUM, NULL, NULL, &for_sum) &&
+        reduce_tiles(engine, REDUCE_MAXIMUM, NULL, NULL, &for_maximum));
     gpu->reduction_bytes = for_sum > for_maximum ? for_sum : for_maximum;
     CUDA_TRY(cudaMalloc(&gpu->reduction_scratch, gpu->reduction_bytes));
-    return gpu_clear(solver, solver->memory, bytes);
+    return gpu_clear(engine, engine->memory, bytes);
 }
 
 static void warn_unless(cudaError_t result)
@@ -140,16 +142,16 @@ static void warn_unless(cudaError_t result)
         fprintf(stderr, "warning: CUDA failed while shutting down: %s\n", cudaGetErrorString(result));
 }
 
-static void gpu_close(Solver *solver)
+static void gpu_close(Engine *engine)
 {
-    Gpu *gpu = gpu_of(solver);
+    Gpu *gpu = gpu_of(engine);
     if (!gpu)
         return;
     if (gpu->step)
         warn_unless(cudaGraphExecDestroy(gpu->step));
-    warn_unless(cudaFree(solver->memory));
+    warn_unless(cudaFree(engine->memory));
     warn_unless(cudaFree(gpu->reduction_scratch));
-    warn_unless(cudaFreeHost(solver->mailboxes));
+    warn_unless(cudaFreeHost(engine->mailboxes));
     for (cudaEvent_t event : {gpu->forked, gpu->joined, gpu->idle, gpu->posted[0], gpu->posted[1]})
         if (event)
             warn_unless(cudaEventDestroy(event));
@@ -159,12 +161,12 @@ static void gpu_close(Solver *solver)
     free(gpu);
 }
 
-static bool gpu_sweep(Solver *solver, Sweep sweep)
+static bool gpu_sweep(Engine *engine, Sweep sweep)
 {
     static const char *const names[] = {"primitives", "gradients", "fluxes", "means", "measure"};
     Range range(names[sweep.kernel]);
-    auto launcher = solver->scalar_size == sizeof(float) ? cuda_sweep_32 : cuda_sweep_64;
-    return launcher(&solver->fields, &solver->model, sweep, gpu_of(solver)->compute);
+    auto launcher = engine->scalar_size == sizeof(float) ? cuda_sweep_32 : cuda_sweep_64;
+    return launcher(&engine->fields, &engine->model, sweep, gpu_of(engine)->compute);
 }
 
 /* Makes the network stream wait for the kernels queued so far. */
@@ -176,9 +178,9 @@ static bool fork_network(Gpu *gpu)
     return true;
 }
 
-static bool gpu_await_halo(Solver *solver)
+static bool gpu_await_halo(Engine *engine)
 {
-    Gpu *gpu = gpu_of(solver);
+    Gpu *gpu = gpu_of(engine);
     if (!gpu->network_busy)
         return true;
     gpu->network_busy = false;
@@ -196,18 +198,18 @@ static __global__ void pack_kernel(uint32_t *outgoing, const uint32_t *records, 
         outgoing[word] = records[(int64_t)slots[word / record_words] * record_words + word % record_words];
 }
 
-static bool pack(const Solver *solver, cudaStream_t stream, void *to, const void *records, const int32_t *slots,
+static bool pack(const Engine *engine, cudaStream_t stream, void *to, const void *records, const int32_t *slots,
                  int32_t count, int width)
 {
-    int record_words = (int)(width * solver->scalar_size / sizeof(uint32_t));
+    int record_words = (int)(width * engine->scalar_size / sizeof(uint32_t));
     int64_t words = (int64_t)count * record_words;
     return !words || launch(pack_kernel, (words + THREADS - 1) / THREADS, THREADS, 0, stream, (uint32_t *)to,
                             (const uint32_t *)records, slots, record_words, words);
 }
 
-static bool gpu_gather(Solver *solver, void *to, const void *records, const int32_t *slots, int32_t count, int width)
+static bool gpu_gather(Engine *engine, void *to, const void *records, const int32_t *slots, int32_t count, int width)
 {
-    return pack(solver, gpu_of(solver)->compute, to, records, slots, count, width);
+    return pack(engine, gpu_of(engine)->compute, to, records, slots, count, width);
 }
 
 static __global__ void triad_kernel(double *arrays, int64_t length)
@@ -217,21 +219,21 @@ static __global__ void triad_kernel(double *arrays, int64_t length)
         arrays[i] = arrays[length + i] + 3 * arrays[2 * length + i];
 }
 
-static bool gpu_triad(Solver *solver, double *arrays, int64_t length)
+static bool gpu_triad(Engine *engine, double *arrays, int64_t length)
 {
-    return launch(triad_kernel, (length + THREADS - 1) / THREADS, THREADS, 0, gpu_of(solver)->compute, arrays, length);
+    return launch(triad_kernel, (length + THREADS - 1) / THREADS, THREADS, 0, gpu_of(engine)->compute, arrays, length);
 }
 
-static bool gpu_send_halo(Solver *solver, void *records, int width)
+static bool gpu_send_halo(Engine *engine, void *records, int width)
 {
     Range range("halo");
-    Gpu *gpu = gpu_of(solver);
-    const Fields *fields = &solver->fields;
-    size_t bytes = (size_t)width * solver->scalar_size;
+    Gpu *gpu = gpu_of(engine);
+    const Fields *fields = &engine->fields;
+    size_t bytes = (size_t)width * engine->scalar_size;
     TRY(fork_network(gpu) &&
-        pack(solver, gpu->network, fields->outgoing, records, fields->sent_slots, solver->sent_count, width));
-    return solver->exchange->start(solver->exchange, solver->fields.outgoing,
-                                   scalar_at(solver, records, own_slots(solver) * width), bytes, gpu->network);
+        pack(engine, gpu->network, fields->outgoing, records, fields->sent_slots, engine->sent_count, width));
+    return engine->exchange->start(engine->exchange, engine->fields.outgoing, ghost_records(engine, records, width),
+                                   bytes, gpu->network);
 }
 
 static __global__ void clock_kernel(Clock *clock, bool advance)
@@ -239,32 +241,32 @@ static __global__ void clock_kernel(Clock *clock, bool advance)
     clock_close_step(clock, advance);
 }
 
-static bool gpu_close_step(Solver *solver, bool advance)
+static bool gpu_close_step(Engine *engine, bool advance)
 {
     Range range("time step");
-    Gpu *gpu = gpu_of(solver);
-    Findings *findings = &solver->fields.clock->findings;
-    double *momentum = &solver->fields.clock->drive.counted;
-    Exchange *exchange = solver->exchange;
-    bool driven = solver->model.momentum_unit > 0;
+    Gpu *gpu = gpu_of(engine);
+    Findings *findings = &engine->fields.clock->findings;
+    double *momentum = &engine->fields.clock->drive.counted;
+    Exchange *exchange = engine->exchange;
+    bool driven = engine->model.momentum_unit > 0;
     size_t bytes = gpu->reduction_bytes;
-    TRY(reduce_tiles(solver, REDUCE_MAXIMUM, solver->fields.tile_rate, &findings->rate, &bytes));
-    TRY(!driven || reduce_tiles(solver, REDUCE_SUM, solver->fields.tile_momentum, momentum, &bytes));
+    TRY(reduce_tiles(engine, REDUCE_MAXIMUM, engine->fields.tile_rate, &findings->rate, &bytes));
+    TRY(!driven || reduce_tiles(engine, REDUCE_SUM, engine->fields.tile_momentum, momentum, &bytes));
     if (exchange)
         TRY(fork_network(gpu) &&
             exchange->reduce(exchange, REDUCE_MAXIMUM, (double *)findings, FINDINGS_COUNT, gpu->network) &&
-            (!driven || exchange->reduce(exchange, REDUCE_SUM, momentum, 1, gpu->network)) && gpu_await_halo(solver));
-    return launch(clock_kernel, 1, 1, 0, gpu->compute, solver->fields.clock, advance);
+            (!driven || exchange->reduce(exchange, REDUCE_SUM, momentum, 1, gpu->network)) && gpu_await_halo(engine));
+    return launch(clock_kernel, 1, 1, 0, gpu->compute, engine->fields.clock, advance);
 }
 
 /* One graph serves every step: all that changes between steps is read from the clock in device memory. */
-static bool capture_step(Solver *solver)
+static bool capture_step(Engine *engine, bool (*queue)(void *), void *context)
 {
-    Gpu *gpu = gpu_of(solver);
+    Gpu *gpu = gpu_of(engine);
     cudaGraph_t graph = NULL;
     /* Relaxed, since NCCL's own thread takes part. */
     CUDA_TRY(cudaStreamBeginCapture(gpu->compute, cudaStreamCaptureModeRelaxed));
-    bool queued = step_queue(solver, false);
+    bool queued = queue(context);
     cudaError_t captured = cudaStreamEndCapture(gpu->compute, &graph);
     TRY(queued);
     CUDA_TRY(captured);
@@ -273,33 +275,33 @@ static bool capture_step(Solver *solver)
     return true;
 }
 
-static bool gpu_healthy_step(Solver *solver)
+static bool gpu_repeat(Engine *engine, bool (*queue)(void *), void *context)
 {
     Range range("step");
-    Gpu *gpu = gpu_of(solver);
-    if (!solver->graphs)
-        return step_queue(solver, false);
-    TRY(gpu->step || capture_step(solver));
+    Gpu *gpu = gpu_of(engine);
+    if (!engine->graphs)
+        return queue(context);
+    TRY(gpu->step || capture_step(engine, queue, context));
     CUDA_TRY(cudaGraphLaunch(gpu->step, gpu->compute));
     return true;
 }
 
-static bool gpu_post(Solver *solver, int index)
+static bool gpu_post(Engine *engine, int index)
 {
-    Gpu *gpu = gpu_of(solver);
-    Mailbox *mailbox = &solver->mailboxes[index];
+    Gpu *gpu = gpu_of(engine);
+    Mailbox *mailbox = &engine->mailboxes[index];
     CUDA_TRY(
-        cudaMemcpyAsync(&mailbox->clock, solver->fields.clock, sizeof(Clock), cudaMemcpyDeviceToHost, gpu->compute));
+        cudaMemcpyAsync(&mailbox->clock, engine->fields.clock, sizeof(Clock), cudaMemcpyDeviceToHost, gpu->compute));
     if (mailbox->measured)
-        CUDA_TRY(cudaMemcpyAsync(mailbox->block, solver->fields.tile_sums, solver->reported_bytes,
+        CUDA_TRY(cudaMemcpyAsync(mailbox->block, engine->fields.tile_sums, engine->reported_bytes,
                                  cudaMemcpyDeviceToHost, gpu->compute));
     CUDA_TRY(cudaEventRecord(gpu->posted[index], gpu->compute));
     return true;
 }
 
-static bool gpu_await_post(Solver *solver, int index)
+static bool gpu_await_post(Engine *engine, int index)
 {
-    return wait_for(solver, gpu_of(solver)->posted[index]);
+    return wait_for(engine, gpu_of(engine)->posted[index]);
 }
 
 const Backend *backend_cuda(void)
@@ -318,7 +320,7 @@ const Backend *backend_cuda(void)
     backend.send_halo = gpu_send_halo;
     backend.await_halo = gpu_await_halo;
     backend.close_step = gpu_close_step;
-    backend.healthy_step = gpu_healthy_step;
+    backend.repeat = gpu_repeat;
     backend.post = gpu_post;
     backend.await_post = gpu_await_post;
     return &backend;

@@ -1,6 +1,7 @@
 /* Checked CUDA calls and launches, and the entry points of the kernels of each precision. */
 #pragma once
 
+#include "kernels/error.h"
 #include "kernels/layout.h"
 
 #include <cuda_runtime.h>

@@ -1,8 +1,8 @@
 /* The syntax of OpenFOAM's files: comments, dictionaries, and lists in ASCII or binary. */
 #pragma once
 
-#include "host/base/vec.h"
-#include "meshprep/lists.h"
+#include "host/base/lists.h"
+#include "kernels/vec.h"
 #include "meshprep/readers/scanner.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* Ponente's own parsers, on files that are already in memory. */
 #pragma once
 
-#include "meshprep/foam_folder.h"
+#include "host/format/foam_folder.h"
 #include "meshprep/mesh.h"
 #include "meshprep/readers/scanner.h"
 

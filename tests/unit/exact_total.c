@@ -1,5 +1,5 @@
 /* Prints the exact sum of its arguments. */
-#include "kernels/exact_sum.h"
+#include "host/base/exact_sum.h"
 
 #include <stdio.h>
 #include <stdlib.h>

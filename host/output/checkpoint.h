@@ -1,0 +1,26 @@
+/* Checkpoints: the state and the means in the mesh's order, and all else that the next step depends on. */
+#pragma once
+
+#include "host/output/results.h"
+
+/* How near a steady state is. The ranges of cl and cd are taken over windows of steps. */
+typedef struct {
+    double peak_residual;
+    double lowest[2], highest[2];
+    double last_range;
+    int64_t window_step; /* where the last window ended */
+} Settling;
+
+/* What a checkpoint keeps of a run, beside the clock and the cells. */
+typedef struct {
+    int64_t guarded_cells;
+    int64_t history_step; /* of the last regular row, or -1 */
+    int32_t reversed;
+    double residual;
+    Settling settling;
+} Record;
+
+bool checkpoint_write(const Results *results, const Record *record);
+
+/* Starts the solver from the newest good checkpoint. `found` is false if there is none at all. */
+bool checkpoint_restore(const Results *results, Record *record, bool *found);

@@ -1,0 +1,20 @@
+/* A time series of the fields. */
+#pragma once
+
+#include "host/output/results.h"
+
+typedef struct {
+    int64_t step;
+    double time;
+} Snapshot;
+
+typedef struct {
+    Pool *pool;
+    Snapshot *of;
+    int64_t count;
+} Series;
+
+bool snapshot_write(const Results *results, Series *series);
+
+/* Finds the snapshots up to the solver's step, and removes any later ones. */
+bool snapshots_resume(const Results *results, Series *series);

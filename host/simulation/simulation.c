@@ -1,0 +1,197 @@
+#include "host/simulation/simulation.h"
+
+#include "host/base/hash.h"
+#include "host/mesh/prepare.h"
+
+#include <limits.h>
+#include <strings.h>
+
+bool simulation_read_case(Simulation *sim)
+{
+    const Options *options = sim->options;
+    return ranks_agree(case_read(&sim->pool, options->path, options->overrides, options->override_count, &sim->setup));
+}
+
+/* A 2-D flow stays in its plane: there are no faces to carry it out. */
+static bool check_plane(const Simulation *sim)
+{
+    const Case *setup = &sim->setup;
+    int flat = sim->mesh.facts.flat_axis;
+    const Entry *alpha = ini_entry(ini_section(&setup->ini, "freestream"), "alpha");
+    if (alpha && flat >= 0 && vec_part(setup->freestream.velocity, flat) != 0)
+        return FAIL(
+            STATUS_INPUT,
+            "%s: alpha turns the flow out of the plane of this 2-D mesh. Set lift_axis = %c, or give u, v and w",
+            alpha->place, flat == 1 ? 'z' : 'y');
+    return true;
+}
+
+bool simulation_cuts_patch(const Simulation *sim, const Extract *section, int32_t patch)
+{
+    return boundary_is_solid(sim->patch_setting[patch]) &&
+           (!section->boundary || strcasecmp(section->boundary, sim->mesh.patches[patch].name) == 0);
+}
+
+int simulation_solid_count(const Simulation *sim)
+{
+    int count = 0;
+    for (int32_t patch = 0; patch < sim->mesh.patch_count; patch++)
+        count += boundary_is_solid(sim->patch_setting[patch]);
+    return count;
+}
+
+static bool meets_box(const Extract *plane, Box box)
+{
+    Vec half = vec_scale(0.5, box_size(box)), n = plane->normal;
+    double reach = fabs(n.x) * half.x + fabs(n.y) * half.y + fabs(n.z) * half.z;
+    return reach > 0 && fabs(vec_dot(n, vec_sub(vec_add(box.low, half), plane->at))) <= reach * (1 + 1e-9);
+}
+
+/* What would otherwise show only when the run ends. */
+static bool check_extracts(const Simulation *sim)
+{
+    const Case *setup = &sim->setup;
+    const MeshFile *mesh = &sim->mesh;
+    for (const Extract *e = setup->extracts; e < setup->extracts + setup->extract_count; e++) {
+        Box box = e->kind == EXTRACT_SLICE ? mesh->facts.bounds : EMPTY_BOX;
+        for (int32_t p = 0; p < mesh->patch_count && e->kind == EXTRACT_SECTION; p++)
+            if (simulation_cuts_patch(sim, e, p))
+                box = box_with(box_with(box, mesh->patches[p].bounds.low), mesh->patches[p].bounds.high);
+        if (e->kind == EXTRACT_SECTION && box.low.x > box.high.x)
+            return FAIL(STATUS_INPUT, "%s: there is nothing for \"%s\" to cut. Name a boundary of type wall or slip",
+                        e->place, e->name);
+        if ((e->kind == EXTRACT_SLICE || e->kind == EXTRACT_SECTION) &&
+            (mesh->facts.dimension == 2 || !meets_box(e, box)))
+            return FAIL(STATUS_INPUT,
+                        "%s: the plane \"%s\" does not cut a 3-D shape: that lies within " VEC_FORMAT " to " VEC_FORMAT
+                        ". Move the plane; in 2-D, use a line",
+                        e->place, e->name, VEC_PARTS(box.low), VEC_PARTS(box.high));
+    }
+    return setup->time.force_tolerance == 0 || simulation_solid_count(sim) ||
+           FAIL(STATUS_INPUT, "%s: there is no wall or slip boundary to have a force. Use residual_drop",
+                ini_entry(ini_section(&setup->ini, "time"), "force_tolerance")->place);
+}
+
+static bool open_mesh(Simulation *sim, const char *path)
+{
+    TRY((path = pool_print(&sim->pool, "%s", path)) && mesh_open(&sim->pool, path, &sim->mesh));
+    TRY(sim->patch_setting = pool_allocate(&sim->pool, sim->mesh.patch_count, sizeof(PatchSetting)));
+    return boundaries_match(&sim->setup, sim->mesh.patches, sim->mesh.patch_count, sim->patch_setting) &&
+           check_plane(sim) && check_extracts(sim);
+}
+
+bool simulation_open_mesh(Simulation *sim, const char *path)
+{
+    TRY(ranks_agree(open_mesh(sim, path)));
+    Case *setup = &sim->setup;
+    if (setup->reference.area == 0)
+        setup->reference.area = pow(setup->reference.length, sim->mesh.facts.dimension - 1);
+    if (setup->lift_axis == sim->mesh.facts.flat_axis)
+        setup->lift_axis = 3 - setup->lift_axis;
+    /* The whole domain's momentum is then far below 2^53 units. */
+    double speed = sound_speed_of(&setup->model.gas, setup->freestream) + vec_norm(setup->freestream.velocity);
+    if (setup->forcing.on)
+        setup->model.momentum_unit =
+            0x1p-45 * sim->mesh.facts.volume * fmax(setup->freestream.density * speed, fabs(setup->forcing.mass_flux));
+    return true;
+}
+
+bool simulation_prepare_mesh(Simulation *sim, const char *destination)
+{
+    const char *prepared = "";
+    char path[PATH_MAX];
+    TRY(ON_ROOT(prepare_mesh(&sim->pool, &sim->setup, destination, &prepared)));
+    snprintf(path, sizeof path, "%s", prepared);
+    return ranks_broadcast(path, sizeof path) && simulation_open_mesh(sim, path);
+}
+
+static bool take_share(Simulation *sim)
+{
+    SCOPED_POOL scratch = {0};
+    int32_t *owner = NULL;
+    ALLOCATE(&scratch, owner, sim->mesh.facts.tiles);
+    if (world.size > 1)
+        TRY(ON_ROOT(partition_tiles(&sim->mesh, world.size, owner, &sim->imbalance)) &&
+            ranks_broadcast(owner, sim->mesh.facts.tiles * (int64_t)sizeof *owner));
+    return ranks_agree(share_build(&sim->pool, &sim->mesh, owner, world.rank, &sim->share)) &&
+           share_connect(&sim->pool, &sim->share);
+}
+
+SolverSetup simulation_solver_setup(const Simulation *sim, const Share *share)
+{
+    return (SolverSetup){.backend = sim->device.backend,
+                         .model = sim->setup.model,
+                         .single_precision = sim->options->single_precision,
+                         .graphs = !sim->options->no_graphs,
+                         .overlap = !sim->options->no_overlap,
+                         .tile_count = share->tile_count,
+                         .tile_start = share->start,
+                         .touches_other_rank = share->touches_other_rank,
+                         .ghost_count = share->ghost_count,
+                         .sent_count = share->sent_count,
+                         .sent_slots = share->sent_slots};
+}
+
+bool simulation_load_solver(Simulation *sim)
+{
+    return take_share(sim) && simulation_load_share(sim);
+}
+
+Clock simulation_first_clock(const Simulation *sim)
+{
+    const Case *setup = &sim->setup;
+    return (Clock){
+        .cfl = setup->time.cfl,
+        .fixed_dt = setup->time.dt,
+        .stop_step = INT64_MAX,
+        .stop_time = INFINITY,
+        .drive = {.target = setup->forcing.mass_flux, .unit = setup->model.momentum_unit / sim->mesh.facts.volume},
+        .sampling = {.from_time = setup->model.has_means ? setup->means.start : INFINITY,
+                     .from_step = setup->means.start_step}};
+}
+
+void simulation_close(Simulation *sim, bool succeeded)
+{
+    /* After a failure that the ranks have not shared, a GPU may be waiting for them, and freeing its memory would too.
+     */
+    if (succeeded || last_error()->shared || !sim->device.is_gpu)
+        solver_destroy(sim->solver);
+    mesh_close(&sim->mesh);
+    case_free(&sim->setup);
+    pool_free(&sim->pool);
+}
+
+bool simulation_get_state(const Simulation *sim, const Batch *batch, double *rows)
+{
+    SCOPED_POOL pool = {0};
+    int width = state_width(&sim->setup.model);
+    Conserved *cells = NULL;
+    ALLOCATE(&pool, cells, batch->cells);
+    TRY(solver_get_cells(sim->solver, batch->first, batch->count, cells));
+    for (int64_t i = 0; i < batch->cells; i++)
+        memcpy(rows + i * width, &cells[i], (size_t)width * sizeof *rows);
+    return true;
+}
+
+uint64_t checksum_rows(int64_t first_row, int64_t count, int width, const double *rows)
+{
+    uint64_t sum = 0;
+    for (int64_t i = 0; i < count; i++)
+        sum +=
+            hash_bytes(hash_word(HASH_SEED, (uint64_t)(first_row + i)), rows + i * width, (size_t)width * sizeof *rows);
+    return sum;
+}
+
+bool simulation_checksum(const Simulation *sim, uint64_t *checksum)
+{
+    SCOPED_POOL pool = {0};
+    int width = state_width(&sim->setup.model);
+    double *rows = NULL;
+    ALLOCATE(&pool, rows, (int64_t)MAX_BATCH_CELLS * width);
+    *checksum = 0;
+    FOR_BATCHES (batch, &sim->share) {
+        TRY(simulation_get_state(sim, batch, rows));
+        *checksum += checksum_rows(batch->first_cell, batch->cells, width, rows);
+    }
+    return ranks_sum((int64_t *)checksum, 1);
+}

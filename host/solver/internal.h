@@ -1,0 +1,57 @@
+/* The state that the solver's files share. */
+#pragma once
+
+#include "host/solver/solver.h"
+
+struct Solver {
+    Engine engine;
+    bool overlap;
+    int32_t border_count, ghost_count, probe_count;
+    TileHeader *headers; /* on the host; one more than there are tiles */
+    Clock clock;
+    int oldest, queued;
+};
+
+static inline bool upload(Solver *solver, void *to, const void *from, size_t bytes)
+{
+    return solver->engine.backend->upload(&solver->engine, to, from, bytes);
+}
+
+static inline bool download(Solver *solver, void *to, const void *from, size_t bytes)
+{
+    return solver->engine.backend->download(&solver->engine, to, from, bytes);
+}
+
+bool step_queue(Solver *solver, bool guarded);
+bool step_queue_healthy(Solver *solver);
+bool step_queue_primitives(Solver *solver);
+bool step_queue_dry_run(Solver *solver);
+bool step_queue_measurement(Solver *solver);
+
+static inline int64_t own_slots(const Solver *solver)
+{
+    return (int64_t)solver->engine.tile_count * TILE_CELLS;
+}
+
+static inline int solver_gradient_width(const Solver *solver)
+{
+    return gradient_width(transport_of(&solver->engine.model));
+}
+
+static inline void *scalar_at(const Solver *solver, void *array, int64_t index)
+{
+    return (char *)array + (size_t)index * solver->engine.scalar_size;
+}
+
+static inline double scalar_get(const Solver *solver, const void *array, int64_t index)
+{
+    return solver->engine.scalar_size == sizeof(float) ? ((const float *)array)[index] : ((const double *)array)[index];
+}
+
+static inline void scalar_set(const Solver *solver, void *array, int64_t index, double value)
+{
+    if (solver->engine.scalar_size == sizeof(float))
+        ((float *)array)[index] = (float)value;
+    else
+        ((double *)array)[index] = value;
+}

@@ -1,0 +1,220 @@
+/* Hands a mesh's tiles to the solver. */
+#include "host/solver/staging.h"
+
+static bool load_cells(Solver *solver, int32_t first, const Tiles *tiles)
+{
+    SCOPED_POOL pool = {0};
+    Staging sizes, matrices;
+    TRY(stage_cells(&pool, solver, solver->engine.fields.cell_size, SIZE_PLANES, first, tiles->count, &sizes) &&
+        stage_cells(&pool, solver, solver->engine.fields.gradient_matrix, MATRIX_PLANES, first, tiles->count,
+                    &matrices));
+    for (int32_t t = 0; t < tiles->count; t++) {
+        for (int i = 0; i < solver->headers[first + t].cells; i++) {
+            int64_t row = tiles->start[t].of[LIST_CELLS] + i;
+            CellSize size = tiles->cell_size[row];
+            put(&sizes, cell_plane_index(t, SIZE_PLANES, i), TILE_CELLS,
+                (double[]){1 / size.volume, size.surface, size.conductance}, SIZE_PLANES);
+            for (int axis = 0; axis < 3; axis++)
+                put_vec(&matrices, cell_plane_index(t, MATRIX_PLANES, 3 * axis * TILE_CELLS + i), TILE_CELLS,
+                        tiles->cell_gradient_matrix[row][axis]);
+        }
+    }
+    return push(&sizes) && push(&matrices);
+}
+
+/* What the models need of a cell's faces. */
+typedef struct {
+    double longest;   /* distance to a neighbour or a mirror image */
+    double tensor[6]; /* the sum of S S' / |S| */
+} Outline;
+
+static void add_to_outline(Outline *outlines, int cell, Vec s, double distance)
+{
+    if (cell >= TILE_CELLS)
+        return;
+    const double products[] = {s.x * s.x, s.y * s.y, s.z * s.z, s.x * s.y, s.x * s.z, s.y * s.z};
+    outlines[cell].longest = fmax(outlines[cell].longest, distance);
+    for (int i = 0; i < COUNT_OF(products); i++)
+        outlines[cell].tensor[i] += products[i] / vec_norm(s);
+}
+
+static void outline_cells(const Tiles *tiles, int32_t t, Outline *outlines)
+{
+    for (int64_t f = tiles->start[t].of[LIST_FACES]; f < tiles->start[t + 1].of[LIST_FACES]; f++) {
+        add_to_outline(outlines, tiles->face_cells[f].owner, tiles->face_area[f], vec_norm(tiles->face_offset[f]));
+        add_to_outline(outlines, tiles->face_cells[f].neighbour, tiles->face_area[f], vec_norm(tiles->face_offset[f]));
+    }
+    for (int64_t f = tiles->start[t].of[LIST_BOUNDARY]; f < tiles->start[t + 1].of[LIST_BOUNDARY]; f++)
+        add_to_outline(outlines, tiles->boundary_cell[f], tiles->boundary_area[f], 2 * tiles->boundary_distance[f]);
+}
+
+/* Appends a lower bound on the smallest eigenvalue: the reciprocal of the inverse's trace. A 2-D mesh has no faces
+ * across its plane, and that direction is given the others' total. */
+static void complete_shape(double m[SHAPE_PLANES], int flat_axis)
+{
+    if (flat_axis >= 0)
+        m[flat_axis] = m[0] + m[1] + m[2];
+    Vec x = {m[0], m[3], m[4]}, y = {m[3], m[1], m[5]}, z = {m[4], m[5], m[2]};
+    m[PLANE_LEAST_EIGENVALUE] =
+        vec_dot(x, vec_cross(y, z)) / (vec_cross(y, z).x + vec_cross(z, x).y + vec_cross(x, y).z);
+}
+
+static bool load_model_planes(Solver *solver, int32_t tile, const Tiles *tiles, int32_t t, TileSettings settings)
+{
+    SCOPED_POOL pool = {0};
+    const Fields *fields = &solver->engine.fields;
+    Staging lengths, shapes, sponge;
+    Outline outlines[TILE_CELLS] = {0};
+    TRY(stage_cells(&pool, solver, fields->cell_lengths, LENGTH_PLANES, tile, 1, &lengths) &&
+        stage_cells(&pool, solver, fields->cell_shape, SHAPE_PLANES, tile, 1, &shapes) &&
+        stage_cells(&pool, solver, fields->sponge_rate, 1, tile, 1, &sponge));
+    outline_cells(tiles, t, outlines);
+    for (int i = 0; i < TILE_CELLS; i++) {
+        double length[LENGTH_PLANES] = {1, 1}, shape[SHAPE_PLANES] = {1, 1, 1}, rate = 0;
+        if (i < solver->headers[tile].cells) {
+            int64_t row = tiles->start[t].of[LIST_CELLS] + i;
+            double volume = tiles->cell_size[row].volume,
+                   mean_width = settings.flat_axis < 0 ? cbrt(volume) : sqrt(volume);
+            length[PLANE_WALL_DISTANCE] = settings.wall_distance ? settings.wall_distance[row] : 0;
+            length[PLANE_FILTER_WIDTH] = has_nu_tilde(&solver->engine.model) ? outlines[i].longest : mean_width;
+            for (int part = 0; part < PLANE_LEAST_EIGENVALUE; part++)
+                shape[part] = 0.5 * outlines[i].tensor[part] / volume;
+            rate = settings.sponge_rate ? settings.sponge_rate[row] : 0;
+        }
+        complete_shape(shape, settings.flat_axis);
+        put(&lengths, i, TILE_CELLS, length, LENGTH_PLANES);
+        put(&shapes, i, TILE_CELLS, shape, SHAPE_PLANES);
+        put(&sponge, i, TILE_CELLS, &rate, 1);
+    }
+    return push(&lengths) && push(&shapes) && push(&sponge);
+}
+
+/* Lists a tile's face rows, in colour order as they come. Where it is allowed, that is only within groups of cells:
+ * a group stays in the first cache, and still no sum has to wait for the one before. */
+static void order_faces(const Tiles *tiles, int32_t t, bool by_group, int64_t *rows)
+{
+    enum { GROUP = 16 };
+    int64_t first = tiles->start[t].of[LIST_FACES], end = tiles->start[t + 1].of[LIST_FACES];
+    int next[TILE_CELLS / GROUP + 1] = {0};
+    const FaceCells *cells = tiles->face_cells;
+    for (int64_t row = first; row < end; row++)
+        next[smaller(cells[row].owner, cells[row].neighbour) / GROUP + 1]++;
+    for (int group = 0; group < TILE_CELLS / GROUP; group++)
+        next[group + 1] += next[group];
+    for (int64_t row = first; row < end; row++)
+        rows[by_group ? next[smaller(cells[row].owner, cells[row].neighbour) / GROUP]++ : row - first] = row;
+}
+
+static uint32_t scaled_slot(int32_t tile, const int32_t *halo_slots, int index)
+{
+    return SLOT_SCALE * (uint32_t)(index < TILE_CELLS ? tile * TILE_CELLS + index : halo_slots[index - TILE_CELLS]);
+}
+
+static uint16_t scaled_row(int index, bool padding)
+{
+    return (uint16_t)(ROW_SCALE * (index < TILE_CELLS && !padding ? index : TILE_CELLS + index % SPARE_ROWS));
+}
+
+/* See FaceSlots. `cells` are those of a run of tiles, and are changed. */
+static bool load_face_slots(Solver *solver, int32_t first_tile, int32_t tile_count, const int32_t *halo_slots,
+                            FaceCells *cells)
+{
+    SCOPED_POOL pool = {0};
+    const TileHeader *headers = solver->headers + first_tile;
+    int64_t count = headers[tile_count].first_face - headers->first_face;
+    FaceSlots *slots = NULL;
+    ALLOCATE(&pool, slots, count);
+    for (int32_t t = 0, face = 0; t < tile_count; halo_slots += headers[t++].halo) {
+        for (int i = 0; i < headers[t + 1].first_face - headers[t].first_face; i++, face++) {
+            FaceCells c = cells[face];
+            slots[face] = (FaceSlots){scaled_slot(first_tile + t, halo_slots, c.owner),
+                                      scaled_slot(first_tile + t, halo_slots, c.neighbour)};
+            cells[face] =
+                (FaceCells){scaled_row(c.owner, i >= headers[t].faces), scaled_row(c.neighbour, i >= headers[t].faces)};
+        }
+    }
+    return upload(solver, solver->engine.fields.face_slots + headers->first_face, slots, (size_t)count * sizeof *slots);
+}
+
+/* Faces that are added in sequence are turned so that the owner is the cell of their group. It is then in the first
+ * cache already, and only the neighbour has to be requested. */
+static bool is_turned(const Solver *solver, FaceCells cells)
+{
+    return solver->engine.backend->adds_in_sequence && cells.neighbour < cells.owner;
+}
+
+static bool load_face_vectors(Solver *solver, void *array, int64_t first, int64_t count, const int64_t *rows,
+                              const FaceCells *cells, const Vec *vectors)
+{
+    SCOPED_POOL pool = {0};
+    Staging staging;
+    TRY(stage(&pool, solver, array, 3 * first, 3 * count, &staging));
+    for (int64_t face = 0; face < count; face++)
+        put_vec(&staging, (int64_t)face_plane_index((uint64_t)face), FACE_BLOCK,
+                vec_scale(is_turned(solver, cells[rows[face]]) ? -1 : 1, vectors[rows[face]]));
+    return push(&staging);
+}
+
+static bool load_faces(Solver *solver, int32_t first_tile, const Tiles *tiles, const int32_t *halo_slots)
+{
+    SCOPED_POOL pool = {0};
+    const Fields *fields = &solver->engine.fields;
+    const TileHeader *headers = solver->headers + first_tile;
+    int64_t first = headers->first_face, count = headers[tiles->count].first_face - first, *rows = NULL;
+    FaceCells *cells = NULL;
+    uint8_t *colours = NULL;
+    ALLOCATE(&pool, rows, count);
+    ALLOCATE(&pool, cells, count);
+    ALLOCATE(&pool, colours, count);
+    for (int32_t t = 0; t < tiles->count; t++) {
+        order_faces(tiles, t, solver->engine.backend->adds_in_sequence, rows + headers[t].first_face - first);
+        for (int64_t face = headers[t].first_face + headers[t].faces; face < headers[t + 1].first_face; face++)
+            rows[face - first] = rows[face - first - 1];
+    }
+    for (int64_t face = 0; face < count; face++) {
+        FaceCells listed = tiles->face_cells[rows[face]];
+        cells[face] = is_turned(solver, listed) ? (FaceCells){listed.neighbour, listed.owner} : listed;
+        colours[face] = tiles->face_colour[rows[face]];
+    }
+    TRY(!fields->face_slots || load_face_slots(solver, first_tile, tiles->count, halo_slots, cells));
+    TRY(upload(solver, fields->face_cells + first, cells, (size_t)count * sizeof *cells));
+    if (fields->face_colour)
+        TRY(upload(solver, fields->face_colour + first, colours, (size_t)count));
+    if (fields->face_offset)
+        TRY(load_face_vectors(solver, fields->face_offset, first, count, rows, tiles->face_cells, tiles->face_offset));
+    return load_face_vectors(solver, fields->face_area, first, count, rows, tiles->face_cells, tiles->face_area);
+}
+
+static bool load_boundary(Solver *solver, int32_t first_tile, const Tiles *tiles, const BoundaryKind *kinds)
+{
+    SCOPED_POOL pool = {0};
+    TileHeader *headers = solver->headers + first_tile;
+    int64_t first = headers->first_boundary, count = headers[tiles->count].first_boundary - first;
+    BoundaryFace *faces = NULL;
+    Staging records;
+    ALLOCATE(&pool, faces, count);
+    TRY(stage(&pool, solver, solver->engine.fields.boundary, BOUNDARY_WIDTH * first, BOUNDARY_WIDTH * count, &records));
+    for (int32_t t = 0; t < tiles->count; t++) {
+        for (int64_t row = tiles->start[t].of[LIST_BOUNDARY]; row < tiles->start[t + 1].of[LIST_BOUNDARY]; row++) {
+            faces[row] = (BoundaryFace){tiles->boundary_cell[row], tiles->boundary_colour[row], (uint8_t)kinds[row]};
+            headers[t].boundary_colours = (int32_t)larger(headers[t].boundary_colours, faces[row].colour + 1);
+            const double record[BOUNDARY_WIDTH] = {VEC_PARTS(tiles->boundary_area[row]), tiles->boundary_distance[row]};
+            put(&records, BOUNDARY_WIDTH * row, 1, record, BOUNDARY_WIDTH);
+        }
+    }
+    return push(&records) &&
+           upload(solver, solver->engine.fields.boundary_faces + first, faces, (size_t)count * sizeof *faces);
+}
+
+bool solver_load_tiles(Solver *solver, int32_t first, const Tiles *tiles, TileSettings settings)
+{
+    const Fields *fields = &solver->engine.fields;
+    const TileHeader *headers = solver->headers + first;
+    size_t halo_bytes = (size_t)tiles->start[tiles->count].of[LIST_HALO] * sizeof *settings.halo_slots;
+    for (int32_t t = 0; t < tiles->count && (fields->cell_lengths || fields->cell_shape || fields->sponge_rate); t++)
+        TRY(load_model_planes(solver, first + t, tiles, t, settings));
+    return load_cells(solver, first, tiles) && load_faces(solver, first, tiles, settings.halo_slots) &&
+           load_boundary(solver, first, tiles, settings.kinds) &&
+           upload(solver, fields->halo_slot + headers->first_halo, settings.halo_slots, halo_bytes) &&
+           upload(solver, fields->tiles + first, headers, (size_t)tiles->count * sizeof *headers);
+}
