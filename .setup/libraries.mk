@@ -17,7 +17,10 @@ endif
 HDF5_LIBS ?= -lhdf5
 
 LIBRARY_CFLAGS := $(patsubst -I%,-isystem %,$(HDF5_CFLAGS))
-SOLVER_LIBS := $(HDF5_LIBS) -lmetis -lmuparser -linih $(if $(X86),-lmvec) -lm
+# GNU libiconv's header, which Spack and conda put first, renames iconv_open: the C library alone then does not do.
+ICONV_PROBE = '\043include <iconv.h>\nint main(void) { return !iconv_open("", ""); }\n'
+ICONV_LIBS ?= $(shell printf $(ICONV_PROBE) | $(CC) $(CPPFLAGS) $(LIBRARY_CFLAGS) -x c - $(LDFLAGS) -o /dev/null 2> /dev/null || echo -liconv)
+SOLVER_LIBS := $(HDF5_LIBS) -lmetis -lmuparser -linih $(ICONV_LIBS) $(if $(X86),-lmvec) -lm
 
 has_header = $(shell $(CC) $(CPPFLAGS) $2 -E -include $1 -x c /dev/null > /dev/null 2>&1 && echo yes)
 GMSH := $(call has_header,gmshc.h)

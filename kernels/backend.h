@@ -3,6 +3,7 @@
 
 #include "kernels/error.h"
 #include "kernels/fields.h"
+#include "kernels/forecast.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -54,11 +55,22 @@ typedef struct {
     Mailbox *mailboxes; /* MAX_QUEUED of them */
 } Engine;
 
+/* See kernels/forecast.h. */
+typedef struct {
+    bool (*open)(Engine *engine, const int64_t *faces, int64_t count);
+    /* Queues the upload of FORECAST_WIDTH terms for each face, or without terms empties the window's place. The steps
+     * that used that place before must have been collected. */
+    bool (*put)(Engine *engine, Window window, const double *terms);
+    /* Queues the setting of the faces for the coming step, or HALT_UNFORECAST. Does nothing unless opened. */
+    bool (*follow)(Engine *engine);
+} Forecaster;
+
 struct Backend {
     int queue_depth, batch_steps;
     /* Faces are added one after another, so they can be put in the order that suits the cache. */
     bool adds_in_sequence;
     const void *kernels;
+    const Forecaster *forecaster; /* NULL if the host never runs ahead */
 
     /* Sets engine->memory to `bytes` of zeros, and engine->mailboxes to `mailbox_bytes`. */
     bool (*open)(Engine *engine, size_t bytes, size_t mailbox_bytes);

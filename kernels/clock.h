@@ -11,9 +11,10 @@ enum { STAGES = 4 };
 
 typedef enum {
     HALT_NONE,
-    HALT_ARRIVED,  /* at stop_step or stop_time */
-    HALT_NEGATIVE, /* a stage gave a non-physical state; the step was not taken */
-    HALT_COLLAPSED /* the time step has shrunk to nothing */
+    HALT_ARRIVED,   /* at stop_step or stop_time */
+    HALT_NEGATIVE,  /* a stage gave a non-physical state; the step was not taken */
+    HALT_COLLAPSED, /* the time step has shrunk to nothing */
+    HALT_UNFORECAST /* the boundaries' values for the coming step are not on the device */
 } Halt;
 
 /* What a step finds out. Ranks combine it by maximum, which drops a NaN: hence the separate flags. */
@@ -51,13 +52,19 @@ typedef struct {
     Sampling sampling;
     int32_t halt; /* while set, the stepping kernels do nothing */
     int32_t failed_stage;
-    int32_t arrives; /* the coming step ends at stop_time */
+    int32_t forecast; /* boundaries that depend on time follow kernels/forecast.h; else the host has set them */
+    int32_t arrives;  /* the coming step ends at stop_time */
 } Clock;
+
+EVERYWHERE double clock_full_step(const Clock *clock)
+{
+    return clock->fixed_dt > 0 ? clock->fixed_dt : clock->cfl / clock->rate;
+}
 
 /* Sets the size of the coming step, or halts. */
 EVERYWHERE void clock_plan(Clock *clock)
 {
-    double dt = clock->fixed_dt > 0 ? clock->fixed_dt : clock->cfl / clock->rate;
+    double dt = clock_full_step(clock);
     double remaining = clock->stop_time - clock->time;
     /* The margin keeps rounding in the sum of the steps from leaving a sliver of a last one. */
     clock->arrives = remaining <= dt * (1 + 1e-6);

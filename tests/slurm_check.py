@@ -34,7 +34,7 @@ StateSaveLocation={folder}/state
 SlurmdSpoolDir={folder}/spool
 SlurmctldPidFile={folder}/slurmctld.pid
 SlurmdPidFile={folder}/slurmd.pid
-NodeName={host} NodeAddr=127.0.0.1 CPUs=4 RealMemory=70000
+NodeName={host} NodeAddr=127.0.0.1 CPUs=16 RealMemory=70000
 PartitionName=all Nodes=ALL Default=YES State=UP
 """
 

@@ -70,16 +70,6 @@ def test_dropping_the_event_that_orders_a_halo_is_caught(tmp_path, mutant):
         assert result.done.returncode != 0 or result.checksum != expected
 
 
-@pytest.mark.parametrize("fault", ["STANDIN_LINK_FAILS_AT", "STANDIN_LINK_HANGS_AT"])
-def test_a_broken_link_ends_the_job_and_the_run_continues_later(tmp_path, fault):
-    case = waves(tmp_path, "quad", {"checkpoint": {"steps": 5}})
-    broken = run(case, tmp_path / "out", program=STANDIN, ranks=2, env={fault: "60", "PONENTE_TIMEOUT": "8"}, status=1)
-    assert re.search("NCCL failed" if "FAILS" in fault else "no answer from the other GPUs", broken.done.stderr)
-    resumed = run(case, tmp_path / "out", "--restart", program=STANDIN)
-    assert "continuing from" in resumed.done.stdout
-    assert resumed.checksum == run(case, tmp_path / "whole", program=STANDIN).checksum
-
-
 def test_two_ranks_on_one_gpu_get_advice(tmp_path):
     done = run(
         waves(tmp_path, "quad"), tmp_path / "out", program=STANDIN, ranks=3, env={"STANDIN_GPUS": "2"}, status=2

@@ -5,6 +5,7 @@ STANDIN_FLAGS = -std=gnu++17 -O2 -g1 -isystem tests/standin/include $(WARNINGS)
 # -fsanitize=thread is only for its hooks on loads and stores: see tests/standin/threads.cpp.
 AS_CUDA = $(CXX) -x c++ $(STANDIN_FLAGS) -D__CUDACC__ -include cuda_runtime.h -Wno-missing-field-initializers \
           -fsanitize=thread --param tsan-instrument-func-entry-exit=0 -fno-threadsafe-statics
+STANDIN_LIBS = $(SOLVER_LIBS) -lstdc++ -Wl,--wrap=getenv
 STANDIN_HEADERS := $(shell find tests/standin/include -type f)
 
 STANDIN_RUNTIME = $(patsubst tests/%.cpp,$(CHECKS)/%.o,$(wildcard tests/standin/*.cpp))
@@ -24,7 +25,7 @@ $(CHECKS)/cuda/backend.o: kernels/cuda/backend.cu $(STANDIN_HEADERS) $(SETTINGS)
 	$(call compile,$(AS_CUDA) -I.,for the stand-in)
 
 $(CHECKS)/ponente-standin: $(STANDIN_OBJECTS)
-	$(call link,$(SOLVER_LIBS) -lstdc++)
+	$(call link,$(STANDIN_LIBS))
 
 $(CHECKS)/misuse.o: tests/standin/misuse.cu $(STANDIN_HEADERS) $(SETTINGS)
 	$(call compile,$(AS_CUDA))
@@ -56,7 +57,7 @@ $(CHECKS)/$1/$2: $2 tests/tests.mk
 $(CHECKS)/$1/mutant.o: $(if $(filter $2,$4),$(CHECKS)/$1/)$4 $(CHECKS)/$1/$2 $6
 	$$(call compile,$5 -iquote $(CHECKS)/$1 -I.,for mutant $1)
 $(CHECKS)/mutant-$1: $(CHECKS)/$1/mutant.o $(filter-out $6,$(STANDIN_OBJECTS))
-	$$(call link,$$(SOLVER_LIBS) -lstdc++)
+	$$(call link,$$(STANDIN_LIBS))
 endef
 $(eval $(call mutant,no-barrier,kernels/cuda/tile.cuh,/between colours/d,kernels/cuda/kernels.cu,$$(AS_CUDA) -DSCALAR_BITS=64,$(CHECKS)/cuda/kernels-64.o))
 $(eval $(call mutant,no-upload,host/solver/load.c,s/ && push(&matrices)//,host/solver/load.c,$$(CC) $$(C_FLAGS),$(call objects,host/solver/load.c)))

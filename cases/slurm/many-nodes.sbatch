@@ -5,10 +5,15 @@
 #SBATCH --nodes=2
 #SBATCH --ntasks-per-node=4
 #SBATCH --gpus-per-node=4
+#SBATCH --cpus-per-task=4
+#SBATCH --mem-per-cpu=4G
 #SBATCH --time=12:00:00
 #SBATCH --signal=USR1@600
 #SBATCH --requeue
 #SBATCH --open-mode=append
+
+# A rank needs cores for NCCL's proxy and for start-up. Some Slurm versions do not pass them on to srun.
+export SRUN_CPUS_PER_TASK=$SLURM_CPUS_PER_TASK
 
 # Not --gpus-per-task, which hides a rank's neighbours from NVLink.
 # --wait ends the step if one rank dies and leaves the others waiting.

@@ -4,7 +4,9 @@
 #SBATCH --job-name=ponente
 #SBATCH --ntasks=1
 #SBATCH --gpus-per-node=1
+#SBATCH --cpus-per-task=4
+#SBATCH --mem-per-cpu=4G
 #SBATCH --time=04:00:00
 #SBATCH --signal=USR1@300
 
-srun ponente run "$@" --restart
+srun --cpus-per-task="$SLURM_CPUS_PER_TASK" ponente run "$@" --restart

@@ -5,8 +5,11 @@
 #SBATCH --nodes=2
 #SBATCH --ntasks-per-node=4
 #SBATCH --gpus-per-node=4
+#SBATCH --cpus-per-task=4
+#SBATCH --mem-per-cpu=4G
 #SBATCH --time=01:00:00
 set -e
+export SRUN_CPUS_PER_TASK=$SLURM_CPUS_PER_TASK
 folder=scaling-$SLURM_JOB_ID
 mkdir -p "$folder"
 for ((ranks = 1; ranks <= SLURM_NTASKS; ranks *= 2)); do

@@ -3,7 +3,7 @@
 
 #include "host/base/text.h"
 #include "host/commands/commands.h"
-#include "host/mesh/prepare.h"
+#include "host/prepare/prepare.h"
 
 #include <string.h>
 #include <unistd.h>

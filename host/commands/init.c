@@ -3,7 +3,7 @@
 #include "host/base/text.h"
 #include "host/commands/commands.h"
 #include "host/mesh/mesh_file.h"
-#include "host/mesh/prepare.h"
+#include "host/prepare/prepare.h"
 #include "host/ranks/ranks.h"
 
 #include <string.h>

@@ -1,7 +1,7 @@
 /* `ponente selftest`: every rank runs a small case alone, on the CPU and on its device, and then all run it together.
  */
 #include "host/commands/commands.h"
-#include "host/mesh/prepare.h"
+#include "host/prepare/prepare.h"
 #include "host/simulation/simulation.h"
 
 #include <unistd.h>

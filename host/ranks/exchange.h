@@ -7,5 +7,5 @@
 bool exchange_open_mpi(Pool *pool, const Share *share, Exchange **exchange);
 bool exchange_open_nccl(Pool *pool, const Share *share, Exchange **exchange);
 
-/* Does nothing if NCCL was not opened. After a failure that the other ranks do not know of, it must be aborted. */
-bool exchange_close_nccl(bool abort);
+/* Does nothing if NCCL was not opened. `sound` is from ranks_are_sound(). */
+bool exchange_close_nccl(bool sound);

@@ -1,4 +1,4 @@
-/* Halos and reductions between GPUs. One communicator on one stream, non-blocking so that it can always be aborted. */
+/* Halos and reductions between GPUs. One communicator on one stream, non-blocking so that no wait is for ever. */
 #include "host/base/text.h"
 #include "host/ranks/exchange.h"
 #include "host/ranks/ranks.h"
@@ -14,7 +14,12 @@ typedef struct {
     const Share *share;
 } NcclExchange;
 
+#if defined(NCCL_VERSION_CODE) && NCCL_VERSION_CODE < 21801
+#error "Ponente needs NCCL 2.18.1 or later. Set NCCL_HOME to a newer one"
+#endif
+
 static ncclComm_t communicator;
+static double patience; /* in seconds */
 
 static bool nccl_succeeded(ncclResult_t result, const char *call)
 {
@@ -28,8 +33,6 @@ static bool nccl_succeeded(ncclResult_t result, const char *call)
 /* NCCL does not always notice a peer that has frozen. */
 static bool check(double seconds_waited, ncclResult_t *state)
 {
-    const char *setting = getenv("PONENTE_TIMEOUT");
-    double patience = setting ? strtod(setting, NULL) : 600;
     NCCL_TRY(ncclCommGetAsyncError(communicator, state));
     TRY(nccl_succeeded(*state, "a transfer"));
     return patience <= 0 || seconds_waited < patience ||
@@ -83,6 +86,9 @@ static bool nccl_reduce(Exchange *exchange, Reduction reduction, double *values,
 
 static bool connect_ranks(void)
 {
+    /* Read beforehand: while NCCL starts, its own thread changes the environment. */
+    const char *setting = getenv("PONENTE_TIMEOUT");
+    patience = setting ? strtod(setting, NULL) : 600;
     ncclUniqueId id = {0};
     ncclConfig_t configuration = NCCL_CONFIG_INITIALIZER;
     configuration.blocking = 0;
@@ -100,12 +106,15 @@ bool exchange_open_nccl(Pool *pool, const Share *share, Exchange **exchange)
     return communicator || connect_ranks();
 }
 
-bool exchange_close_nccl(bool abort)
+bool exchange_close_nccl(bool sound)
 {
     if (!communicator)
         return true;
-    if (abort)
-        return ncclCommAbort(communicator) == ncclSuccess; /* the error that led here is the one to report */
+    /* Even ncclCommAbort() would wait for ever on the step's graph. An unshared error ends the job by MPI_Abort(). */
+    if (!sound) {
+        last_error()->shared = false;
+        return false;
+    }
     NCCL_TRY(ncclCommFinalize(communicator));
     TRY(settle());
     NCCL_TRY(ncclCommDestroy(communicator));
@@ -124,9 +133,9 @@ bool exchange_open_nccl(Pool *pool, const Share *share, Exchange **exchange)
         FAIL(STATUS_SYSTEM, "this build has no NCCL, so it can use only one GPU. Build again with NCCL_HOME set"));
 }
 
-bool exchange_close_nccl(bool abort)
+bool exchange_close_nccl(bool sound)
 {
-    (void)abort;
+    (void)sound;
     return true;
 }
 

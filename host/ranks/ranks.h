@@ -25,6 +25,13 @@ bool ranks_start(void);
  * not shared aborts the job, since the others may be waiting for this one. */
 int ranks_finish(bool succeeded);
 
+/* False after a fault of the machine, or an error that the ranks have not shared. A GPU may then be waiting for ever,
+ * and so would anything that tidied it up. */
+static inline bool ranks_are_sound(bool succeeded)
+{
+    return succeeded || (last_error()->shared && last_error()->status != STATUS_SYSTEM);
+}
+
 bool mpi_succeeded(int code, const char *call);
 #define MPI_TRY(call) TRY(mpi_succeeded(call, #call))
 

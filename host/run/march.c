@@ -30,7 +30,7 @@ static int64_t next_event_step(const Run *run)
     const Case *setup = &run->sim.setup;
     int64_t step = run_clock(run)->step;
     const int64_t periods[] = {setup->output.snapshot_steps, setup->output.slice_steps, setup->checkpoint.steps,
-                               setup->time.window, simulation_has_unsteady_boundaries(&run->sim)};
+                               setup->time.window};
     int64_t next = setup->time.steps;
     for (int i = 0; i < COUNT_OF(periods); i++)
         next = smaller(next, next_multiple(step, periods[i]));
@@ -110,7 +110,7 @@ static bool advance(Run *run, bool *checkpoint_due)
         }
         if (!queued)
             return true;
-        TRY(run_collect(run));
+        TRY(run_collect(run) && forecast_extend(&run->sim, &run->forecast));
         if (run->measured_step == clock->step && row_is_due(run))
             TRY(write_regular_row(run));
         run->batch_seconds = fmax(wall_seconds() - began, 0.9 * run->batch_seconds);
@@ -179,16 +179,14 @@ static bool recover(Run *run)
 bool run_march(Run *run)
 {
     /* The first row shows the size of the first step. */
-    TRY(solver_set_stop(run->sim.solver, next_event_step(run), next_event_time(run)) && handle_events(run, false));
+    TRY(solver_set_stop(run->sim.solver, next_event_step(run), next_event_time(run), false) &&
+        handle_events(run, false));
     run->first_step = run_clock(run)->step;
     run->first_time = run_clock(run)->time;
     run->loop_began = run->checkpoint_at = run->progress_at = wall_seconds();
     while (!run_is_complete(run) && !run->stop_reason) {
         bool checkpoint_due = false;
-        TRY(solver_set_stop(run->sim.solver, next_event_step(run), next_event_time(run)));
-        /* Held at their values in the middle of the step, which keeps the second order. */
-        if (simulation_has_unsteady_boundaries(&run->sim))
-            TRY(simulation_set_boundaries(&run->sim, run_clock(run)->time + run_clock(run)->dt / 2, false));
+        TRY(forecast_set_stop(&run->sim, &run->forecast, next_event_step(run), next_event_time(run)));
         TRY(advance(run, &checkpoint_due) && recover(run));
         run->loop_seconds = wall_seconds() - run->loop_began;
         TRY(handle_events(run, checkpoint_due));

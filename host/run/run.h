@@ -5,6 +5,7 @@
 #include "host/output/extracts.h"
 #include "host/output/monitors.h"
 #include "host/output/snapshots.h"
+#include "host/run/forecast.h"
 
 typedef struct {
     Simulation sim;
@@ -13,6 +14,7 @@ typedef struct {
     Monitors monitors;
     Series snapshots;
     Slices slices;
+    Forecast forecast;
     Record record;
     bool restarted;
     int64_t measured_step, checkpoint_step; /* the latest of each, or -1 */

@@ -1,7 +1,7 @@
 #include "host/simulation/simulation.h"
 
 #include "host/base/hash.h"
-#include "host/mesh/prepare.h"
+#include "host/prepare/prepare.h"
 
 #include <limits.h>
 #include <strings.h>
@@ -152,9 +152,7 @@ Clock simulation_first_clock(const Simulation *sim)
 
 void simulation_close(Simulation *sim, bool succeeded)
 {
-    /* After a failure that the ranks have not shared, a GPU may be waiting for them, and freeing its memory would too.
-     */
-    if (succeeded || last_error()->shared || !sim->device.is_gpu)
+    if (ranks_are_sound(succeeded) || !sim->device.is_gpu)
         solver_destroy(sim->solver);
     mesh_close(&sim->mesh);
     case_free(&sim->setup);

@@ -28,8 +28,9 @@ bool solver_start(Solver *solver, const Clock *clock)
     return download_clock(solver);
 }
 
-bool solver_set_stop(Solver *solver, int64_t step, double time)
+bool solver_set_stop(Solver *solver, int64_t step, double time, bool forecast)
 {
+    solver->clock.forecast = forecast;
     solver->clock.stop_step = step;
     solver->clock.stop_time = time;
     clock_plan(&solver->clock);

@@ -46,6 +46,11 @@ bool solver_load_tiles(Solver *solver, int32_t first, const Tiles *tiles, TileSe
 /* Sets the given state of `count` of this rank's boundary faces. A wall takes its velocity and temperature from it. */
 bool solver_put_given(Solver *solver, int64_t first, int64_t count, const State *given);
 
+/* For a back end with a Forecaster. The terms are of the values of given_record(). */
+void given_record(const Model *model, State given, double record[PRIMITIVE_WIDTH]);
+bool solver_open_forecast(Solver *solver, const int64_t *faces, int64_t count);
+bool solver_put_forecast(Solver *solver, Window window, const double *terms);
+
 /* Arrays hold the cells of the tiles one after another, with no gaps. */
 bool solver_put_cells(Solver *solver, int32_t first, int32_t count, const Conserved *cells);
 bool solver_get_cells(Solver *solver, int32_t first, int32_t count, Conserved *cells);
@@ -62,8 +67,8 @@ bool solver_start(Solver *solver, const Clock *clock);
 /* The clock as last collected. */
 const Clock *solver_clock(const Solver *solver);
 
-/* Lets the solver run until this step or time. Nothing may be queued. */
-bool solver_set_stop(Solver *solver, int64_t step, double time);
+/* Lets the solver run until this step or time. Nothing may be queued. See Clock for `forecast`. */
+bool solver_set_stop(Solver *solver, int64_t step, double time, bool forecast);
 
 /* `block` stays valid until the next batch is queued. */
 typedef struct {

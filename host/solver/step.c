@@ -42,6 +42,8 @@ static bool queue_means(Solver *solver)
 
 bool step_queue(Solver *solver, bool guarded)
 {
+    const Forecaster *forecaster = solver->engine.backend->forecaster;
+    TRY(!forecaster || forecaster->follow(&solver->engine));
     for (int stage = 0; stage < STAGES; stage++)
         TRY(queue_stage(solver, (Sweep){.stage = stage,
                                         .fraction = FRACTIONS[stage],

@@ -1,23 +1,40 @@
 /* Puts and gets what changes during a run: the state, the boundary values and the means. */
 #include "host/solver/staging.h"
 
+#include <string.h>
+
+void given_record(const Model *model, State given, double record[PRIMITIVE_WIDTH])
+{
+    const double values[PRIMITIVE_WIDTH] = {given.density,
+                                            VEC_PARTS(given.velocity),
+                                            given.pressure - model->base_pressure,
+                                            sqrt(model->gas.gamma * given.pressure / given.density),
+                                            0,
+                                            given.nu_tilde};
+    memcpy(record, values, sizeof values);
+}
+
 bool solver_put_given(Solver *solver, int64_t first, int64_t count, const State *given)
 {
     SCOPED_POOL pool = {0};
-    const Model *model = &solver->engine.model;
     Staging records;
     TRY(stage(&pool, solver, solver->engine.fields.given, PRIMITIVE_WIDTH * first, PRIMITIVE_WIDTH * count, &records));
     for (int64_t face = 0; face < count; face++) {
-        State q = given[face];
-        const double record[PRIMITIVE_WIDTH] = {q.density,
-                                                VEC_PARTS(q.velocity),
-                                                q.pressure - model->base_pressure,
-                                                sqrt(model->gas.gamma * q.pressure / q.density),
-                                                0,
-                                                q.nu_tilde};
+        double record[PRIMITIVE_WIDTH];
+        given_record(&solver->engine.model, given[face], record);
         put(&records, PRIMITIVE_WIDTH * face, 1, record, PRIMITIVE_WIDTH);
     }
     return push(&records);
+}
+
+bool solver_open_forecast(Solver *solver, const int64_t *faces, int64_t count)
+{
+    return solver->engine.backend->forecaster->open(&solver->engine, faces, count);
+}
+
+bool solver_put_forecast(Solver *solver, Window window, const double *terms)
+{
+    return solver->engine.backend->forecaster->put(&solver->engine, window, terms);
 }
 
 bool solver_put_cells(Solver *solver, int32_t first, int32_t count, const Conserved *cells)

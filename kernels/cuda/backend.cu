@@ -1,72 +1,11 @@
 /* The CUDA back end: one stream for kernels, one for everything that involves other ranks, and a graph of the step. */
-#include "kernels/backend.h"
-#include "kernels/cuda/launch.cuh"
+#include "kernels/cuda/forecast.cuh"
+#include "kernels/cuda/gpu.cuh"
+#include "kernels/cuda/small_kernels.cuh"
 
-#include <chrono>
 #include <cub/device/device_reduce.cuh>
-#include <nvtx3/nvToolsExt.h>
-#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
-
-enum { THREADS = 256 }; /* of the blocks that are not tiles */
-
-typedef struct {
-    cudaStream_t compute, network;
-    cudaEvent_t forked, joined, idle, posted[MAX_QUEUED];
-    bool network_busy;
-    cudaGraphExec_t step;
-    void *reduction_scratch;
-    size_t reduction_bytes;
-} Gpu;
-
-static Gpu *gpu_of(const Engine *engine)
-{
-    return (Gpu *)engine->device;
-}
-
-/* A named span on an Nsight timeline. */
-struct Range {
-    explicit Range(const char *name)
-    {
-        nvtxRangePushA(name);
-    }
-    ~Range()
-    {
-        nvtxRangePop();
-    }
-};
-
-/* Polls, because after a network failure a blocking wait might never return. */
-static bool wait_for(Engine *engine, cudaEvent_t event)
-{
-    Range range("wait for the device");
-    const auto start = std::chrono::steady_clock::now();
-    cudaError_t result = cudaSuccess;
-    while ((result = cudaEventQuery(event)) == cudaErrorNotReady) {
-        std::chrono::duration<double> waited = std::chrono::steady_clock::now() - start;
-        TRY(!engine->exchange || engine->exchange->healthy(engine->exchange, waited.count()));
-        sched_yield();
-    }
-    return cuda_succeeded(result, "a kernel or a copy");
-}
-
-static bool wait_until_idle(Engine *engine)
-{
-    Gpu *gpu = gpu_of(engine);
-    CUDA_TRY(cudaEventRecord(gpu->idle, gpu->compute));
-    return wait_for(engine, gpu->idle);
-}
-
-static bool copy_and_wait(Engine *engine, void *to, const void *from, size_t bytes, cudaMemcpyKind kind)
-{
-    if (bytes == 0)
-        return true;
-    /* A copy of pageable memory may block, so nothing that could hang may be ahead of it. */
-    TRY(wait_until_idle(engine));
-    CUDA_TRY(cudaMemcpyAsync(to, from, bytes, kind, gpu_of(engine)->compute));
-    return wait_until_idle(engine);
-}
 
 static bool gpu_upload(Engine *engine, void *to, const void *from, size_t bytes)
 {
@@ -94,6 +33,21 @@ static bool reduce_tiles(Engine *engine, Reduction reduction, const double *valu
     else
         CUDA_TRY(cub::DeviceReduce::Max(gpu->reduction_scratch, *bytes, values, result, count, gpu->compute));
     return true;
+}
+
+/* CUB's kernels have no names that we could load them by, so they run once on zeros. */
+static bool prepare_reductions(Engine *engine)
+{
+    Gpu *gpu = gpu_of(engine);
+    double *zeros = (double *)engine->memory, *result = zeros + engine->tile_count + 1;
+    size_t for_sum = 0, for_maximum = 0;
+    TRY(reduce_tiles(engine, REDUCE_SUM, NULL, NULL, &for_sum) &&
+        reduce_tiles(engine, REDUCE_MAXIMUM, NULL, NULL, &for_maximum));
+    gpu->reduction_bytes = for_sum > for_maximum ? for_sum : for_maximum;
+    CUDA_TRY(cudaMalloc(&gpu->reduction_scratch, gpu->reduction_bytes));
+    return gpu_clear(engine, zeros, (engine->tile_count + 1) * sizeof *zeros) &&
+           reduce_tiles(engine, REDUCE_SUM, zeros, result, &for_sum) &&
+           reduce_tiles(engine, REDUCE_MAXIMUM, zeros, result, &for_maximum);
 }
 
 static bool create_streams(Gpu *gpu)
@@ -128,12 +82,8 @@ static bool gpu_open(Engine *engine, size_t bytes, size_t mailbox_bytes)
                     (double)bytes / 1e9, (double)available / 1e9, (double)total / 1e9);
     CUDA_TRY(allocated);
     CUDA_TRY(cudaMallocHost((void **)&engine->mailboxes, mailbox_bytes));
-    size_t for_sum = 0, for_maximum = 0;
-    TRY(reduce_tiles(engine, REDUCE_SUM, NULL, NULL, &for_sum) &&
-        reduce_tiles(engine, REDUCE_MAXIMUM, NULL, NULL, &for_maximum));
-    gpu->reduction_bytes = for_sum > for_maximum ? for_sum : for_maximum;
-    CUDA_TRY(cudaMalloc(&gpu->reduction_scratch, gpu->reduction_bytes));
-    return gpu_clear(engine, engine->memory, bytes);
+    return prepare_reductions(engine) && load_kernels(pack_kernel, triad_kernel, clock_kernel, forecast_kernel) &&
+           gpu_clear(engine, engine->memory, bytes) && wait_until_idle(engine);
 }
 
 static void warn_unless(cudaError_t result)
@@ -151,6 +101,8 @@ static void gpu_close(Engine *engine)
         warn_unless(cudaGraphExecDestroy(gpu->step));
     warn_unless(cudaFree(engine->memory));
     warn_unless(cudaFree(gpu->reduction_scratch));
+    warn_unless(cudaFree(gpu->ring.on_device));
+    warn_unless(cudaFreeHost(gpu->ring.pinned));
     warn_unless(cudaFreeHost(engine->mailboxes));
     for (cudaEvent_t event : {gpu->forked, gpu->joined, gpu->idle, gpu->posted[0], gpu->posted[1]})
         if (event)
@@ -189,15 +141,6 @@ static bool gpu_await_halo(Engine *engine)
     return true;
 }
 
-/* Moves 32-bit words, so it serves both precisions. */
-static __global__ void pack_kernel(uint32_t *outgoing, const uint32_t *records, const int32_t *slots, int record_words,
-                                   int64_t words)
-{
-    int64_t word = (int64_t)blockIdx.x * blockDim.x + threadIdx.x;
-    if (word < words)
-        outgoing[word] = records[(int64_t)slots[word / record_words] * record_words + word % record_words];
-}
-
 static bool pack(const Engine *engine, cudaStream_t stream, void *to, const void *records, const int32_t *slots,
                  int32_t count, int width)
 {
@@ -210,13 +153,6 @@ static bool pack(const Engine *engine, cudaStream_t stream, void *to, const void
 static bool gpu_gather(Engine *engine, void *to, const void *records, const int32_t *slots, int32_t count, int width)
 {
     return pack(engine, gpu_of(engine)->compute, to, records, slots, count, width);
-}
-
-static __global__ void triad_kernel(double *arrays, int64_t length)
-{
-    int64_t i = (int64_t)blockIdx.x * blockDim.x + threadIdx.x;
-    if (i < length)
-        arrays[i] = arrays[length + i] + 3 * arrays[2 * length + i];
 }
 
 static bool gpu_triad(Engine *engine, double *arrays, int64_t length)
@@ -234,11 +170,6 @@ static bool gpu_send_halo(Engine *engine, void *records, int width)
         pack(engine, gpu->network, fields->outgoing, records, fields->sent_slots, engine->sent_count, width));
     return engine->exchange->start(engine->exchange, engine->fields.outgoing, ghost_records(engine, records, width),
                                    bytes, gpu->network);
-}
-
-static __global__ void clock_kernel(Clock *clock, bool advance)
-{
-    clock_close_step(clock, advance);
 }
 
 static bool gpu_close_step(Engine *engine, bool advance)
@@ -279,7 +210,10 @@ static bool gpu_repeat(Engine *engine, bool (*queue)(void *), void *context)
 {
     Range range("step");
     Gpu *gpu = gpu_of(engine);
-    if (!engine->graphs)
+    /* NCCL connects when a peer, or a size of message, is first used, which must not be within a capture. */
+    bool replays = engine->graphs && gpu->has_run_once;
+    gpu->has_run_once = true;
+    if (!replays)
         return queue(context);
     TRY(gpu->step || capture_step(engine, queue, context));
     CUDA_TRY(cudaGraphLaunch(gpu->step, gpu->compute));
@@ -309,6 +243,7 @@ const Backend *backend_cuda(void)
     static Backend backend;
     backend.queue_depth = MAX_QUEUED;
     backend.batch_steps = 10;
+    backend.forecaster = &FORECASTER;
     backend.open = gpu_open;
     backend.close = gpu_close;
     backend.upload = gpu_upload;

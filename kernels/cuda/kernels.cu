@@ -62,7 +62,8 @@ bool PASTE(cuda_prepare, SCALAR_BITS)(const Model *model)
     CUDA_TRY(cudaFuncSetAttribute(gradient_kernel_for(variant), limit, (int)gradient_shared_bytes(variant.transport)));
     CUDA_TRY(cudaFuncSetAttribute(flux_kernel_for(variant), limit, (int)flux_shared_bytes(variant)));
     CUDA_TRY(cudaFuncSetAttribute(guarded_flux_kernel, limit, (int)flux_shared_bytes(variant)));
-    return true;
+    return load_kernels(gradient_kernel_for(variant), flux_kernel_for(variant), guarded_flux_kernel, primitives_kernel,
+                        means_kernel, measure_kernel);
 }
 
 bool PASTE(cuda_sweep, SCALAR_BITS)(const void *untyped_fields, const Model *model, Sweep sweep, cudaStream_t stream)

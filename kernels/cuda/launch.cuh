@@ -26,6 +26,13 @@ static bool launch(void (*kernel)(Parameters...), int64_t blocks, int threads, s
     return true;
 }
 
+/* CUDA loads a kernel when it is first named. If that waited for a running NCCL kernel, ranks could deadlock. */
+template <typename... Kernels> static bool load_kernels(Kernels... kernels)
+{
+    cudaFuncAttributes attributes;
+    return (cuda_succeeded(cudaFuncGetAttributes(&attributes, kernels), "loading a kernel") && ...);
+}
+
 /* `fields` is a Fields. Prepare once, before any sweep or capture. */
 bool cuda_prepare_64(const Model *model);
 bool cuda_prepare_32(const Model *model);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/base/lists.h"
-#include "kernels/vec.h"
+#include "host/format/tiles.h"
 #include "meshprep/readers/scanner.h"
 
 typedef struct {

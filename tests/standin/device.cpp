@@ -21,7 +21,7 @@ void standin::violation(const char *format, ...)
 
 long standin::setting(const char *variable, long otherwise)
 {
-    const char *text = getenv(variable);
+    const char *text = secure_getenv(variable); /* which is not watched: see nccl.cpp */
     return text ? strtol(text, nullptr, 10) : otherwise;
 }
 
@@ -47,7 +47,8 @@ const char *cudaGetErrorString(cudaError_t error)
                                         "not ready",
                                         "not permitted during capture",
                                         "the capture has unjoined work",
-                                        "a dependency crosses the capture's boundary"};
+                                        "a dependency crosses the capture's boundary",
+                                        "an illegal memory access was encountered"};
     return texts[error];
 }
 

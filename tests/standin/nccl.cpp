@@ -7,6 +7,8 @@
 
 #include <algorithm>
 #include <cstring>
+#include <map>
+#include <unistd.h>
 #include <vector>
 
 using namespace standin;
@@ -17,7 +19,9 @@ struct Communicator {
     bool blocking;
     long operations = 0;
     ncclResult_t state = ncclSuccess;
-    std::function<void()> in_progress; /* a non-blocking call takes effect only once it is polled */
+    std::function<void()> in_progress;                     /* a non-blocking call takes effect only once it is polled */
+    std::shared_ptr<void> token = std::make_shared<int>(); /* graphs that use the communicator hold a copy */
+    std::map<int, size_t> connected = {};                  /* the largest message so far, by peer */
 };
 
 namespace
@@ -35,7 +39,28 @@ struct Message {
 std::vector<Message> group;
 Communicator *group_communicator;
 cudaStream_t group_stream;
-bool in_group;
+bool in_group, initialising;
+constexpr int EVERYONE = -1;
+
+/* NCCL connects at first use, and larger messages take more channels. */
+void use_link(Communicator *communicator, int peer, size_t bytes)
+{
+    size_t &connected = communicator->connected[peer];
+    if (is_capturing() && bytes > connected)
+        violation("NCCL had to connect to a peer during a capture");
+    if (is_capturing())
+        keep_in_graph(communicator->token);
+    connected = std::max(connected, bytes);
+}
+
+/* As in NCCL, which waits until every graph that captured the communicator is destroyed. */
+ncclResult_t release(Communicator *communicator)
+{
+    while (communicator->token.use_count() > 1)
+        sleep(1);
+    delete communicator;
+    return ncclSuccess;
+}
 
 void check(int code)
 {
@@ -147,12 +172,21 @@ ncclResult_t add_message(Message message, ncclDataType_t type, Communicator *com
         violation("sends and receives must be in one group, on one stream");
     if (!is_device_memory(message.buffer, message.bytes) || message.peer < 0 || message.peer >= communicator->size)
         return ncclInvalidUsage;
+    use_link(communicator, message.peer, message.bytes);
     group.push_back(message);
     group_communicator = communicator;
     group_stream = stream;
     return ncclSuccess;
 }
 } // namespace
+
+/* Linked with --wrap=getenv. While NCCL initialises, its thread and its plugins call setenv(). */
+extern "C" char *__wrap_getenv(const char *name) // NOLINT(bugprone-reserved-identifier)
+{
+    if (initialising)
+        violation("getenv(\"%s\") was called while NCCL was initialising", name);
+    return secure_getenv(name);
+}
 
 const char *ncclGetErrorString(ncclResult_t result)
 {
@@ -178,7 +212,9 @@ ncclResult_t ncclCommInitRankConfig(ncclComm_t *created, int ranks, ncclUniqueId
     int device = current_device();
     std::vector<int> devices(ranks);
     check(MPI_Allgather(&device, 1, MPI_INT, devices.data(), 1, MPI_INT, communicator->mpi));
-    return std::count(devices.begin(), devices.end(), device) > 1 ? ncclInvalidUsage : submit(communicator, [] {});
+    initialising = true;
+    return std::count(devices.begin(), devices.end(), device) > 1 ? ncclInvalidUsage
+                                                                  : submit(communicator, [] { initialising = false; });
 }
 
 ncclResult_t ncclCommGetAsyncError(ncclComm_t communicator, ncclResult_t *state)
@@ -199,13 +235,12 @@ ncclResult_t ncclCommFinalize(ncclComm_t communicator)
 ncclResult_t ncclCommDestroy(ncclComm_t communicator)
 {
     check(MPI_Comm_free(&communicator->mpi));
-    return ncclCommAbort(communicator);
+    return release(communicator);
 }
 
 ncclResult_t ncclCommAbort(ncclComm_t communicator)
 {
-    delete communicator;
-    return ncclSuccess;
+    return release(communicator);
 }
 
 ncclResult_t ncclGroupStart()
@@ -221,7 +256,7 @@ ncclResult_t ncclGroupEnd()
     if (group.empty())
         return ncclSuccess;
     return submit(group_communicator, [transfer = Transfer{group_communicator, group, {}}, stream = group_stream] {
-        enqueue(stream, transfer);
+        enqueue(stream, transfer, true);
     });
 }
 
@@ -243,8 +278,10 @@ ncclResult_t ncclAllReduce(const void *in, void *out, size_t count, ncclDataType
     if (type != ncclDouble || !is_device_memory(in, count * sizeof(double)) ||
         !is_device_memory(out, count * sizeof(double)))
         return ncclInvalidUsage;
+    use_link(communicator, EVERYONE, count * sizeof(double));
     return submit(communicator, [=] {
         enqueue(stream,
-                Reduction{communicator, operation, (const double *)in, (double *)out, count, {}, MPI_REQUEST_NULL});
+                Reduction{communicator, operation, (const double *)in, (double *)out, count, {}, MPI_REQUEST_NULL},
+                true);
     });
 }

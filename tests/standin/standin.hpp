@@ -5,6 +5,7 @@
 #include <cuda_runtime.h>
 
 #include <functional>
+#include <memory>
 #include <random>
 
 namespace standin
@@ -26,8 +27,18 @@ struct DeviceAccess {
 
 /* Called until it returns true. Each run of a graph gets a fresh copy. */
 using Work = std::function<bool()>;
-cudaError_t enqueue(cudaStream_t stream, Work work);
+cudaError_t enqueue(cudaStream_t stream, Work work, bool communicates = false);
 bool is_capturing();
+
+/* The graph being captured keeps `token` for as long as it, or an executable made from it, exists. */
+void keep_in_graph(const std::shared_ptr<void> &token);
+
+/* Whether NCCL work is queued and unfinished. */
+bool is_communicating();
+
+/* After the kernel that a test names, every wait fails. */
+extern bool device_has_faulted;
+
 void finish(cudaStream_t stream);
 void finish_everything();
 } // namespace standin

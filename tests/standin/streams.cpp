@@ -6,6 +6,7 @@
 #include <memory>
 #include <sched.h>
 #include <set>
+#include <utility>
 #include <vector>
 
 using namespace standin;
@@ -16,11 +17,12 @@ using Nodes = std::vector<std::shared_ptr<Node>>;
 struct Node {
     Work work;
     Nodes after;
-    bool done = false;
+    bool done = false, communicates = false;
 };
 
 struct Graph {
     Nodes nodes;
+    std::vector<std::shared_ptr<void>> kept;
 };
 
 /* What later work must wait for. While `capture` is set, these are nodes of that graph, which never run themselves. */
@@ -44,6 +46,17 @@ Nodes pending;
 Graph *captured;
 long capture_number;
 std::vector<Stream *> capturing_streams;
+
+/* A test can ask how often the device ran out of steps while the host had more to give. */
+struct Drains {
+    long count = 0;
+    bool stepping = false;
+    ~Drains()
+    {
+        if (setting("STANDIN_COUNT_DRAINS", 0))
+            fprintf(stderr, "the queue of steps ran dry %ld times\n", count);
+    }
+} drains;
 
 bool all_done(const Nodes &nodes)
 {
@@ -95,13 +108,25 @@ bool standin::is_capturing()
     return captured != nullptr;
 }
 
-cudaError_t standin::enqueue(cudaStream_t stream, Work work)
+bool standin::device_has_faulted;
+
+void standin::keep_in_graph(const std::shared_ptr<void> &token)
+{
+    captured->kept.push_back(token);
+}
+
+bool standin::is_communicating()
+{
+    return std::any_of(pending.begin(), pending.end(), [](const auto &node) { return node->communicates; });
+}
+
+cudaError_t standin::enqueue(cudaStream_t stream, Work work, bool communicates)
 {
     if (!stream)
         violation("work was put on the legacy stream");
     if (captured && !stream->frontier.capture)
         violation("during a capture, work went to a stream that has not joined it");
-    auto node = std::make_shared<Node>(Node{std::move(work), stream->frontier.nodes});
+    auto node = std::make_shared<Node>(Node{std::move(work), stream->frontier.nodes, false, communicates});
     (captured ? captured->nodes : pending).push_back(node);
     stream->frontier.nodes = {node};
     return cudaSuccess;
@@ -174,6 +199,10 @@ cudaError_t cudaEventQuery(cudaEvent_t event)
     DeviceAccess access;
     for (unsigned turns = standin::random()() % 64; turns > 0 && !all_done(event->frontier.nodes); turns--)
         run_one();
+    if (device_has_faulted)
+        return cudaErrorIllegalAddress;
+    if (pending.empty() && std::exchange(drains.stepping, false))
+        drains.count++;
     return all_done(event->frontier.nodes) ? cudaSuccess : cudaErrorNotReady;
 }
 
@@ -211,8 +240,10 @@ cudaError_t cudaGraphLaunch(cudaGraphExec_t executable, cudaStream_t stream)
 {
     std::map<const Node *, std::shared_ptr<Node>> copy_of;
     Nodes copies;
+    drains.stepping = true;
     for (const auto &original : executable->nodes) {
-        auto copy = copy_of[original.get()] = std::make_shared<Node>(Node{original->work, stream->frontier.nodes});
+        auto copy = copy_of[original.get()] =
+            std::make_shared<Node>(Node{original->work, stream->frontier.nodes, false, original->communicates});
         for (const auto &earlier : original->after)
             copy->after.push_back(copy_of[earlier.get()]);
         copies.push_back(copy);

@@ -9,6 +9,7 @@
 #include <cstring>
 #include <map>
 #include <numeric>
+#include <set>
 #include <ucontext.h>
 #include <vector>
 
@@ -18,7 +19,7 @@ using namespace standin;
 constexpr size_t MOST_THREADS = 1024, DEFAULT_SHARED = 48 << 10, MOST_SHARED = 163 << 10, MOST_PARAMETER_BYTES = 4096;
 
 dim3 threadIdx, blockIdx, blockDim;
-double shared_memory[MOST_SHARED / sizeof(double)];
+alignas(16) double shared_memory[MOST_SHARED / sizeof(double)];
 extern "C" char __executable_start, __data_start; // NOLINT(bugprone-reserved-identifier)
 
 namespace
@@ -111,6 +112,8 @@ void run_block(unsigned threads)
 
 bool run_grid(const Launch &what)
 {
+    static long until_fault = setting("OMPI_COMM_WORLD_RANK", 0) == 1 ? setting("STANDIN_KERNEL_FAULTS_AT", 0) : 0;
+    device_has_faulted |= --until_fault == 0;
     launch = &what;
     blockDim = what.configuration.blockDim;
     std::vector<unsigned> blocks(what.configuration.gridDim.x);
@@ -204,8 +207,18 @@ extern "C" void __tsan_init()
 }
 // NOLINTEND(bugprone-reserved-identifier)
 
+/* CUDA 12 loads a kernel when it is first named, and may then wait for running kernels, which may wait for a peer. */
+cudaError_t standin_load(const void *kernel)
+{
+    static std::set<const void *> loaded;
+    if (loaded.insert(kernel).second && (is_capturing() || is_communicating()))
+        violation("a kernel was loaded during a capture or while NCCL was at work, which can deadlock");
+    return cudaSuccess;
+}
+
 cudaError_t standin_allow_shared(const void *kernel, int bytes)
 {
+    standin_load(kernel);
     allowed_shared[kernel] = (size_t)bytes;
     return (size_t)bytes <= MOST_SHARED ? cudaSuccess : cudaErrorInvalidValue;
 }
@@ -213,6 +226,7 @@ cudaError_t standin_allow_shared(const void *kernel, int bytes)
 cudaError_t standin_launch(const cudaLaunchConfig_t *configuration, const void *kernel, void (*call)(const void *),
                            const void *closure, size_t closure_bytes)
 {
+    standin_load(kernel);
     dim3 grid = configuration->gridDim, block = configuration->blockDim;
     if (grid.y * grid.z * block.y * block.z != 1)
         violation("the stand-in has only one-dimensional grids");

@@ -13,6 +13,7 @@
 #define __host__
 #define __shared__ /* only the dynamic kind, which is an extern array */
 #define __forceinline__ inline
+#define __align__(bytes) __attribute__((aligned(bytes)))
 #define __grid_constant__
 #define __launch_bounds__(...)
 
@@ -34,11 +35,21 @@ struct cudaLaunchConfig_t {
     cudaStream_t stream;
 };
 
+struct cudaFuncAttributes {
+    int numRegs;
+};
+
+cudaError_t standin_load(const void *kernel);
 cudaError_t standin_allow_shared(const void *kernel, int bytes);
 
 /* `closure` is copied now, and called later by every thread. */
 cudaError_t standin_launch(const cudaLaunchConfig_t *configuration, const void *kernel, void (*call)(const void *),
                            const void *closure, size_t closure_bytes);
+
+template <typename Kernel> cudaError_t cudaFuncGetAttributes(cudaFuncAttributes *, Kernel *kernel)
+{
+    return standin_load((const void *)kernel);
+}
 
 template <typename Kernel> cudaError_t cudaFuncSetAttribute(Kernel *kernel, cudaFuncAttribute, int bytes)
 {

@@ -17,7 +17,8 @@ typedef enum {
     cudaErrorNotReady,
     cudaErrorStreamCaptureUnsupported,
     cudaErrorStreamCaptureUnjoined,
-    cudaErrorStreamCaptureIsolation
+    cudaErrorStreamCaptureIsolation,
+    cudaErrorIllegalAddress
 } cudaError_t;
 
 typedef enum { cudaMemcpyHostToDevice = 1, cudaMemcpyDeviceToHost } cudaMemcpyKind;

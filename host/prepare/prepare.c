@@ -1,4 +1,4 @@
-#include "host/mesh/prepare.h"
+#include "host/prepare/prepare.h"
 
 #include "host/base/files.h"
 #include "host/base/hash.h"

@@ -3,7 +3,7 @@
 #include "host/base/files.h"
 #include "host/base/stop.h"
 #include "host/base/text.h"
-#include "host/mesh/prepare.h"
+#include "host/prepare/prepare.h"
 
 #include <errno.h>
 #include <fcntl.h>
