@@ -13,7 +13,7 @@ MAKEFLAGS += -j$(shell nproc)
 endif
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
-.PHONY: all setup demo validate test test-slurm fuzz lint format install dist clean FORCE
+.PHONY: all setup demo validate gpu-report test test-slurm fuzz lint format install dist clean FORCE
 
 WARNINGS = -Wall -Wextra -Wshadow $(if $(WERROR),-Werror)
 C_FLAGS = -std=gnu11 -D_GNU_SOURCE -I. -fopenmp -fno-math-errno $(WARNINGS) -Wconversion -Wno-sign-conversion \
@@ -121,6 +121,10 @@ demo: setup
 
 validate: setup
 	PONENTE=$(abspath $(BUILD)/bin/ponente) $(PYTHON) tests/validation --folder $(BUILD)/validation $(CASE)
+
+gpu-report: all
+	-@.setup/install report-tests $(BUILD)/venv
+	@profiling/gpu_report.sh $(BUILD)
 
 -include tests/tests.mk .ci/lint.mk
 

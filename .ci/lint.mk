@@ -2,7 +2,7 @@
 
 sources = $(shell find host kernels meshprep tests cases profiling -type f \( $(foreach e,$1,-name '*.$e' -o) -false \))
 C_FAMILY = $(call sources,c h cu cuh cpp hpp)
-SHELL_SCRIPTS = .ci/run .setup/install .setup/check-libraries $(call sources,sbatch)
+SHELL_SCRIPTS = .ci/run .setup/install .setup/check-libraries $(call sources,sbatch sh)
 TOOLS = $(BUILD)/venv/bin
 
 TIDY = $(addprefix tidy/,$(call sources,c cu cpp))

@@ -30,6 +30,13 @@ struct Exchange {
     bool (*healthy)(Exchange *self, double seconds_waited);
 };
 
+/* Records of cells, of which other ranks hold copies. */
+typedef struct {
+    void *records;
+    size_t record_bytes;
+    bool narrowed; /* doubles that floats hold exactly, which travel as floats */
+} Halo;
+
 enum { MAX_QUEUED = 2 };
 
 /* Where a batch's results arrive, in host memory. */
@@ -48,7 +55,7 @@ typedef struct {
     bool graphs;
     Exchange *exchange;
 
-    int32_t tile_count, sent_count;
+    int32_t tile_count, sent_count, ghost_count;
     size_t reported_bytes;
     Fields fields;
     void *memory;       /* all of fields, in one block */
@@ -83,9 +90,9 @@ struct Backend {
     /* These may only queue their work. */
     bool (*clear)(Engine *engine, void *array, size_t bytes);
     bool (*sweep)(Engine *engine, Sweep sweep);
-    bool (*gather)(Engine *engine, void *to, const void *records, const int32_t *slots, int32_t count, int width);
+    bool (*gather)(Engine *engine, void *to, Halo from, const int32_t *slots, int32_t count);
     bool (*triad)(Engine *engine, double *arrays, int64_t length); /* on three arrays, one after another */
-    bool (*send_halo)(Engine *engine, void *records, int width);
+    bool (*send_halo)(Engine *engine, Halo halo);
     bool (*await_halo)(Engine *engine);
     bool (*close_step)(Engine *engine, bool advance);
     /* Calls queue(context), which must ask for the same work every time, or replays what it asked for before. */
@@ -96,9 +103,17 @@ struct Backend {
 };
 
 /* Where the copies of other ranks' cells begin. */
-static inline void *ghost_records(const Engine *engine, void *records, int width)
+static inline void *ghost_records(const Engine *engine, Halo halo)
 {
-    return (char *)records + (size_t)engine->tile_count * TILE_CELLS * (size_t)width * engine->scalar_size;
+    return (char *)halo.records + (size_t)engine->tile_count * TILE_CELLS * halo.record_bytes;
+}
+
+/* Once Fields.outgoing is packed. */
+static inline bool start_exchange(Engine *engine, Halo halo, void *stream)
+{
+    return engine->exchange->start(engine->exchange, engine->fields.outgoing,
+                                   halo.narrowed ? engine->fields.incoming : ghost_records(engine, halo),
+                                   halo.record_bytes >> halo.narrowed, stream);
 }
 
 #ifdef __cplusplus

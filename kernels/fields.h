@@ -6,10 +6,12 @@
 
 typedef struct {
     TileHeader *tiles;
-    int32_t *tile_order; /* those that touch another rank first */
-    FaceCells *face_cells;
-    FaceSlots *face_slots; /* this or the colours, by the back end */
-    uint8_t *face_colour;
+    int32_t *tile_order;   /* those that touch another rank first */
+    FaceCells *face_cells; /* these two or the next, by the back end */
+    FaceSlots *face_slots;
+    ColouredFace *coloured_faces;
+    Side *sides;
+    uint16_t *side_end;
     scalar *face_area, *face_offset;
     int32_t *halo_slot;
     BoundaryFace *boundary_faces;
@@ -35,6 +37,7 @@ typedef struct {
     int32_t *probed_slots;
     int32_t *sent_slots;
     scalar *outgoing;
+    float *incoming; /* of a narrowed halo */
 } Fields;
 
 EVERYWHERE scalar *conserved_at(const Fields *fields, int64_t step)

@@ -54,6 +54,26 @@ typedef struct {
 
 enum { SLOT_SCALE = 8, ROW_SCALE = 8, SPARE_ROWS = 8 };
 
+/* Where they are added by colours, a block takes TILE_CELLS of them at a time: a pass. */
+typedef struct __attribute__((aligned(8))) {
+    int32_t neighbour; /* its slot */
+    uint8_t owner, colour;
+    uint8_t first_colour, last_colour; /* of the face's pass */
+} ColouredFace;
+
+/* An interior face as one of its cells sees it. A tile's sides begin at twice its first_face, and a cell's end at its
+ * side_end. Faces are turned so that the owner comes first in the tile. */
+typedef struct __attribute__((aligned(4))) {
+    uint16_t face;  /* within the tile */
+    uint16_t other; /* as in FaceCells */
+} Side;
+
+/* Whether the face's area vector points into the cell. */
+EVERYWHERE bool is_inward(Side side, int cell)
+{
+    return side.other < cell;
+}
+
 typedef struct {
     uint16_t cell;
     uint8_t colour, kind;

@@ -38,6 +38,7 @@ typedef struct {
     Gas gas;
     Mode mode;
     double threshold, floor;
+    bool rounds_gradients; /* to single precision, so that they travel between ranks in half the bytes */
     double reference_rate; /* u0 / L0, below which the sensor is deaf */
     double reference_mach;
     /* Pressure and energy are stored relative to this, so that small differences keep their digits. */

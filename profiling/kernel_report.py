@@ -41,8 +41,11 @@ def compiled_kernels() -> dict[tuple[str, str], tuple[int, ...]]:
 
 
 def shared_bytes(kernel: str, diffusion: int, transport: int) -> int:
-    gradient = (21 if transport >= 2 else 17) if diffusion or transport else 0
-    return 8 * TILE * (9 + gradient + (6 + (transport == 3) if kernel == "flux" else 0))
+    """As kernels/cuda/ works them out."""
+    gradient = (20 if transport >= 2 else 16) if diffusion or transport else 0
+    if kernel == "gradient":
+        return 8 * (TILE * 10 + 3 * 1024) + 4 * (1536 + 2 * TILE)
+    return 16 * TILE * ((8 + gradient) // 2 + 3 + (transport == 3) | 1)
 
 
 def operations() -> dict[str, int]:

@@ -21,7 +21,8 @@
     extern "C" __global__ void name##_gradient(Physics physics, const scalar *in, Change x, Change y, Change z,      \
                                                Gradients *out)                                                       \
     {                                                                                                                \
-        *out = with_eddy_viscosity(&physics, transport, gradients_of(&physics, in, x, y, z), in + 8, in + 4096, 0);  \
+        *out = with_eddy_viscosity(&physics, transport, gradients_of(&physics, load_matrix(in), x, y, z),            \
+                                   load_primitive(in + 8), in + 4096, 0);                                            \
     }
 
 FACE(A, DIFFUSE_NOTHING, INVISCID)

@@ -9,7 +9,7 @@ import re
 
 from harness import VISCOUS_B, box_arguments, ponente
 
-EXCHANGED_BYTES = (128, 64)  # a stage sends gradients, then primitive variables
+EXCHANGED_BYTES = (64, 64)  # a stage sends gradients in single precision, then primitive variables
 
 
 def main() -> None:
@@ -17,7 +17,7 @@ def main() -> None:
     parser.add_argument("--n", type=int, default=204, help="hexahedra along each side of the mesh that is cut")
     parser.add_argument("--cells", type=float, default=4e8, help="of the mesh that is modelled")
     parser.add_argument(
-        "--ns", type=float, default=0.8, help="for a cell and stage on one GPU; take it from `ponente bench`"
+        "--ns", type=float, default=1.0, help="for a cell and stage on one GPU; take it from `ponente bench`"
     )
     parser.add_argument("--network", type=float, default=12.5e9, help="bytes a second for each GPU, each way")
     parser.add_argument("--latency", type=float, default=30e-6, help="seconds for one exchange or reduction")

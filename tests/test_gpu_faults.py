@@ -1,10 +1,12 @@
 """What would hang or starve a job on real GPUs, on a stand-in that is as unforgiving."""
 
 import re
+import shutil
+import subprocess
 
 import pytest
 from scenarios import VISCOUS, waves
-from support import STANDIN, boundaries, periodic, run
+from support import ENVIRONMENT, ROOT, STANDIN, boundaries, periodic, run
 
 
 @pytest.mark.parametrize(
@@ -59,3 +61,36 @@ def test_a_formula_that_cannot_be_forecast_is_evaluated_at_each_step(tmp_path, s
     assert whole.primitives() == pytest.approx(run(case, tmp_path / "cpu").primitives(), abs=1e-11)
     run(case, tmp_path / "parts", settings={"time.steps": 13}, program=STANDIN, ranks=2)
     assert run(case, tmp_path / "parts", "--restart", program=STANDIN).checksum == whole.checksum
+
+
+def gpu_report(folder, program, **env):
+    """With nothing on the path but the shell's own tools, and those in the folder."""
+    (folder / "bin").mkdir(exist_ok=True)
+    for name in ("bash", "mktemp", "rm", "tee", "timeout", "grep", "cat", "date", "env", "orted", "ssh"):
+        if shutil.which(name):
+            (folder / "bin" / name).symlink_to(shutil.which(name))
+    env = {**ENVIRONMENT, "PATH": str(folder / "bin"), "PONENTE": str(program), **env}
+    command = [ROOT / "profiling/gpu_report.sh", folder]
+    status = subprocess.run(command, env=env, capture_output=True, check=False).returncode
+    return status, (folder / "gpu-report.txt").read_text()
+
+
+def test_gpu_report_names_what_it_skips_and_goes_on_after_a_failure(tmp_path):
+    program = tmp_path / "ponente"
+    program.write_text(f'#!/bin/sh\n[ "$1" = bench ] && echo "asked: $*" || exec {STANDIN} "$@"\n')
+    program.chmod(0o755)
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin/ncu").write_text("#!/bin/sh\necho no permission for counters; exit 7\n")
+    (tmp_path / "bin/ncu").chmod(0o755)
+    status, report = gpu_report(tmp_path, program)
+    assert status == 1
+    assert "ok       selftest\n" in report
+    assert "asked: bench --backend cuda --cells 8e6 --precision single" in report
+    assert "skipped  selftest under racecheck: compute-sanitizer was not found" in report
+    assert report.count("FAILED   Nsight Compute") == report.count("no permission for counters") == 2
+
+
+def test_gpu_report_without_a_gpu(tmp_path):
+    status, report = gpu_report(tmp_path, STANDIN, STANDIN_GPUS="0")
+    assert status == 1
+    assert "there is no GPU" in report

@@ -48,6 +48,14 @@ def test_debugging_switches_and_single_precision(tmp_path, program):
         )
 
 
+@PROGRAMS
+def test_gradients_in_single_precision_travel_whole_and_change_little(tmp_path, program):
+    case, narrow = KINDS_OF_RUN["walled"](tmp_path), {"scheme.gradient_precision": "single"}
+    alone = run(case, tmp_path / "1", settings=narrow, program=program)
+    assert everything_of(run(case, tmp_path / "3", settings=narrow, program=program, ranks=3)) == everything_of(alone)
+    assert 0 < np.abs(alone.primitives() - run(case, tmp_path / "wide").primitives()).max() < 1e-8
+
+
 def test_metis_partition_of_a_ring(tmp_path):
     """Straight cuts suit a ring badly, so here METIS's parts are taken, and a rank's tiles are not consecutive."""
     box = Box("quad", (640, 32), size=(2 * np.pi * 0.95, 0.3))

@@ -3,7 +3,7 @@
 CHECKS = $(BUILD)/tests
 STANDIN_FLAGS = -std=gnu++17 -O2 -g1 -isystem tests/standin/include $(WARNINGS)
 # -fsanitize=thread is only for its hooks on loads and stores: see tests/standin/threads.cpp.
-AS_CUDA = $(CXX) -x c++ $(STANDIN_FLAGS) -D__CUDACC__ -include cuda_runtime.h -Wno-missing-field-initializers \
+AS_CUDA = $(CXX) -x c++ $(STANDIN_FLAGS) -D__CUDACC__ -include cuda_runtime.h -Wno-missing-field-initializers -Wno-unknown-pragmas \
           -fsanitize=thread --param tsan-instrument-func-entry-exit=0 -fno-threadsafe-statics
 STANDIN_LIBS = $(SOLVER_LIBS) -lstdc++ -Wl,--wrap=getenv
 STANDIN_HEADERS := $(shell find tests/standin/include -type f)

@@ -16,7 +16,7 @@ static const struct {
                   "sutherland_temperature", "viscosity_exponent")},
     {"freestream", WORDS(FLOW_KEYS, "lift_axis")},
     {"reference", WORDS("length", "area", "velocity", "mach", "moment_centre")},
-    {"scheme", WORDS("mode", "threshold", "floor")},
+    {"scheme", WORDS("mode", "threshold", "floor", "gradient_precision")},
     {"turbulence", WORDS("model", "prandtl", "eddy_viscosity_ratio", "low_reynolds_correction", "wall_gradient")},
     {"forcing", WORDS("direction", "mass_flux")},
     {"time", WORDS("end", "steps", "cfl", "dt", "stepping", "reverse_at", "accelerator", "residual_drop",

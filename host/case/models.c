@@ -5,9 +5,11 @@
 static bool read_scheme(Case *setup)
 {
     const Section *section = ini_section(&setup->ini, "scheme");
-    int mode = MODE_C;
+    int mode = MODE_C, single = 0;
     setup->model.threshold = 0.05;
-    TRY(get_choice(section, "mode", WORDS("A", "B", "C"), &mode));
+    TRY(get_choice(section, "mode", WORDS("A", "B", "C"), &mode) &&
+        get_choice(section, "gradient_precision", WORDS("double", "single"), &single));
+    setup->model.rounds_gradients = single;
     setup->model.mode = mode;
     return get_number(&setup->scope, section, "threshold", FRACTION, &setup->model.threshold) &&
            get_number(&setup->scope, section, "floor", FRACTION, &setup->model.floor);

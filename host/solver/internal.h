@@ -6,7 +6,7 @@
 struct Solver {
     Engine engine;
     bool overlap;
-    int32_t border_count, ghost_count, probe_count;
+    int32_t border_count, probe_count;
     TileHeader *headers; /* on the host; one more than there are tiles */
     Clock clock;
     int oldest, queued;
@@ -22,6 +22,8 @@ static inline bool download(Solver *solver, void *to, const void *from, size_t b
     return solver->engine.backend->download(&solver->engine, to, from, bytes);
 }
 
+bool solver_load_faces(Solver *solver, int32_t first_tile, const Tiles *tiles, const int32_t *halo_slots);
+
 bool step_queue(Solver *solver, bool guarded);
 bool step_queue_healthy(Solver *solver);
 bool step_queue_primitives(Solver *solver);
@@ -36,6 +38,11 @@ static inline int64_t own_slots(const Solver *solver)
 static inline int solver_gradient_width(const Solver *solver)
 {
     return gradient_width(transport_of(&solver->engine.model));
+}
+
+static inline Halo scalar_records(const Solver *solver, void *records, int width)
+{
+    return (Halo){records, (size_t)width * solver->engine.scalar_size, false};
 }
 
 static inline void *scalar_at(const Solver *solver, void *array, int64_t index)

@@ -89,102 +89,6 @@ static bool load_model_planes(Solver *solver, int32_t tile, const Tiles *tiles, 
     return push(&lengths) && push(&shapes) && push(&sponge);
 }
 
-/* Lists a tile's face rows, in colour order as they come. Where it is allowed, that is only within groups of cells:
- * a group stays in the first cache, and still no sum has to wait for the one before. */
-static void order_faces(const Tiles *tiles, int32_t t, bool by_group, int64_t *rows)
-{
-    enum { GROUP = 16 };
-    int64_t first = tiles->start[t].of[LIST_FACES], end = tiles->start[t + 1].of[LIST_FACES];
-    int next[TILE_CELLS / GROUP + 1] = {0};
-    const FaceCells *cells = tiles->face_cells;
-    for (int64_t row = first; row < end; row++)
-        next[smaller(cells[row].owner, cells[row].neighbour) / GROUP + 1]++;
-    for (int group = 0; group < TILE_CELLS / GROUP; group++)
-        next[group + 1] += next[group];
-    for (int64_t row = first; row < end; row++)
-        rows[by_group ? next[smaller(cells[row].owner, cells[row].neighbour) / GROUP]++ : row - first] = row;
-}
-
-static uint32_t scaled_slot(int32_t tile, const int32_t *halo_slots, int index)
-{
-    return SLOT_SCALE * (uint32_t)(index < TILE_CELLS ? tile * TILE_CELLS + index : halo_slots[index - TILE_CELLS]);
-}
-
-static uint16_t scaled_row(int index, bool padding)
-{
-    return (uint16_t)(ROW_SCALE * (index < TILE_CELLS && !padding ? index : TILE_CELLS + index % SPARE_ROWS));
-}
-
-/* See FaceSlots. `cells` are those of a run of tiles, and are changed. */
-static bool load_face_slots(Solver *solver, int32_t first_tile, int32_t tile_count, const int32_t *halo_slots,
-                            FaceCells *cells)
-{
-    SCOPED_POOL pool = {0};
-    const TileHeader *headers = solver->headers + first_tile;
-    int64_t count = headers[tile_count].first_face - headers->first_face;
-    FaceSlots *slots = NULL;
-    ALLOCATE(&pool, slots, count);
-    for (int32_t t = 0, face = 0; t < tile_count; halo_slots += headers[t++].halo) {
-        for (int i = 0; i < headers[t + 1].first_face - headers[t].first_face; i++, face++) {
-            FaceCells c = cells[face];
-            slots[face] = (FaceSlots){scaled_slot(first_tile + t, halo_slots, c.owner),
-                                      scaled_slot(first_tile + t, halo_slots, c.neighbour)};
-            cells[face] =
-                (FaceCells){scaled_row(c.owner, i >= headers[t].faces), scaled_row(c.neighbour, i >= headers[t].faces)};
-        }
-    }
-    return upload(solver, solver->engine.fields.face_slots + headers->first_face, slots, (size_t)count * sizeof *slots);
-}
-
-/* Faces that are added in sequence are turned so that the owner is the cell of their group. It is then in the first
- * cache already, and only the neighbour has to be requested. */
-static bool is_turned(const Solver *solver, FaceCells cells)
-{
-    return solver->engine.backend->adds_in_sequence && cells.neighbour < cells.owner;
-}
-
-static bool load_face_vectors(Solver *solver, void *array, int64_t first, int64_t count, const int64_t *rows,
-                              const FaceCells *cells, const Vec *vectors)
-{
-    SCOPED_POOL pool = {0};
-    Staging staging;
-    TRY(stage(&pool, solver, array, 3 * first, 3 * count, &staging));
-    for (int64_t face = 0; face < count; face++)
-        put_vec(&staging, (int64_t)face_plane_index((uint64_t)face), FACE_BLOCK,
-                vec_scale(is_turned(solver, cells[rows[face]]) ? -1 : 1, vectors[rows[face]]));
-    return push(&staging);
-}
-
-static bool load_faces(Solver *solver, int32_t first_tile, const Tiles *tiles, const int32_t *halo_slots)
-{
-    SCOPED_POOL pool = {0};
-    const Fields *fields = &solver->engine.fields;
-    const TileHeader *headers = solver->headers + first_tile;
-    int64_t first = headers->first_face, count = headers[tiles->count].first_face - first, *rows = NULL;
-    FaceCells *cells = NULL;
-    uint8_t *colours = NULL;
-    ALLOCATE(&pool, rows, count);
-    ALLOCATE(&pool, cells, count);
-    ALLOCATE(&pool, colours, count);
-    for (int32_t t = 0; t < tiles->count; t++) {
-        order_faces(tiles, t, solver->engine.backend->adds_in_sequence, rows + headers[t].first_face - first);
-        for (int64_t face = headers[t].first_face + headers[t].faces; face < headers[t + 1].first_face; face++)
-            rows[face - first] = rows[face - first - 1];
-    }
-    for (int64_t face = 0; face < count; face++) {
-        FaceCells listed = tiles->face_cells[rows[face]];
-        cells[face] = is_turned(solver, listed) ? (FaceCells){listed.neighbour, listed.owner} : listed;
-        colours[face] = tiles->face_colour[rows[face]];
-    }
-    TRY(!fields->face_slots || load_face_slots(solver, first_tile, tiles->count, halo_slots, cells));
-    TRY(upload(solver, fields->face_cells + first, cells, (size_t)count * sizeof *cells));
-    if (fields->face_colour)
-        TRY(upload(solver, fields->face_colour + first, colours, (size_t)count));
-    if (fields->face_offset)
-        TRY(load_face_vectors(solver, fields->face_offset, first, count, rows, tiles->face_cells, tiles->face_offset));
-    return load_face_vectors(solver, fields->face_area, first, count, rows, tiles->face_cells, tiles->face_area);
-}
-
 static bool load_boundary(Solver *solver, int32_t first_tile, const Tiles *tiles, const BoundaryKind *kinds)
 {
     SCOPED_POOL pool = {0};
@@ -213,7 +117,7 @@ bool solver_load_tiles(Solver *solver, int32_t first, const Tiles *tiles, TileSe
     size_t halo_bytes = (size_t)tiles->start[tiles->count].of[LIST_HALO] * sizeof *settings.halo_slots;
     for (int32_t t = 0; t < tiles->count && (fields->cell_lengths || fields->cell_shape || fields->sponge_rate); t++)
         TRY(load_model_planes(solver, first + t, tiles, t, settings));
-    return load_cells(solver, first, tiles) && load_faces(solver, first, tiles, settings.halo_slots) &&
+    return load_cells(solver, first, tiles) && solver_load_faces(solver, first, tiles, settings.halo_slots) &&
            load_boundary(solver, first, tiles, settings.kinds) &&
            upload(solver, fields->halo_slot + headers->first_halo, settings.halo_slots, halo_bytes) &&
            upload(solver, fields->tiles + first, headers, (size_t)tiles->count * sizeof *headers);

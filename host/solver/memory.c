@@ -59,8 +59,10 @@ static size_t carve_fields(const SolverSetup *setup, void *base, Fields *f, size
 
     f->tiles = carve(&c, tiles, sizeof *f->tiles);
     f->tile_order = carve(&c, tiles, sizeof *f->tile_order);
-    f->face_cells = carve(&c, total.first_face, sizeof *f->face_cells);
-    f->face_colour = carve_if(!setup->backend->adds_in_sequence, &c, total.first_face, sizeof *f->face_colour);
+    f->face_cells = carve_if(setup->backend->adds_in_sequence, &c, total.first_face, sizeof *f->face_cells);
+    f->coloured_faces = carve_if(!setup->backend->adds_in_sequence, &c, total.first_face, sizeof *f->coloured_faces);
+    f->sides = carve_if(!setup->backend->adds_in_sequence, &c, 2 * total.first_face, sizeof *f->sides);
+    f->side_end = carve_if(!setup->backend->adds_in_sequence, &c, own, sizeof *f->side_end);
     f->face_slots = carve_if(setup->backend->adds_in_sequence, &c, total.first_face, sizeof *f->face_slots);
     f->face_area = carve(&c, 3 * total.first_face, number);
     f->face_offset = carve_if(needs_gradients(variant), &c, 3 * total.first_face, number);
@@ -100,6 +102,7 @@ static size_t carve_fields(const SolverSetup *setup, void *base, Fields *f, size
     f->probed_slots = carve(&c, setup->probe_count, sizeof *f->probed_slots);
     f->sent_slots = carve(&c, setup->sent_count, sizeof *f->sent_slots);
     f->outgoing = carve(&c, wide * setup->sent_count, number);
+    f->incoming = carve_if(model->rounds_gradients, &c, wide * setup->ghost_count, sizeof *f->incoming);
     return c.used;
 }
 
@@ -139,9 +142,9 @@ bool solver_create(const SolverSetup *setup, Solver **created)
                                   .graphs = setup->graphs,
                                   .exchange = setup->exchange,
                                   .tile_count = setup->tile_count,
-                                  .sent_count = setup->sent_count},
+                                  .sent_count = setup->sent_count,
+                                  .ghost_count = setup->ghost_count},
                        .overlap = setup->overlap,
-                       .ghost_count = setup->ghost_count,
                        .probe_count = setup->probe_count,
                        .headers = (TileHeader *)(solver + 1)};
     solver->headers[tiles] = lay_out_tiles(setup, solver->headers);

@@ -4,6 +4,16 @@
 /* U(l) = U(0) + fraction(l) dt R(U(l - 1)) */
 static const double FRACTIONS[STAGES] = {1.0 / 4, 1.0 / 3, 1.0 / 2, 1};
 
+static Halo primitive_records(const Solver *solver, int stage)
+{
+    return scalar_records(solver, primitive_at(&solver->engine.fields, stage), PRIMITIVE_WIDTH);
+}
+
+static Halo gradient_records(const Solver *solver)
+{
+    return scalar_records(solver, solver->engine.fields.gradient, solver_gradient_width(solver));
+}
+
 static bool sweep_range(Solver *solver, Sweep sweep, int32_t first, int32_t end)
 {
     sweep.first = first;
@@ -12,25 +22,26 @@ static bool sweep_range(Solver *solver, Sweep sweep, int32_t first, int32_t end)
 }
 
 /* Tiles that touch another rank run first, so that their results travel while the rest run. */
-static bool sweep_and_share(Solver *solver, Sweep sweep, void *result, int width)
+static bool sweep_and_share(Solver *solver, Sweep sweep, Halo result)
 {
     const Backend *backend = solver->engine.backend;
     if (!solver->engine.exchange)
         return sweep_range(solver, sweep, 0, solver->engine.tile_count);
     int32_t early = solver->overlap ? solver->border_count : solver->engine.tile_count;
     return backend->await_halo(&solver->engine) && sweep_range(solver, sweep, 0, early) &&
-           backend->send_halo(&solver->engine, result, width) &&
-           sweep_range(solver, sweep, early, solver->engine.tile_count);
+           backend->send_halo(&solver->engine, result) && sweep_range(solver, sweep, early, solver->engine.tile_count);
 }
 
 static bool queue_stage(Solver *solver, Sweep sweep)
 {
     if (needs_gradients(variant_of(&solver->engine.model, false))) {
         sweep.kernel = KERNEL_GRADIENTS;
-        TRY(sweep_and_share(solver, sweep, solver->engine.fields.gradient, solver_gradient_width(solver)));
+        Halo gradients = gradient_records(solver);
+        gradients.narrowed = solver->engine.model.rounds_gradients && solver->engine.scalar_size == sizeof(double);
+        TRY(sweep_and_share(solver, sweep, gradients));
     }
     sweep.kernel = KERNEL_FLUXES;
-    return sweep_and_share(solver, sweep, primitive_at(&solver->engine.fields, sweep.stage + 1), PRIMITIVE_WIDTH);
+    return sweep_and_share(solver, sweep, primitive_records(solver, sweep.stage + 1));
 }
 
 /* The last stage's input is the state in the middle of the step, and its gradients are still there. */
@@ -66,8 +77,7 @@ bool step_queue_healthy(Solver *solver)
 
 bool step_queue_primitives(Solver *solver)
 {
-    return sweep_and_share(solver, (Sweep){.kernel = KERNEL_PRIMITIVES}, solver->engine.fields.primitive_even,
-                           PRIMITIVE_WIDTH) &&
+    return sweep_and_share(solver, (Sweep){.kernel = KERNEL_PRIMITIVES}, primitive_records(solver, 0)) &&
            solver->engine.backend->await_halo(&solver->engine);
 }
 
@@ -85,10 +95,10 @@ bool step_queue_measurement(Solver *solver)
     int32_t probes = solver->probe_count;
     TRY(sweep_range(solver, (Sweep){.kernel = KERNEL_GRADIENTS}, 0, solver->engine.tile_count) &&
         sweep_range(solver, (Sweep){.kernel = KERNEL_MEASURE}, 0, solver->engine.tile_count));
-    return solver->engine.backend->gather(&solver->engine, f->probed_primitive, f->primitive_even, f->probed_slots,
-                                          probes, PRIMITIVE_WIDTH) &&
-           solver->engine.backend->gather(&solver->engine, f->probed_gradient, f->gradient, f->probed_slots, probes,
-                                          solver_gradient_width(solver));
+    return solver->engine.backend->gather(&solver->engine, f->probed_primitive, primitive_records(solver, 0),
+                                          f->probed_slots, probes) &&
+           solver->engine.backend->gather(&solver->engine, f->probed_gradient, gradient_records(solver),
+                                          f->probed_slots, probes);
 }
 
 bool solver_queue_kernel(Solver *solver, Kernel kernel)

@@ -15,8 +15,11 @@ Traffic solver_traffic(const Solver *solver, Kernel kernel)
     double gradient = needs_gradients(variant) ? solver_gradient_width(solver) : 0,
            eddies = has_eddies(variant.transport);
     double walls = boundary * (sizeof(BoundaryFace) + (BOUNDARY_WIDTH + PRIMITIVE_WIDTH) * number);
-    double lists = faces * (double)(sizeof(FaceCells) + (fields->face_colour ? 1 : sizeof(FaceSlots))) +
-                   halo * sizeof(int32_t) + walls;
+    double lists = walls + halo * sizeof(int32_t) + faces * (sizeof(FaceCells) + sizeof(FaceSlots));
+    if (fields->coloured_faces && kernel == KERNEL_GRADIENTS)
+        lists = walls + halo * sizeof(int32_t) + (2 * faces - halo) * sizeof(Side) + cells * sizeof *fields->side_end;
+    else if (fields->coloured_faces)
+        lists = walls + faces * sizeof(ColouredFace);
 
     if (kernel == KERNEL_GRADIENTS && gradient > 0)
         return (Traffic){lists + number * (3 * faces + cells * (PRIMITIVE_WIDTH + MATRIX_PLANES + eddies + gradient)),

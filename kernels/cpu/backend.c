@@ -14,7 +14,7 @@ typedef struct {
 
 typedef struct {
     size_t mapped;
-    bool halo_in_flight;
+    Halo in_flight; /* its records are NULL if none is */
 } Cpu;
 
 static bool cpu_open(Engine *engine, size_t bytes, size_t mailbox_bytes)
@@ -99,17 +99,32 @@ static bool cpu_sweep(Engine *engine, Sweep sweep)
 static bool cpu_await_halo(Engine *engine)
 {
     Cpu *cpu = engine->device;
-    bool in_flight = cpu->halo_in_flight;
-    cpu->halo_in_flight = false;
-    return !in_flight || engine->exchange->finish(engine->exchange);
+    Halo halo = cpu->in_flight;
+    cpu->in_flight = (Halo){0};
+    TRY(!halo.records || engine->exchange->finish(engine->exchange));
+    size_t numbers = halo.narrowed ? (size_t)engine->ghost_count * halo.record_bytes / sizeof(double) : 0;
+    for (size_t i = 0; i < numbers; i++)
+        ((double *)ghost_records(engine, halo))[i] = engine->fields.incoming[i];
+    return true;
 }
 
-static bool cpu_gather(Engine *engine, void *to, const void *records, const int32_t *slots, int32_t count, int width)
+static void pack(void *to, Halo from, const int32_t *slots, int32_t count)
 {
-    size_t bytes = (size_t)width * engine->scalar_size;
+    size_t bytes = from.record_bytes, numbers = bytes / sizeof(double);
 #pragma omp parallel for if (count > 4096)
-    for (int32_t i = 0; i < count; i++)
-        memcpy((char *)to + (size_t)i * bytes, (const char *)records + (size_t)slots[i] * bytes, bytes);
+    for (int32_t i = 0; i < count; i++) {
+        const void *record = (const char *)from.records + (size_t)slots[i] * bytes;
+        if (!from.narrowed)
+            memcpy((char *)to + (size_t)i * bytes, record, bytes);
+        for (size_t k = 0; k < numbers && from.narrowed; k++)
+            ((float *)to)[(size_t)i * numbers + k] = (float)((const double *)record)[k];
+    }
+}
+
+static bool cpu_gather(Engine *engine, void *to, Halo from, const int32_t *slots, int32_t count)
+{
+    (void)engine;
+    pack(to, from, slots, count);
     return true;
 }
 
@@ -122,14 +137,12 @@ static bool cpu_triad(Engine *engine, double *arrays, int64_t length)
     return true;
 }
 
-static bool cpu_send_halo(Engine *engine, void *records, int width)
+static bool cpu_send_halo(Engine *engine, Halo halo)
 {
-    size_t bytes = (size_t)width * engine->scalar_size;
     const Fields *fields = &engine->fields;
-    TRY(cpu_gather(engine, fields->outgoing, records, fields->sent_slots, engine->sent_count, width));
-    ((Cpu *)engine->device)->halo_in_flight = true;
-    return engine->exchange->start(engine->exchange, fields->outgoing, ghost_records(engine, records, width), bytes,
-                                   NULL);
+    pack(fields->outgoing, halo, fields->sent_slots, engine->sent_count);
+    ((Cpu *)engine->device)->in_flight = halo;
+    return start_exchange(engine, halo, NULL);
 }
 
 static bool cpu_close_step(Engine *engine, bool advance)

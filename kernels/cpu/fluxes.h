@@ -1,6 +1,7 @@
 /* The CPU's flux kernel: all faces of a tile, then its cells' update, with the sums never leaving the cache. */
 #pragma once
 
+#include "kernels/cpu/face_steps.h"
 #include "kernels/cpu/tile.h"
 
 enum { AT_PASSAGE = 5 };
@@ -55,24 +56,10 @@ enum { BATCHES = FACE_BLOCK / LANES };
 POINTWISE void load_face(Variant variant, Walk walk, ptrdiff_t at, Face *f)
 {
     request_neighbours(walk.primitive, PRIMITIVE_WIDTH, walk.slots + at, LANES);
-    face_place(variant, f, load_planes3(walk.area + at, FACE_BLOCK),
-               needs_gradients(variant) ? load_planes3(walk.offset + at, FACE_BLOCK) : zero3());
-    f->owner =
-        needed_of(variant.transport, load_primitive(rows_at(walk.primitive, PRIMITIVE_WIDTH, &walk.slots[at].owner)));
-    f->neighbour = needed_of(variant.transport,
-                             load_primitive(rows_at(walk.primitive, PRIMITIVE_WIDTH, &walk.slots[at].neighbour)));
-    face_scale(variant, f);
-}
-
-/* Without viscosity, only a face that is diffused needs more than the sensor. */
-POINTWISE void load_slopes(const Physics *physics, Variant variant, Face *f, Rows owner, Rows neighbour)
-{
-    if (variant.transport == INVISCID) {
-        f->slopes.sensor = load_quad(owner, AT_PRESSURE_GRADIENT).d + load_quad(neighbour, AT_PRESSURE_GRADIENT).d;
-        if (!face_is_diffused(physics, variant, f))
-            return;
-    }
-    face_load_slopes(variant, f, owner, neighbour);
+    face_load(variant, f, rows_at(walk.primitive, PRIMITIVE_WIDTH, &walk.slots[at].owner),
+              rows_at(walk.primitive, PRIMITIVE_WIDTH, &walk.slots[at].neighbour),
+              load_planes3(walk.area + at, FACE_BLOCK),
+              needs_gradients(variant) ? load_planes3(walk.offset + at, FACE_BLOCK) : zero3());
 }
 
 /* What the update of this tile's cells will touch. */
@@ -116,8 +103,8 @@ POINTWISE void sum_face_block(const Fields *fields, const Physics *physics, Vari
     request_ahead(fields->gradient, wide, walk.next, walk.ahead);
     f = faces;
     FOR_BATCHES (at)
-        load_slopes(physics, variant, held(f++), rows_at(fields->gradient, wide, &walk.slots[at].owner),
-                    rows_at(fields->gradient, wide, &walk.slots[at].neighbour));
+        face_load_slopes(physics, variant, held(f++), rows_at(fields->gradient, wide, &walk.slots[at].owner),
+                         rows_at(fields->gradient, wide, &walk.slots[at].neighbour));
     request_halo(fields, fields->gradient, wide, walk.next, walk.ahead);
     f = faces;
     FOR_BATCHES (at) {

@@ -26,10 +26,8 @@ POINTWISE void add_face_term(Transport transport, Piece *first, Piece *second, c
     for (int i = 0; i < stride; i++)
         terms[axis * stride + i] = area[axis] * change.piece[i];
 #if 2 * PIECE_BYTES == SCALAR_BITS
-    Piece x = area[0] - (Piece){0}, y = area[1] - (Piece){0}, z = area[2] - (Piece){0};
     if (is_packed(transport))
-        terms[3] =
-            change.piece[1][0] * __builtin_shufflevector(__builtin_shufflevector(x, y, 0, 5, 2, 3), z, 0, 1, 6, 7);
+        terms[3] = change.piece[1][0] * (Piece){area[0], area[1], area[2], area[2]};
 #endif
     UNROLL
     for (int i = 0; i < sum_pieces(transport); i++) {
@@ -112,11 +110,12 @@ POINTWISE void gradient_tile(const Fields *shared_fields, const Physics *physics
     sum_boundary_changes(shared_fields, physics, transport, primitive, tile, sums);
     for (int cell = 0; cell < TILE_CELLS; cell += LANES) {
         const scalar *matrix = fields->gradient_matrix + cell_plane_index(tile, MATRIX_PLANES, cell);
-        Gradients g = gradients_of(physics, matrix, load_sums(transport, sums, cell, 0),
+        Gradients g = gradients_of(physics, load_matrix(matrix), load_sums(transport, sums, cell, 0),
                                    load_sums(transport, sums, cell, 1), load_sums(transport, sums, cell, 2));
-        g = with_eddy_viscosity(physics, transport, g, own_rows(fields, transport, sweep.stage, tile, cell).primitive,
-                                lengths, cell);
-        store_gradients(transport, fields->gradient + ((int64_t)tile * TILE_CELLS + cell) * gradient_width(transport),
-                        g);
+        g = with_eddy_viscosity(physics, transport, g,
+                                load_primitive(own_rows(fields, transport, sweep.stage, tile, cell).primitive), lengths,
+                                cell);
+        store_gradients(physics, transport,
+                        fields->gradient + ((int64_t)tile * TILE_CELLS + cell) * gradient_width(transport), g);
     }
 }

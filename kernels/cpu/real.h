@@ -46,6 +46,13 @@ POINTWISE real splat(scalar value)
     return value - (real){0};
 }
 
+typedef float Singles __attribute__((vector_size(LANES * sizeof(float))));
+
+POINTWISE real as_single(real a)
+{
+    return __builtin_convertvector(__builtin_convertvector(a, Singles), real);
+}
+
 POINTWISE real load_lanes(const scalar *first)
 {
     return *(const real *)first;
@@ -62,6 +69,16 @@ POINTWISE void store_lanes(scalar *first, real value)
 #else
 #include "kernels/cpu/simd_portable.h"
 #endif
+
+POINTWISE real reciprocal(real a)
+{
+    return 1 / a;
+}
+
+POINTWISE real positive_root(real a)
+{
+    return root(a);
+}
 
 /* Writes eight values into each of LANES consecutive records. */
 POINTWISE void store_records(scalar *first_record, int width, Quad low, Quad high)

@@ -82,7 +82,8 @@ static bool gpu_open(Engine *engine, size_t bytes, size_t mailbox_bytes)
                     (double)bytes / 1e9, (double)available / 1e9, (double)total / 1e9);
     CUDA_TRY(allocated);
     CUDA_TRY(cudaMallocHost((void **)&engine->mailboxes, mailbox_bytes));
-    return prepare_reductions(engine) && load_kernels(pack_kernel, triad_kernel, clock_kernel, forecast_kernel) &&
+    return prepare_reductions(engine) &&
+           load_kernels(pack_kernel, widen_kernel, triad_kernel, clock_kernel, forecast_kernel) &&
            gpu_clear(engine, engine->memory, bytes) && wait_until_idle(engine);
 }
 
@@ -141,35 +142,33 @@ static bool gpu_await_halo(Engine *engine)
     return true;
 }
 
-static bool pack(const Engine *engine, cudaStream_t stream, void *to, const void *records, const int32_t *slots,
-                 int32_t count, int width)
+static bool pack(cudaStream_t stream, void *to, Halo from, const int32_t *slots, int32_t count)
 {
-    int record_words = (int)(width * engine->scalar_size / sizeof(uint32_t));
+    int record_words = (int)(from.record_bytes / sizeof(uint32_t)) >> from.narrowed;
     int64_t words = (int64_t)count * record_words;
-    return !words || launch(pack_kernel, (words + THREADS - 1) / THREADS, THREADS, 0, stream, (uint32_t *)to,
-                            (const uint32_t *)records, slots, record_words, words);
+    return !words || launch(pack_kernel, blocks_for(words), THREADS, 0, stream, to, from, slots, record_words, words);
 }
 
-static bool gpu_gather(Engine *engine, void *to, const void *records, const int32_t *slots, int32_t count, int width)
+static bool gpu_gather(Engine *engine, void *to, Halo from, const int32_t *slots, int32_t count)
 {
-    return pack(engine, gpu_of(engine)->compute, to, records, slots, count, width);
+    return pack(gpu_of(engine)->compute, to, from, slots, count);
 }
 
 static bool gpu_triad(Engine *engine, double *arrays, int64_t length)
 {
-    return launch(triad_kernel, (length + THREADS - 1) / THREADS, THREADS, 0, gpu_of(engine)->compute, arrays, length);
+    return launch(triad_kernel, blocks_for(length), THREADS, 0, gpu_of(engine)->compute, arrays, length);
 }
 
-static bool gpu_send_halo(Engine *engine, void *records, int width)
+static bool gpu_send_halo(Engine *engine, Halo halo)
 {
     Range range("halo");
     Gpu *gpu = gpu_of(engine);
     const Fields *fields = &engine->fields;
-    size_t bytes = (size_t)width * engine->scalar_size;
-    TRY(fork_network(gpu) &&
-        pack(engine, gpu->network, fields->outgoing, records, fields->sent_slots, engine->sent_count, width));
-    return engine->exchange->start(engine->exchange, engine->fields.outgoing, ghost_records(engine, records, width),
-                                   bytes, gpu->network);
+    TRY(fork_network(gpu) && pack(gpu->network, fields->outgoing, halo, fields->sent_slots, engine->sent_count) &&
+        start_exchange(engine, halo, gpu->network));
+    int64_t numbers = halo.narrowed ? engine->ghost_count * (int64_t)(halo.record_bytes / sizeof(double)) : 0;
+    return !numbers || launch(widen_kernel, blocks_for(numbers), THREADS, 0, gpu->network,
+                              (double *)ghost_records(engine, halo), (const float *)fields->incoming, numbers);
 }
 
 static bool gpu_close_step(Engine *engine, bool advance)

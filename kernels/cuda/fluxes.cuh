@@ -3,16 +3,94 @@
 
 #include "kernels/cuda/tile.cuh"
 
-/* The unknowns, then the passage. */
-EVERYWHERE int flux_planes(Transport transport)
+/* A cell's record in shared memory is its primitive variables, its gradients, and the sums of its faces. */
+EVERYWHERE int sums_place(Variant variant)
 {
-    return CONSERVED_PLANES + (transport == TRANSPORTED_EDDIES) + 1;
+    return PRIMITIVE_WIDTH + (needs_gradients(variant) ? gradient_width(variant.transport) : 0);
+}
+
+EVERYWHERE int sum_chunks(Transport transport)
+{
+    return (CONSERVED_PLANES + (transport == TRANSPORTED_EDDIES)) / CHUNK_WIDTH + 1;
+}
+
+EVERYWHERE int flux_stride(Variant variant)
+{
+    return shared_stride(sums_place(variant) + sum_chunks(variant.transport) * CHUNK_WIDTH);
 }
 
 static size_t flux_shared_bytes(Variant variant)
 {
-    int gradient = needs_gradients(variant) ? shared_gradient_width(variant.transport) : 0;
-    return TILE_CELLS * (SHARED_PRIMITIVE + flux_planes(variant.transport) + gradient) * sizeof(scalar);
+    return TILE_CELLS * flux_stride(variant) * sizeof(scalar);
+}
+
+POINTWISE void add_flux(Transport transport, scalar *sums, scalar sign, Flux flux)
+{
+    const Amounts out = flux.out.flow;
+    const scalar terms[8] = {sign * out.mass,   sign * out.momentum.x, sign * out.momentum.y,     sign * out.momentum.z,
+                             sign * out.energy, flux.passage,          sign * flux.out.turbulence};
+    for (int k = 0; k < 8 / CHUNK_WIDTH; k++) {
+        if (k >= sum_chunks(transport))
+            continue;
+        Chunk chunk = ((Chunk *)sums)[k];
+        for (int i = 0; i < CHUNK_WIDTH; i++)
+            chunk.of[i] += terms[k * CHUNK_WIDTH + i];
+        ((Chunk *)sums)[k] = chunk;
+    }
+}
+
+POINTWISE Flux summed_flux(Transport transport, const scalar *sums)
+{
+    Quad low = load_quad(sums, 0);
+    return Flux{{{low.a, {low.b, low.c, low.d}, sums[4]}, transport == TRANSPORTED_EDDIES ? sums[6] : 0}, sums[5]};
+}
+
+/* A ColouredFace in one pair of registers, where the compiler would give each byte its own. */
+POINTWISE ColouredFace unpacked(uint64_t bits)
+{
+    return ColouredFace{(int32_t)bits, (uint8_t)(bits >> 32), (uint8_t)(bits >> 40), (uint8_t)(bits >> 48),
+                        (uint8_t)(bits >> 56)};
+}
+
+/* Threads beyond the last face get a copy of it, for the colours of their pass. */
+POINTWISE uint64_t face_of_pass(const Fields *fields, int64_t first_face, int first, int count)
+{
+    int face = first + (int)threadIdx.x;
+    return count ? ((const uint64_t *)fields->coloured_faces)[first_face + (face < count ? face : count - 1)] : 0;
+}
+
+/* Waits for the tile's records. Each pass's indices are fetched during the pass before. */
+POINTWISE void sum_interior_fluxes(const Fields *fields, const Physics *physics, Variant variant, const Tile *tile,
+                                   const scalar *primitive, scalar *records)
+{
+    const int stride = flux_stride(variant), count = tile->header->faces;
+    const int64_t first_face = tile->header->first_face;
+    uint64_t next = face_of_pass(fields, first_face, 0, count);
+    await_copies();
+    for (int first = 0; first < count; first += TILE_CELLS) {
+        const ColouredFace face = unpacked(next);
+        const bool active = first + (int)threadIdx.x < count;
+        next = face_of_pass(fields, first_face, first + TILE_CELLS, count);
+        const uint32_t index = (uint32_t)(face.neighbour - tile->first_slot);
+        scalar *owner = records + face.owner * stride, *neighbour = records + (index % TILE_CELLS) * stride;
+        Flux flux = {};
+        if (active) {
+            uint64_t at = face_plane_index(first_face + first + threadIdx.x);
+            CellRows far = {primitive + (int64_t)face.neighbour * PRIMITIVE_WIDTH,
+                            fields->gradient + (int64_t)face.neighbour * gradient_width(variant.transport)};
+            flux = interior_flux(
+                physics, variant, CellRows{owner, owner + PRIMITIVE_WIDTH},
+                index < TILE_CELLS ? CellRows{neighbour, neighbour + PRIMITIVE_WIDTH} : far,
+                load_planes3(fields->face_area + at, FACE_BLOCK),
+                needs_gradients(variant) ? load_planes3(fields->face_offset + at, FACE_BLOCK) : zero3(),
+                variant.guarded ? fields->guard[tile->first_slot + face.owner] + fields->guard[face.neighbour] : 0);
+        }
+        add_by_colour(face.first_colour, face.last_colour, active ? face.colour : (int)NO_COLOUR, [&] {
+            add_flux(variant.transport, owner + sums_place(variant), 1, flux);
+            if (index < TILE_CELLS)
+                add_flux(variant.transport, neighbour + sums_place(variant), -1, flux);
+        });
+    }
 }
 
 POINTWISE void flux_block(const Fields *fields, const Physics *physics, Variant variant, Sweep sweep)
@@ -20,55 +98,34 @@ POINTWISE void flux_block(const Fields *fields, const Physics *physics, Variant 
     if (is_idle(fields->clock, sweep))
         return;
     const Transport transport = variant.transport;
-    const bool gradients = needs_gradients(variant);
-    const int wide = gradient_width(transport), planes = flux_planes(transport);
-    const Tile tile = block_tile(fields, sweep);
+    const int wide = gradient_width(transport), stride = flux_stride(variant), cell = threadIdx.x;
+    Tile tile = block_tile(fields, sweep);
     const scalar *primitive = primitive_at(fields, sweep.stage);
-    scalar *shared_primitive = (scalar *)shared_memory, *sums = shared_primitive + TILE_CELLS * SHARED_PRIMITIVE;
-    scalar *shared_gradient = sums + TILE_CELLS * planes, *passages = shared_gradient - TILE_CELLS;
-    copy_in(shared_primitive, primitive + tile.first_slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH);
-    if (gradients)
-        copy_in(shared_gradient, fields->gradient + tile.first_slot * wide, wide);
-    for (int plane = 0; plane < planes; plane++)
-        sums[plane * TILE_CELLS + threadIdx.x] = 0;
-    __syncthreads(); /* the tile is loaded */
+    scalar *records = (scalar *)shared_memory, *own = records + cell * stride;
+    copy_in(records, stride, primitive + tile.first_slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH);
+    if (needs_gradients(variant))
+        copy_in(records + PRIMITIVE_WIDTH, stride, fields->gradient + tile.first_slot * wide, wide);
+    for (int k = 0; k < sum_chunks(transport); k++)
+        ((Chunk *)(own + sums_place(variant)))[k] = Chunk{};
 
-    auto rows_of = [&](int index, int64_t slot) {
-        return CellRows{record_of(shared_primitive, primitive, PRIMITIVE_WIDTH, index, slot),
-                        record_of(shared_gradient, fields->gradient, wide, index, slot)};
-    };
-    auto add = [&](int cell, scalar sign, Flux flux) {
-        store_unknowns(transport, sums + cell, add_unknowns(load_unknowns(transport, sums + cell), sign, flux.out));
-        passages[cell] += flux.passage;
-    };
-    for_interior_faces<Flux>(
-        fields, &tile,
-        [&](int64_t face, FaceCells cells) {
-            int64_t owner = slot_of(fields, &tile, cells.owner), neighbour = slot_of(fields, &tile, cells.neighbour);
-            return interior_flux(physics, variant, rows_of(cells.owner, owner), rows_of(cells.neighbour, neighbour),
-                                 load_planes3(fields->face_area + face_plane_index(face), FACE_BLOCK),
-                                 gradients ? load_planes3(fields->face_offset + face_plane_index(face), FACE_BLOCK)
-                                           : zero3(),
-                                 variant.guarded ? fields->guard[owner] + fields->guard[neighbour] : 0);
-        },
-        add);
+    sum_interior_fluxes(fields, physics, variant, &tile, primitive, records);
+    tile = block_tile(fields, sweep); /* read again, to leave the loop above its registers */
     for_boundary_faces<Flux>(
-        fields, physics, &tile, shared_primitive,
-        [&](Boundary boundary, int cell) {
-            return boundary_flux(physics, variant, boundary, shared_gradient + cell * shared_gradient_width(transport));
+        fields, physics, &tile, records, stride,
+        [&](Boundary boundary, int at) {
+            return boundary_flux(physics, variant, boundary, records + at * stride + PRIMITIVE_WIDTH);
         },
-        add);
+        [&](int at, Flux flux) { add_flux(transport, records + at * stride + sums_place(variant), 1, flux); });
 
-    int cell = threadIdx.x;
-    Flux sum = {load_unknowns(transport, sums + cell), passages[cell]};
-    Update update = update_cell(physics, transport, stage_planes(fields, physics, transport, sweep, tile.index), cell,
-                                rows_of(cell, 0), sum);
+    Update update =
+        update_cell(physics, transport, stage_planes(fields, physics, transport, sweep, tile.index), cell,
+                    CellRows{own, own + PRIMITIVE_WIDTH}, summed_flux(transport, own + sums_place(variant)));
     if (!is_physical(update.primitive))
         record_failure(fields, sweep.stage, tile.first_slot + cell, update.primitive.density, update.primitive.sound);
-    store_primitive(shared_primitive + cell * SHARED_PRIMITIVE, SHARED_PRIMITIVE, update.primitive);
+    store_primitive(own, stride, update.primitive);
     __syncthreads();
-    copy_out(primitive_at(fields, sweep.stage + 1) + tile.first_slot * PRIMITIVE_WIDTH, shared_primitive,
-             PRIMITIVE_WIDTH);
+    copy_out(primitive_at(fields, sweep.stage + 1) + tile.first_slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH, records,
+             stride);
     if (!sweep.last)
         return;
     reduce_into(&fields->tile_rate[tile.index], update.rate, Greatest());

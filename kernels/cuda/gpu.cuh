@@ -10,6 +10,11 @@
 
 enum { THREADS = 256 }; /* of the blocks that are not tiles */
 
+static int64_t blocks_for(int64_t threads)
+{
+    return (threads + THREADS - 1) / THREADS;
+}
+
 /* Each place in the ring is a Window and then its terms. The faces' numbers follow the ring. */
 typedef struct {
     char *on_device, *pinned;

@@ -1,40 +1,88 @@
-/* The first of a stage's two kernels: gradients, the sensor and the eddy viscosity. */
+/* The first of a stage's two kernels: gradients, the sensor and the eddy viscosity. Each thread gathers its cell's
+ * faces in registers, in colour order. */
 #pragma once
 
 #include "kernels/cuda/tile.cuh"
 
-static size_t gradient_shared_bytes(Transport transport)
-{
-    return TILE_CELLS * (SHARED_PRIMITIVE + shared_gradient_width(transport)) * sizeof(scalar);
-}
+/* Enough for compact tiles of hexahedra. What a tile has beyond these is read where it lies. */
+enum { STAGED_FACES = 1024, STAGED_SIDES = 1536, STAGED_HALO = 2 * TILE_CELLS };
+enum { GATHER_STRIDE = shared_stride(PRIMITIVE_WIDTH) };
 
 typedef struct {
-    Vec3 area;
-    Change change;
-} FaceChange;
+    scalar primitive[TILE_CELLS * GATHER_STRIDE], area[3 * STAGED_FACES];
+    Side sides[STAGED_SIDES];
+    int32_t halo_slot[STAGED_HALO];
+} StagedTile;
 
-EVERYWHERE int changing_variables(Transport transport)
+/* The gradients leave through the same memory. */
+static size_t gradient_shared_bytes(Transport transport)
 {
-    return transport == TRANSPORTED_EDDIES ? 6 : 5;
+    size_t leaving = TILE_CELLS * shared_stride(gradient_width(transport)) * sizeof(scalar);
+    return leaving > sizeof(StagedTile) ? leaving : sizeof(StagedTile);
 }
 
-POINTWISE void add_change(Transport transport, scalar *sums, int axis, real weight, Change change)
+POINTWISE void copy_list(void *shared, int room, const void *list, int bytes)
 {
-    scalar *sum = sums + axis * changing_variables(transport);
-    sum[0] += weight * change.density;
-    sum[1] += weight * change.velocity.x;
-    sum[2] += weight * change.velocity.y;
-    sum[3] += weight * change.velocity.z;
-    sum[4] += weight * change.pressure;
-    if (transport == TRANSPORTED_EDDIES)
-        sum[5] += weight * change.nu_tilde;
+    for (int first = 0; first < room; first += TILE_CELLS * sizeof(Chunk)) {
+        int at = first + (int)(threadIdx.x * sizeof(Chunk));
+        if (at < room && at < bytes)
+            start_copy((char *)shared + at, (const char *)list + at);
+    }
 }
 
-POINTWISE Change summed_change(Transport transport, const scalar *sums, int axis)
+POINTWISE void stage_tile(const Fields *fields, const Tile *tile, const scalar *primitive, StagedTile *staged)
 {
-    const scalar *sum = sums + axis * changing_variables(transport);
-    Change change = {sum[0], {sum[1], sum[2], sum[3]}, sum[4], transport == TRANSPORTED_EDDIES ? sum[5] : 0};
-    return change;
+    const TileHeader header = *tile->header;
+    const int faces = (header.faces + FACE_BLOCK - 1) / FACE_BLOCK * FACE_BLOCK;
+    copy_in(staged->primitive, GATHER_STRIDE, primitive + tile->first_slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH);
+    copy_list(staged->sides, sizeof staged->sides, fields->sides + 2 * header.first_face,
+              (2 * header.faces - header.halo) * (int)sizeof(Side));
+    copy_list(staged->area, sizeof staged->area, fields->face_area + 3 * header.first_face,
+              3 * faces * (int)sizeof(scalar));
+    for (int first = 0; first < STAGED_HALO; first += TILE_CELLS) {
+        int i = first + (int)threadIdx.x;
+        if (i < header.halo)
+            __pipeline_memcpy_async(&staged->halo_slot[i], &fields->halo_slot[header.first_halo + i], sizeof(int32_t));
+    }
+}
+
+/* The sums of each part of S times the change across the face. */
+typedef struct {
+    Change x, y, z;
+} Moments;
+
+POINTWISE Moments add_moments(Moments sum, Vec3 area, Change change)
+{
+    return Moments{add_change(sum.x, area.x, change), add_change(sum.y, area.y, change),
+                   add_change(sum.z, area.z, change)};
+}
+
+/* With `whole`, all the tile's lists are staged, and the compiler knows where each lies. */
+POINTWISE Moments gather_sides(const Fields *fields, const Tile *tile, const scalar *primitive,
+                               const StagedTile *staged, bool whole, int first, int end)
+{
+    enum { TOGETHER = 3 }; /* loads in flight */
+    const int cell = threadIdx.x;
+    const Side *sides = whole ? staged->sides : fields->sides + 2 * tile->header->first_face;
+    const scalar *areas = whole ? staged->area : fields->face_area + 3 * tile->header->first_face;
+    const int32_t *halo = whole ? staged->halo_slot : fields->halo_slot + tile->header->first_halo;
+    const Primitive own = load_primitive(staged->primitive + cell * GATHER_STRIDE);
+    Moments sum = {};
+    for (; first < end; first += TOGETHER) {
+        Side side[TOGETHER];
+        Primitive other[TOGETHER];
+        for (int k = 0; k < TOGETHER; k++) {
+            side[k] = first + k < end ? sides[first + k] : Side{0, (uint16_t)cell};
+            other[k] = load_primitive(side[k].other < TILE_CELLS
+                                          ? staged->primitive + side[k].other * GATHER_STRIDE
+                                          : primitive + (int64_t)halo[side[k].other - TILE_CELLS] * PRIMITIVE_WIDTH);
+        }
+        for (int k = 0; k < TOGETHER; k++) {
+            Vec3 area = load_planes3(areas + (uint32_t)face_plane_index(side[k].face), FACE_BLOCK);
+            sum = add_moments(sum, times(is_inward(side[k], cell) ? -1 : 1, area), change_between(own, other[k]));
+        }
+    }
+    return sum;
 }
 
 template <Transport TRANSPORT>
@@ -44,42 +92,41 @@ static __global__ void __launch_bounds__(TILE_CELLS, 2)
     if (is_idle(fields.clock, sweep))
         return;
     const Tile tile = block_tile(&fields, sweep);
-    const int wide = gradient_width(TRANSPORT), stride = shared_gradient_width(TRANSPORT);
+    const int wide = gradient_width(TRANSPORT), stride = shared_stride(wide), cell = threadIdx.x;
     const scalar *primitive = primitive_at(&fields, sweep.stage);
-    scalar *shared_primitive = (scalar *)shared_memory, *sums = shared_primitive + TILE_CELLS * SHARED_PRIMITIVE;
-    scalar *own = sums + threadIdx.x * stride;
-    copy_in(shared_primitive, primitive + tile.first_slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH);
-    for (int i = 0; i < wide; i++)
-        own[i] = 0;
-    __syncthreads();
+    StagedTile *staged = (StagedTile *)shared_memory;
+    stage_tile(&fields, &tile, primitive, staged);
+    const uint16_t *side_end = fields.side_end + tile.first_slot;
+    const int first = cell ? side_end[cell - 1] : 0, end = side_end[cell];
+    const bool whole = tile.header->faces <= STAGED_FACES && tile.header->halo <= STAGED_HALO &&
+                       side_end[TILE_CELLS - 1] <= STAGED_SIDES;
+    const bool bounded = tile.header->boundary > 0;
+    const Matrix3 matrix = load_matrix(fields.gradient_matrix + cell_plane_index(tile.index, MATRIX_PLANES, cell));
+    await_copies();
 
-    auto state_of = [&](int index) {
-        return load_primitive(
-            record_of(shared_primitive, primitive, PRIMITIVE_WIDTH, index, slot_of(&fields, &tile, index)));
-    };
-    /* For the neighbour both S and the change flip, so the sign drops out. */
-    auto add = [&](int cell, scalar, FaceChange face) {
-        add_change(TRANSPORT, sums + cell * stride, 0, face.area.x, face.change);
-        add_change(TRANSPORT, sums + cell * stride, 1, face.area.y, face.change);
-        add_change(TRANSPORT, sums + cell * stride, 2, face.area.z, face.change);
-    };
-    for_interior_faces<FaceChange>(
-        &fields, &tile,
-        [&](int64_t face, FaceCells cells) {
-            return FaceChange{load_planes3(fields.face_area + face_plane_index(face), FACE_BLOCK),
-                              change_between(state_of(cells.owner), state_of(cells.neighbour))};
-        },
-        add);
-    for_boundary_faces<FaceChange>(
-        &fields, &physics, &tile, shared_primitive,
-        [&](Boundary boundary, int) { return FaceChange{boundary.area, boundary_change(&physics, boundary)}; }, add);
-
-    const scalar *matrix = fields.gradient_matrix + cell_plane_index(tile.index, MATRIX_PLANES, threadIdx.x);
-    Gradients g = gradients_of(&physics, matrix, summed_change(TRANSPORT, own, 0), summed_change(TRANSPORT, own, 1),
-                               summed_change(TRANSPORT, own, 2));
-    g = with_eddy_viscosity(&physics, TRANSPORT, g, shared_primitive + threadIdx.x * SHARED_PRIMITIVE,
-                            tile_planes(fields.cell_lengths, tile.index, LENGTH_PLANES), threadIdx.x);
-    store_gradients(TRANSPORT, own, g);
+    Moments sum = whole ? gather_sides(&fields, &tile, primitive, staged, true, first, end)
+                        : gather_sides(&fields, &tile, primitive, staged, false, first, end);
+    const Primitive own = load_primitive(staged->primitive + cell * GATHER_STRIDE);
+    __syncthreads(); /* the staged tile is no longer needed */
+    if (bounded) {
+        static_assert(TILE_CELLS * sizeof(Moments) <= sizeof(StagedTile), "the sums must fit");
+        typedef struct {
+            Vec3 area;
+            Change change;
+        } Term;
+        Moments *sums = (Moments *)shared_memory;
+        sums[cell] = sum;
+        __syncthreads();
+        for_boundary_faces<Term>(
+            &fields, &physics, &tile, primitive + tile.first_slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH,
+            [&](Boundary boundary, int) { return Term{boundary.area, boundary_change(&physics, boundary)}; },
+            [&](int at, Term term) { sums[at] = add_moments(sums[at], term.area, term.change); });
+        sum = sums[cell];
+        __syncthreads();
+    }
+    Gradients g = with_eddy_viscosity(&physics, TRANSPORT, gradients_of(&physics, matrix, sum.x, sum.y, sum.z), own,
+                                      tile_planes(fields.cell_lengths, tile.index, LENGTH_PLANES), cell);
+    store_gradients(&physics, TRANSPORT, (scalar *)shared_memory + cell * stride, g);
     __syncthreads();
-    copy_out(fields.gradient + tile.first_slot * wide, sums, wide);
+    copy_out(fields.gradient + tile.first_slot * wide, wide, (const scalar *)shared_memory, stride);
 }

@@ -3,9 +3,10 @@
 #include "kernels/scalar.h"
 
 #include <cub/block/block_reduce.cuh>
+#include <cuda_pipeline_primitives.h>
 #include <string.h>
 
-extern __shared__ double shared_memory[];
+extern __shared__ __align__(16) double shared_memory[];
 
 /* The two precisions have different types of the same names. Without a namespace each, the linker would merge the
  * templates that are instantiated on them. */

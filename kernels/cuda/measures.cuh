@@ -50,7 +50,7 @@ static __global__ void __launch_bounds__(TILE_CELLS, 2)
     add_cell_sample(fields.cell_means + cell_plane_index(tile.index, CELL_MEANS, threadIdx.x), weight,
                     cell_sample(primitive_at(&fields, sweep.stage) + slot * PRIMITIVE_WIDTH, eddies));
     measure_faces(&fields, &physics, variant, sweep.stage, &tile, [&](int64_t row, FaceMeasures face) {
-        scalar record[SURFACE_WIDTH];
+        __align__(16) scalar record[SURFACE_WIDTH];
         store_records(record, SURFACE_WIDTH, face.low, face.high);
         add_face_sample(fields.face_means + row * FACE_MEANS, weight, record);
     });

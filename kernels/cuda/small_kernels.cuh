@@ -1,15 +1,26 @@
 /* The kernels that are not over tiles, and serve both precisions. */
 #pragma once
 
-#include "kernels/clock.h"
+#include "kernels/backend.h"
 
-/* Moves 32-bit words. */
-static __global__ void pack_kernel(uint32_t *outgoing, const uint32_t *records, const int32_t *slots, int record_words,
-                                   int64_t words)
+/* A thread writes one 32-bit word. */
+static __global__ void pack_kernel(void *to, Halo from, const int32_t *slots, int record_words, int64_t words)
 {
     int64_t word = (int64_t)blockIdx.x * blockDim.x + threadIdx.x;
-    if (word < words)
-        outgoing[word] = records[(int64_t)slots[word / record_words] * record_words + word % record_words];
+    if (word >= words)
+        return;
+    int64_t at = (int64_t)slots[word / record_words] * record_words + word % record_words;
+    if (from.narrowed)
+        ((float *)to)[word] = (float)((const double *)from.records)[at];
+    else
+        ((uint32_t *)to)[word] = ((const uint32_t *)from.records)[at];
+}
+
+static __global__ void widen_kernel(double *to, const float *from, int64_t count)
+{
+    int64_t i = (int64_t)blockIdx.x * blockDim.x + threadIdx.x;
+    if (i < count)
+        to[i] = from[i];
 }
 
 static __global__ void triad_kernel(double *arrays, int64_t length)

@@ -7,12 +7,10 @@
 
 #include "kernels/physics/measure.h"
 
-/* Odd strides spread a warp's records over all the banks. */
-enum { SHARED_PRIMITIVE = PRIMITIVE_WIDTH + 1 };
-
-EVERYWHERE int shared_gradient_width(Transport transport)
+/* A stride of an odd number of chunks spreads eight consecutive records over all the banks. */
+EVERYWHERE constexpr int shared_stride(int width)
 {
-    return gradient_width(transport) + 1;
+    return ((width + CHUNK_WIDTH - 1) / CHUNK_WIDTH | 1) * CHUNK_WIDTH;
 }
 
 typedef struct {
@@ -28,27 +26,37 @@ POINTWISE Tile block_tile(const Fields *fields, Sweep sweep)
     return tile;
 }
 
-POINTWISE void copy_in(scalar *shared, const scalar *records, int width)
+/* Starts a copy that passes no register. await_copies() completes it. */
+POINTWISE void start_copy(void *shared, const void *chunk)
 {
-    for (int i = threadIdx.x; i < TILE_CELLS * width; i += TILE_CELLS)
-        shared[i + i / width] = records[i];
+    __pipeline_memcpy_async(shared, chunk, sizeof(Chunk));
 }
 
-POINTWISE void copy_out(scalar *records, const scalar *shared, int width)
+POINTWISE void await_copies()
 {
-    for (int i = threadIdx.x; i < TILE_CELLS * width; i += TILE_CELLS)
-        records[i] = shared[i + i / width];
+    __pipeline_commit();
+    __pipeline_wait_prior(0);
+    __syncthreads();
 }
 
-POINTWISE int64_t slot_of(const Fields *fields, const Tile *tile, int index)
+/* Calls move(place in shared memory, place in global memory) for the block's chunks of a tile's records. */
+template <typename Move> POINTWISE void for_chunks(int stride, int width, Move move)
 {
-    return index < TILE_CELLS ? tile->first_slot + index
-                              : fields->halo_slot[tile->header->first_halo + index - TILE_CELLS];
+    for (int turn = 0; turn < width / CHUNK_WIDTH; turn++) {
+        unsigned i = (turn * TILE_CELLS + threadIdx.x) * CHUNK_WIDTH;
+        move(i + i / width * (stride - width), i);
+    }
 }
 
-POINTWISE Rows record_of(const scalar *shared, const scalar *records, int width, int index, int64_t slot)
+POINTWISE void copy_in(scalar *shared, int stride, const scalar *records, int width)
 {
-    return index < TILE_CELLS ? shared + index * (width + 1) : records + slot * width;
+    for_chunks(stride, width, [&](unsigned to, unsigned from) { start_copy(shared + to, records + from); });
+}
+
+POINTWISE void copy_out(scalar *records, int width, const scalar *shared, int stride)
+{
+    for_chunks(stride, width,
+               [&](unsigned from, unsigned to) { *(Chunk *)(records + to) = *(const Chunk *)(shared + from); });
 }
 
 enum { NO_COLOUR = -1 };
@@ -57,6 +65,7 @@ enum { NO_COLOUR = -1 };
  * Only the adding goes colour by colour: no two faces of a colour share a cell, so it needs no atomics. */
 template <typename Add> POINTWISE void add_by_colour(int first_colour, int last_colour, int own_colour, Add add)
 {
+#pragma unroll 1
     for (int colour = first_colour; colour <= last_colour; colour++) {
         if (colour == own_colour)
             add();
@@ -64,33 +73,10 @@ template <typename Add> POINTWISE void add_by_colour(int first_colour, int last_
     }
 }
 
-/* Calls compute(face, cells) for each interior face, and add(cell, sign, result) for each of its cells in this tile. */
-template <typename Result, typename Compute, typename Add>
-POINTWISE void for_interior_faces(const Fields *fields, const Tile *tile, Compute compute, Add add)
-{
-    const uint8_t *colours = fields->face_colour + tile->header->first_face;
-    for (int first = 0, count = tile->header->faces; first < count; first += TILE_CELLS) {
-        int face = first + threadIdx.x;
-        FaceCells cells = {0, 0};
-        Result result = {};
-        if (face < count) {
-            cells = fields->face_cells[tile->header->first_face + face];
-            result = compute(tile->header->first_face + face, cells);
-        }
-        int last = (first + TILE_CELLS < count ? first + TILE_CELLS : count) - 1;
-        add_by_colour(colours[first], colours[last], face < count ? colours[face] : (int)NO_COLOUR, [&] {
-            if (cells.owner < TILE_CELLS)
-                add(cells.owner, (scalar)1, result);
-            if (cells.neighbour < TILE_CELLS)
-                add(cells.neighbour, (scalar)-1, result);
-        });
-    }
-}
-
-/* Calls compute(boundary, cell) for each boundary face, and add(cell, 1, result). */
+/* Calls compute(boundary, cell) for each boundary face, and add(cell, result). */
 template <typename Result, typename Compute, typename Add>
 POINTWISE void for_boundary_faces(const Fields *fields, const Physics *physics, const Tile *tile,
-                                  const scalar *shared_primitive, Compute compute, Add add)
+                                  const scalar *primitive, int stride, Compute compute, Add add)
 {
     for (int first = 0; first < tile->header->boundary; first += TILE_CELLS) {
         bool active = first + (int)threadIdx.x < tile->header->boundary;
@@ -100,12 +86,11 @@ POINTWISE void for_boundary_faces(const Fields *fields, const Physics *physics, 
             int64_t row = tile->header->first_boundary + first + threadIdx.x;
             face = fields->boundary_faces[row];
             result = compute(load_boundary(physics, (BoundaryKind)face.kind, fields->boundary + row * BOUNDARY_WIDTH,
-                                           fields->given + row * PRIMITIVE_WIDTH,
-                                           shared_primitive + face.cell * SHARED_PRIMITIVE),
+                                           fields->given + row * PRIMITIVE_WIDTH, primitive + face.cell * stride),
                              face.cell);
         }
         add_by_colour(0, tile->header->boundary_colours - 1, active ? face.colour : (int)NO_COLOUR,
-                      [&] { add(face.cell, (scalar)1, result); });
+                      [&] { add(face.cell, result); });
     }
 }
 

@@ -18,11 +18,15 @@ POINTWISE real limited(real value, scalar towards, real slope, real jump)
     return value + towards * minmod(2 * slope - jump, jump);
 }
 
-/* `slopes` are the two cells' gradients along d. */
-POINTWISE void reconstruct(real owner, real neighbour, real owner_slope, real neighbour_slope, real *left, real *right)
+/* Sets a cell's density, velocity and pressure at the face. `slope` is its gradient along d, and `towards` is 1/2 for
+ * the owner, else -1/2. */
+POINTWISE void reconstruct(Primitive *face, const Primitive *q, scalar towards, const Change *slope, Change jump)
 {
-    *left = limited(owner, 0.5f, owner_slope, neighbour - owner);
-    *right = limited(neighbour, -0.5f, neighbour_slope, neighbour - owner);
+    face->velocity.x = limited(q->velocity.x, towards, slope->velocity.x, jump.velocity.x);
+    face->velocity.y = limited(q->velocity.y, towards, slope->velocity.y, jump.velocity.y);
+    face->velocity.z = limited(q->velocity.z, towards, slope->velocity.z, jump.velocity.z);
+    face->density = limited(q->density, towards, slope->density, jump.density);
+    face->pressure = limited(q->pressure, towards, slope->pressure, jump.pressure);
 }
 
 /* The split polynomials enter only as differences of their two branches. Both reach their supersonic forms at |M| = 1,
@@ -56,9 +60,9 @@ typedef struct {
 /* The two halves of setting a face up. Each ends in a root, whose latency the caller may want to hide. */
 POINTWISE void ausm_scale(AusmFace *face, real sound, Vec3 area)
 {
-    face->size = root(dot(area, area));
+    face->size = positive_root(dot(area, area));
     face->sound = sound;
-    face->to_mach = 1 / (face->size * sound);
+    face->to_mach = reciprocal(face->size * sound);
 }
 
 POINTWISE void ausm_mach_numbers(const Physics *physics, AusmFace *face, Vec3 area)
@@ -66,7 +70,8 @@ POINTWISE void ausm_mach_numbers(const Physics *physics, AusmFace *face, Vec3 ar
     face->mach_left = dot(face->left.velocity, area) * face->to_mach;
     face->mach_right = dot(face->right.velocity, area) * face->to_mach;
     face->mean_mach_squared = mean(square(face->mach_left), square(face->mach_right));
-    real cutoff = root(least(splat(1), greatest(face->mean_mach_squared, splat(physics->reference_mach_squared))));
+    real cutoff =
+        positive_root(least(splat(1), greatest(face->mean_mach_squared, splat(physics->reference_mach_squared))));
     face->scaling = cutoff * (2 - cutoff);
 }
 
@@ -104,8 +109,8 @@ POINTWISE Amounts ausm_convection(const Physics *physics, AusmFace face)
 {
     real half_jump = 0.5f * (mach_split(face.mach_right) - mach_split(face.mach_left));
     real pressure_term = -2 * AUSM_KP * greatest(1 - face.mean_mach_squared, splat(0)) *
-                         (face.right.pressure - face.left.pressure) /
-                         (face.scaling * (face.left.density + face.right.density) * square(face.sound));
+                         (face.right.pressure - face.left.pressure) *
+                         reciprocal(face.scaling * (face.left.density + face.right.density) * square(face.sound));
     real mach = magnitude(mean(face.mach_left, face.mach_right) - half_jump + pressure_term);
     real factor = -0.5f * face.sound * face.size;
     Amounts flux = amounts(splat(0), zero3(), splat(0));
@@ -123,4 +128,16 @@ POINTWISE real convection_weight(const Physics *physics, real sensor)
 {
     return greatest(splat(physics->floor),
                     choose(less(splat(physics->threshold), sensor), splat(physics->diffuses_convection), splat(0)));
+}
+
+/* Adds p_D n + f_D, as the mode and the face's sensor ask. */
+POINTWISE Amounts add_ausm_diffusion(const Physics *physics, Diffusion diffusion, Amounts flux, AusmFace face,
+                                     real sensor, Vec3 area)
+{
+    real pressure = pressure_weight(physics, diffusion, sensor) * ausm_pressure(physics, face);
+    flux.momentum = plus(flux.momentum, times(pressure, area));
+    real weight = convection_weight(physics, sensor);
+    if (diffusion == DIFFUSE_ALL && any_lane(less(splat(0), weight)))
+        flux = add_weighted(flux, weight, ausm_convection(physics, face));
+    return flux;
 }

@@ -163,7 +163,8 @@ POINTWISE Flux boundary_flux(const Physics *physics, Variant variant, Boundary b
         passage = greatest(passage, magnitude(dot(b.state.velocity, b.area))) +
                   greatest(b.state.sound - b.inner.sound, splat(0)) * b.size;
     }
-    Flux flux = less_viscous(variant.transport, convected, passage + viscous.passage, viscous);
+    Flux flux = less_viscous(variant.transport, convected, passage, viscous);
+    flux.passage = passage + viscous.passage; /* a wall function adds to it even without eddies */
     flux.out.turbulence = turbulence_flux(variant.transport, flux.out, b.inner.nu_tilde, b.state.nu_tilde);
     return flux;
 }

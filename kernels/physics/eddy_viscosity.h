@@ -49,13 +49,13 @@ POINTWISE real eddy_viscosity(const Physics *physics, Transport transport, Primi
 }
 
 /* Completes a cell's gradient record. `length_planes` is read only with a turbulence model. */
-POINTWISE Gradients with_eddy_viscosity(const Physics *physics, Transport transport, Gradients g, Rows primitive,
+POINTWISE Gradients with_eddy_viscosity(const Physics *physics, Transport transport, Gradients g, Primitive q,
                                         const scalar *length_planes, int cell)
 {
     if (transport != TRANSPORTED_EDDIES)
         g.nu_tilde = zero3();
     if (has_eddies(transport))
-        g.eddy_viscosity = eddy_viscosity(physics, transport, load_primitive(primitive), g,
-                                          plane_value(length_planes, PLANE_FILTER_WIDTH, cell));
+        g.eddy_viscosity =
+            eddy_viscosity(physics, transport, q, g, plane_value(length_planes, PLANE_FILTER_WIDTH, cell));
     return g;
 }

@@ -11,6 +11,7 @@ typedef struct {
     scalar inverse_prandtl, largest_diffusivity; /* the last in units of the kinematic viscosity */
     scalar reference_rate_squared, reference_mach_squared;
     scalar threshold, floor, diffuses_convection, diffuses_pressure;
+    bool rounds_gradients;
 
     TurbulenceModel turbulence;
     bool corrects_low_reynolds, linear_wall_gradient;
@@ -68,6 +69,7 @@ static inline Physics physics_of(const Model *model)
     physics.floor = (scalar)model->floor;
     physics.diffuses_convection = model->mode == MODE_C ? 1 : 0;
     physics.diffuses_pressure = model->mode != MODE_A ? 1 : 0;
+    physics.rounds_gradients = model->rounds_gradients;
     physics.stepping = model->stepping;
     physics.state_planes = state_width(model);
     set_turbulence_constants(model, &physics);

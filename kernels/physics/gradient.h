@@ -24,6 +24,13 @@ POINTWISE Change change_between(Primitive from, Primitive to)
     return change;
 }
 
+POINTWISE Change add_change(Change a, real weight, Change b)
+{
+    Change sum = {a.density + weight * b.density, plus(a.velocity, times(weight, b.velocity)),
+                  a.pressure + weight * b.pressure, a.nu_tilde + weight * b.nu_tilde};
+    return sum;
+}
+
 POINTWISE Change change_along(Gradients g, Vec3 offset)
 {
     Change change = {dot(g.density, offset), vec3(dot(g.u, offset), dot(g.v, offset), dot(g.w, offset)),
@@ -65,12 +72,17 @@ POINTWISE Vec3 transform(Matrix3 rows, real x, real y, real z)
     return vec3(dot(rows.x, v), dot(rows.y, v), dot(rows.z, v));
 }
 
-/* `x`, `y` and `z` are the sums over a cell's faces of that part of S times the change across the face. */
-POINTWISE Gradients gradients_of(const Physics *physics, const scalar *matrix_planes, Change x, Change y, Change z)
+POINTWISE Matrix3 load_matrix(const scalar *planes)
 {
     size_t plane = TILE_CELLS;
-    Matrix3 m = {load_planes3(matrix_planes, plane), load_planes3(matrix_planes + 3 * plane, plane),
-                 load_planes3(matrix_planes + 6 * plane, plane)};
+    Matrix3 m = {load_planes3(planes, plane), load_planes3(planes + 3 * plane, plane),
+                 load_planes3(planes + 6 * plane, plane)};
+    return m;
+}
+
+/* `x`, `y` and `z` are the sums over a cell's faces of that part of S times the change across the face. */
+POINTWISE Gradients gradients_of(const Physics *physics, Matrix3 m, Change x, Change y, Change z)
+{
     Gradients g = {
         transform(m, x.density, y.density, z.density),          transform(m, x.velocity.x, y.velocity.x, z.velocity.x),
         transform(m, x.velocity.y, y.velocity.y, z.velocity.y), transform(m, x.velocity.z, y.velocity.z, z.velocity.z),
@@ -91,13 +103,19 @@ POINTWISE Gradients load_gradients(Transport transport, Rows rows)
     return g;
 }
 
-POINTWISE void store_gradients(Transport transport, scalar *first_record, Gradients g)
+POINTWISE Quad stored_form(const Physics *physics, Vec3 v, real fourth)
+{
+    if (SCALAR_BITS == 64 && physics->rounds_gradients)
+        return joined(vec3(as_single(v.x), as_single(v.y), as_single(v.z)), as_single(fourth));
+    return joined(v, fourth);
+}
+
+POINTWISE void store_gradients(const Physics *physics, Transport transport, scalar *first_record, Gradients g)
 {
     int width = gradient_width(transport);
-    Quad p = joined(g.u, g.density.x), q = joined(g.v, g.density.y), r = joined(g.w, g.density.z);
-    Quad s = joined(g.pressure, g.sensor), t = joined(g.nu_tilde, g.eddy_viscosity);
-    store_records(first_record, width, p, q);
-    store_records(first_record + 8, width, r, s);
+    store_records(first_record, width, stored_form(physics, g.u, g.density.x), stored_form(physics, g.v, g.density.y));
+    Quad pressure = stored_form(physics, g.pressure, g.sensor);
+    store_records(first_record + 8, width, stored_form(physics, g.w, g.density.z), pressure);
     if (has_eddies(transport))
-        store_records(first_record + 12, width, s, t);
+        store_records(first_record + 12, width, pressure, stored_form(physics, g.nu_tilde, g.eddy_viscosity));
 }

@@ -78,6 +78,13 @@ typedef struct {
     real reach, conductance; /* 1 / (d.S), and |S|^2 times that */
 } FaceShape;
 
+POINTWISE FaceShape face_shape(Transport transport, Vec3 area, Vec3 offset)
+{
+    real reach = transport == INVISCID ? splat(0) : reciprocal(dot(offset, area));
+    FaceShape shape = {area, offset, reach, transport == INVISCID ? splat(0) : reach * dot(area, area)};
+    return shape;
+}
+
 /* The two cells' gradients, reduced to the few numbers that a face uses. */
 typedef struct {
     Change owner, neighbour; /* along d */
@@ -85,8 +92,8 @@ typedef struct {
     Strain strain;
     real density_area, pressure_area; /* along S */
     real nu_tilde_skew;               /* along what d leaves out of S */
-    real sensor;
 
+    real sensor;                         /* their mean */
     real owner_eddies, neighbour_eddies; /* their viscosities */
 } FaceSlopes;
 
@@ -125,7 +132,7 @@ POINTWISE void face_slopes(Transport transport, const FaceShape *face, Rows owne
     Quad o = load_quad(owner, AT_PRESSURE_GRADIENT), n = load_quad(neighbour, AT_PRESSURE_GRADIENT);
     s->owner.pressure = dot(first_three(o), face->offset);
     s->neighbour.pressure = dot(first_three(n), face->offset);
-    s->sensor = o.d + n.d;
+    s->sensor = mean(o.d, n.d);
     if (transport != INVISCID)
         s->pressure_area = dot(plus(first_three(o), first_three(n)), face->area);
     if (!has_eddies(transport))
@@ -145,7 +152,7 @@ POINTWISE void face_slopes(Transport transport, const FaceShape *face, Rows owne
 POINTWISE real face_eddy_viscosity(Transport transport, real owner, real neighbour, const FaceSlopes *s)
 {
     if (transport == TRANSPORTED_EDDIES)
-        return root((owner + s->owner_eddies) * (neighbour + s->neighbour_eddies)) - mean(owner, neighbour);
+        return positive_root((owner + s->owner_eddies) * (neighbour + s->neighbour_eddies)) - mean(owner, neighbour);
     return transport == ALGEBRAIC_EDDIES ? mean(s->owner_eddies, s->neighbour_eddies) : splat(0);
 }
 
@@ -154,8 +161,10 @@ POINTWISE real face_eddy_viscosity(Transport transport, real owner, real neighbo
 POINTWISE ViscousFlux interior_viscous_flux(const Physics *physics, Transport transport, const Primitive *owner,
                                             const Primitive *neighbour, const FaceSlopes *s, const FaceShape *face)
 {
+    if (transport == INVISCID)
+        return no_viscous_flux();
     real h_owner = enthalpy(physics, *owner), h_neighbour = enthalpy(physics, *neighbour);
-    real volume = 2 / (owner->density + neighbour->density);
+    real volume = 2 * reciprocal(owner->density + neighbour->density);
     real heating = 2 * face->conductance * (h_neighbour - h_owner) +
                    enthalpy_change(physics, volume, mean(h_owner, h_neighbour),
                                    s->density_area - face->conductance * (s->owner.density + s->neighbour.density),

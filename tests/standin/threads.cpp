@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <csetjmp>
 #include <cstring>
+#include <cuda_pipeline_primitives.h>
 #include <map>
 #include <numeric>
 #include <set>
@@ -29,7 +30,15 @@ constexpr int SEVERAL = -1;
 
 enum State { RUNNABLE, AT_BARRIER, FINISHED };
 
+struct Copy {
+    void *to;
+    const void *from;
+    size_t bytes;
+};
+
 struct Fibre {
+    std::vector<Copy> copies;
+    size_t committed;
     jmp_buf registers;
     State state;
     bool started;
@@ -175,6 +184,31 @@ inline void access(const void *address, size_t bytes, bool writes)
 void __syncthreads()
 {
     pause_as(AT_BARRIER);
+}
+
+void __pipeline_memcpy_async(void *shared, const void *global, size_t bytes)
+{
+    if (((uintptr_t)shared | (uintptr_t)global) % bytes || !is_device_memory(global, bytes))
+        violation("an asynchronous copy is misaligned, or is not from global memory");
+    access(shared, bytes, true);
+    memset(shared, 0xff, bytes);
+    running->copies.push_back({shared, global, bytes});
+}
+
+void __pipeline_commit()
+{
+    running->committed = running->copies.size();
+}
+
+void __pipeline_wait_prior(size_t unfinished_groups)
+{
+    if (unfinished_groups || running->committed != running->copies.size())
+        violation("the stand-in can only wait for all copies, once they are committed");
+    for (Copy copy : running->copies) {
+        access(copy.to, copy.bytes, true);
+        memcpy(copy.to, copy.from, copy.bytes);
+    }
+    running->copies.clear();
 }
 
 #define HOOKS(bytes)                                         \

@@ -1,0 +1,81 @@
+/* interior_flux() of kernels/physics/face.h, cut into steps. The CPU takes several batches of faces through each in
+ * turn, which keeps its few registers from spilling and hides the roots and divisions. The tests hold it to the CUDA
+ * kernels, which call that function itself. */
+#pragma once
+
+#include "kernels/physics/face.h"
+
+typedef struct {
+    FaceShape shape;
+    Primitive owner, neighbour;
+    FaceSlopes slopes;
+    AusmFace ausm;
+    Flux flux;
+} Face;
+
+POINTWISE Primitive needed_of(Transport transport, Primitive q)
+{
+    q.viscosity = transport == INVISCID ? splat(0) : q.viscosity;
+    q.nu_tilde = transport == TRANSPORTED_EDDIES ? q.nu_tilde : splat(0);
+    return q;
+}
+
+POINTWISE void face_load(Variant variant, Face *f, Rows owner, Rows neighbour, Vec3 area, Vec3 offset)
+{
+    f->shape = face_shape(variant.transport, area, offset);
+    f->owner = needed_of(variant.transport, load_primitive(owner));
+    f->neighbour = needed_of(variant.transport, load_primitive(neighbour));
+    if (variant.diffusion != DIFFUSE_NOTHING)
+        ausm_scale(&f->ausm, mean(f->owner.sound, f->neighbour.sound), area);
+}
+
+POINTWISE bool face_is_diffused(const Physics *physics, Variant variant, const Face *f)
+{
+    return is_diffused(physics, variant, f->slopes.sensor);
+}
+
+/* Without viscosity, only a face that is diffused needs more than the sensor. */
+POINTWISE void face_load_slopes(const Physics *physics, Variant variant, Face *f, Rows owner, Rows neighbour)
+{
+    if (variant.transport == INVISCID) {
+        f->slopes.sensor = mean(load_quad(owner, AT_PRESSURE_GRADIENT).d, load_quad(neighbour, AT_PRESSURE_GRADIENT).d);
+        if (!face_is_diffused(physics, variant, f))
+            return;
+    }
+    face_slopes(variant.transport, &f->shape, owner, neighbour, &f->slopes);
+}
+
+POINTWISE void face_smooth_flux(const Physics *physics, Variant variant, Face *f, real guard)
+{
+    Vec3 area = f->shape.area;
+    ViscousFlux viscous =
+        interior_viscous_flux(physics, variant.transport, &f->owner, &f->neighbour, &f->slopes, &f->shape);
+    Amounts convected = central_flux(physics, f->owner, f->neighbour, area);
+    if (variant.guarded)
+        convected =
+            where_guarded(less(splat(0), guard), rusanov_flux(physics, f->owner, f->neighbour, area), convected);
+    f->flux = less_viscous(variant.transport, convected, passage_between(f->owner, f->neighbour, area), viscous);
+}
+
+/* This step and the next are only for faces that are diffused. */
+POINTWISE void face_reconstruct(const Physics *physics, Face *f)
+{
+    Change jump = change_between(f->owner, f->neighbour);
+    reconstruct(&f->ausm.left, &f->owner, 0.5f, &f->slopes.owner, jump);
+    reconstruct(&f->ausm.right, &f->neighbour, -0.5f, &f->slopes.neighbour, jump);
+    ausm_mach_numbers(physics, &f->ausm, f->shape.area);
+}
+
+POINTWISE void face_diffuse(const Physics *physics, Variant variant, Face *f, real guard)
+{
+    Amounts smooth = f->flux.out.flow;
+    Amounts diffused = add_ausm_diffusion(physics, variant.diffusion, smooth, f->ausm, f->slopes.sensor, f->shape.area);
+    f->flux.out.flow = variant.guarded ? where_guarded(less(splat(0), guard), smooth, diffused) : diffused;
+}
+
+POINTWISE Flux face_flux(Variant variant, const Face *f)
+{
+    Flux flux = f->flux;
+    flux.out.turbulence = turbulence_flux(variant.transport, flux.out, f->owner.nu_tilde, f->neighbour.nu_tilde);
+    return flux;
+}
