@@ -35,8 +35,9 @@ MESHPREP_SOURCES = meshprep/main.c $(filter-out $(MISSING_READERS),$(wildcard me
 GPU_HOST_SOURCES = host/ranks/gpu.c host/ranks/exchange_nccl.c
 HOST_SOURCES = $(filter-out $(GPU_HOST_SOURCES),$(wildcard host/*.c host/*/*.c kernels/*.c)) kernels/cpu/backend.c
 CPU_KERNELS = $(foreach i,$(INSTRUCTION_SETS),$(foreach p,$(PRECISIONS),$(BUILD)/obj/kernels/cpu/$i-$p.o))
+CPU_IMPLICIT = $(subst /cpu/,/cpu/implicit/,$(CPU_KERNELS))
 CUDA_KERNELS = $(foreach p,$(PRECISIONS),$(BUILD)/obj/kernels/cuda/kernels-$p.o)
-COMMON_OBJECTS = $(CPU_KERNELS) $(call objects,$(HOST_SOURCES))
+COMMON_OBJECTS = $(CPU_KERNELS) $(CPU_IMPLICIT) $(call objects,$(HOST_SOURCES))
 GPU_OBJECTS = $(if $(NVCC),$(CUDA_KERNELS) $(call objects,kernels/cuda/backend.cu)) $(call objects,$(GPU_HOST_SOURCES))
 
 REPORT = $(patsubst host/report/%,$(BUILD)/libexec/ponente-report/%,$(wildcard host/report/*.py))
@@ -60,9 +61,14 @@ endef
 $(BUILD)/obj/%.o: %.c $(SETTINGS)
 	$(call compile,$(CC) $(C_FLAGS) $(if $(filter $<,$(GPU_HOST_SOURCES)),$(CUDA_CFLAGS)))
 
+compile_for_cpu = $(call compile,$(CC) $(C_FLAGS) -ffp-contract=fast $(FLAGS_$(word 1,$(subst -, ,$*))) \
+                      -DINSTRUCTIONS=$(word 1,$(subst -, ,$*)) -DSCALAR_BITS=$(word 2,$(subst -, ,$*)),$*)
+
 $(CPU_KERNELS): $(BUILD)/obj/kernels/cpu/%.o: kernels/cpu/kernels.c $(SETTINGS)
-	$(call compile,$(CC) $(C_FLAGS) -ffp-contract=fast $(FLAGS_$(word 1,$(subst -, ,$*))) \
-	    -DINSTRUCTIONS=$(word 1,$(subst -, ,$*)) -DSCALAR_BITS=$(word 2,$(subst -, ,$*)),$*)
+	$(compile_for_cpu)
+
+$(CPU_IMPLICIT): $(BUILD)/obj/kernels/cpu/implicit/%.o: kernels/cpu/implicit.c $(SETTINGS)
+	$(compile_for_cpu)
 
 # ptxas's account of registers and spills is kept beside each object.
 $(CUDA_KERNELS): $(BUILD)/obj/kernels/cuda/kernels-%.o: kernels/cuda/kernels.cu $(SETTINGS)

@@ -82,6 +82,8 @@ struct Backend {
     /* Sets engine->memory to `bytes` of zeros, and engine->mailboxes to `mailbox_bytes`. */
     bool (*open)(Engine *engine, size_t bytes, size_t mailbox_bytes);
     void (*close)(Engine *engine);
+    /* After a change of engine->model that needs no other arrays, and with nothing queued. */
+    bool (*adopt_model)(Engine *engine);
 
     /* These wait for the copy to finish. */
     bool (*upload)(Engine *engine, void *to, const void *from, size_t bytes);
@@ -95,6 +97,7 @@ struct Backend {
     bool (*send_halo)(Engine *engine, Halo halo);
     bool (*await_halo)(Engine *engine);
     bool (*close_step)(Engine *engine, bool advance);
+    bool (*close_iteration)(Engine *engine);
     /* Calls queue(context), which must ask for the same work every time, or replays what it asked for before. */
     bool (*repeat)(Engine *engine, bool (*queue)(void *context), void *context);
     bool (*post)(Engine *engine, int mailbox);

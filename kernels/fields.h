@@ -1,8 +1,7 @@
 /* The solver's arrays. */
 #pragma once
 
-#include "kernels/layout.h"
-#include "kernels/scalar.h"
+#include "kernels/implicit/system.h"
 
 typedef struct {
     TileHeader *tiles;
@@ -18,6 +17,7 @@ typedef struct {
     scalar *boundary, *given; /* the second holds a primitive record for each boundary face */
     scalar *cell_size, *gradient_matrix;
     scalar *cell_lengths, *cell_shape, *sponge_rate; /* NULL unless the model needs them */
+    float *cell_span;                                /* likewise; the longest distance to a neighbour */
 
     scalar *conserved_even, *conserved_odd; /* by the step's number; the other survives a failed step */
     scalar *primitive_even, *primitive_odd; /* by the stage's number */
@@ -38,6 +38,8 @@ typedef struct {
     int32_t *sent_slots;
     scalar *outgoing;
     float *incoming; /* of a narrowed halo */
+
+    System system; /* all NULL unless the steps are implicit */
 } Fields;
 
 EVERYWHERE scalar *conserved_at(const Fields *fields, int64_t step)

@@ -14,10 +14,11 @@ typedef struct {
     double index, length;
 } Window;
 
-/* Boundaries are held at their values in the middle of the step, which keeps the second order. */
+/* Boundaries are held at their values in the middle of an explicit step, which keeps the second order. An
+ * implicit one solves for its end. */
 EVERYWHERE double boundary_time(const Clock *clock)
 {
-    return clock->time + clock->dt / 2;
+    return clock->time + (clock->implicit.on ? clock->dt : clock->dt / 2);
 }
 
 /* That of the coming step. It spans from 8 to 16 steps. */

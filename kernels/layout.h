@@ -98,13 +98,26 @@ typedef enum { FAILED_PRESSURE, FAILED_DENSITY, FAILED_NU_TILDE } FailedPart;
 /* How a cell first failed in this step: 0, or 1 + stage + FAILURE_STRIDE * FailedPart. */
 enum { FAILURE_STRIDE = 8 };
 
-typedef enum { KERNEL_PRIMITIVES, KERNEL_GRADIENTS, KERNEL_FLUXES, KERNEL_MEANS, KERNEL_MEASURE } Kernel;
+typedef enum {
+    KERNEL_PRIMITIVES,
+    KERNEL_GRADIENTS,
+    KERNEL_FLUXES,
+    KERNEL_MEANS,
+    KERNEL_MEASURE,
+    /* From here on, those of implicit steps. */
+    KERNEL_RESIDUAL,
+    KERNEL_MATRIX,
+    KERNEL_RELAX,
+    KERNEL_PREDICT,
+    KERNEL_CORRECT,
+    KERNEL_INCREMENTS
+} Kernel;
 
 /* One kernel over a range of tile_order. */
 typedef struct {
     Kernel kernel;
     int32_t first, count;
-    int32_t stage;
+    int32_t stage;   /* or which sweep of the relaxation */
     double fraction; /* of the time step, that this stage advances */
     bool last;       /* also store the conserved variables, the rate and the residual */
     bool guarded;
@@ -113,10 +126,12 @@ typedef struct {
 
 /* The terms of the flux that a model needs, which kernels are compiled for. */
 typedef enum { INVISCID, LAMINAR, ALGEBRAIC_EDDIES, TRANSPORTED_EDDIES } Transport;
-typedef enum { DIFFUSE_NOTHING, DIFFUSE_PRESSURE, DIFFUSE_ALL } Diffusion;
+typedef enum { DIFFUSE_NOTHING, DIFFUSE_PRESSURE, DIFFUSE_ALL, DIFFUSE_SMOOTHLY } Diffusion;
 
 static inline Diffusion diffusion_of(const Model *model)
 {
+    if (model->smooth_diffusion && (model->mode != MODE_A || model->floor > 0))
+        return DIFFUSE_SMOOTHLY;
     if (model->mode == MODE_C || model->floor > 0)
         return DIFFUSE_ALL;
     return model->mode == MODE_B ? DIFFUSE_PRESSURE : DIFFUSE_NOTHING;

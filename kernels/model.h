@@ -38,6 +38,7 @@ typedef struct {
     Gas gas;
     Mode mode;
     double threshold, floor;
+    bool smooth_diffusion; /* see kernels/physics/ausm.h */
     bool rounds_gradients; /* to single precision, so that they travel between ranks in half the bytes */
     double reference_rate; /* u0 / L0, below which the sensor is deaf */
     double reference_mach;
@@ -49,6 +50,7 @@ typedef struct {
     bool linear_wall_gradient; /* beside a wall function, in place of the law's slope */
     double turbulent_prandtl;
     Stepping stepping;
+    bool implicit;
 
     bool has_sponge, has_means;
     State sponge_target;
@@ -123,7 +125,7 @@ typedef struct {
 
 static inline int state_width(const Model *model)
 {
-    return model->stepping != STEPPING_GLOBAL ? 7 : has_nu_tilde(model) ? 6 : 5;
+    return model->stepping != STEPPING_GLOBAL && !model->implicit ? 7 : has_nu_tilde(model) ? 6 : 5;
 }
 
 static inline Conserved conserved_from_state(const Model *model, State state)

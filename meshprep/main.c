@@ -1,6 +1,7 @@
 /* ponente-meshprep: the only executable that links Gmsh and CGNS. `ponente` starts it when a mesh must be prepared.
  *
- *     ponente-meshprep SOURCE OUTPUT SCALE FINGERPRINT [periodic SIDE PARTNER | parameter NAME VALUE]...
+ *     ponente-meshprep SOURCE OUTPUT SCALE FINGERPRINT [periodic SIDE PARTNER | parameter NAME VALUE | option NAME
+ * VALUE]...
  *
  * With "survey" for the fingerprint, only the facts and the boundaries are written.
  */
@@ -19,7 +20,7 @@ static bool prepare(Mesh *mesh, int argc, char **argv)
     TRY((read_mesh(mesh, &settings) && mesh_build(mesh, &settings)) || FAIL_WITHIN("%s", settings.source));
     if (strcmp(argv[4], "survey") == 0)
         return mesh_write_survey(mesh, argv[2]);
-    return tiling_cut(mesh) && mesh_write(mesh, argv[2]);
+    return tiling_cut(mesh, settings.along_lines) && mesh_write(mesh, argv[2]);
 }
 
 int main(int argc, char **argv)

@@ -85,7 +85,7 @@ bool mesh_flatten(Mesh *mesh);
 bool periodic_join(Mesh *mesh, const char *side, const char *partner);
 bool geometry_compute(Mesh *mesh);
 void quality_measure(Mesh *mesh);
-bool tiling_cut(Mesh *mesh);
+bool tiling_cut(Mesh *mesh, bool along_lines);
 
 /* The lists of `count` tiles from `first` on, and the mesh face of each boundary row. Filling calls no HDF5, so any
  * thread may do it. */

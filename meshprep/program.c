@@ -14,6 +14,8 @@ bool program_read_pairs(Pool *pool, int argc, char **argv, int first, MeshSettin
         Pair pair = {argv[i + 1], argv[i + 2]};
         if (strcmp(argv[i], "periodic") == 0)
             settings->periodic[settings->periodic_count++] = pair;
+        else if (strcmp(argv[i], "option") == 0)
+            mesh_option_set(settings, pair);
         else
             settings->parameters[settings->parameter_count++] = pair;
     }

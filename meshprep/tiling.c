@@ -1,9 +1,9 @@
 /* Cuts the mesh into compact tiles by recursive bisection. Tiles near in number are near in space. */
-#include "meshprep/mesh.h"
+#include "meshprep/lines.h"
 
 #include "host/base/select.h"
 
-enum { SAMPLES = 256, SAMPLES_WITHIN_TILE = 24 };
+enum { SAMPLES = 256, SAMPLES_WITHIN_TILE = 24, SMALLEST_GROUP = 32 };
 
 typedef struct {
     Vec centre;
@@ -92,17 +92,16 @@ static Vec best_direction(const Item *items, int64_t count)
 }
 
 /* Below a tile the cuts go on, so that the cells within it are in spatial order too. */
-static void bisect(Item *items, Key *keys, int64_t count)
+static void bisect(Item *items, Key *keys, int64_t count, int smallest)
 {
-    enum { SMALLEST_GROUP = 32 };
-    if (count <= SMALLEST_GROUP)
+    if (count <= smallest)
         return;
-    int64_t unit = count > TILE_CELLS ? TILE_CELLS : SMALLEST_GROUP;
+    int64_t unit = count > TILE_CELLS ? TILE_CELLS : smallest;
     int64_t split = round_up(count, unit) / unit / 2 * unit;
     split_at(items, keys, count, split, best_direction(items, count));
 #pragma omp task if (count > 65536)
-    bisect(items, keys, split);
-    bisect(items + split, keys + split, count - split);
+    bisect(items, keys, split, smallest);
+    bisect(items + split, keys + split, count - split, smallest);
 }
 
 static Item item_of(const Mesh *mesh, int64_t cell)
@@ -116,28 +115,79 @@ static Item item_of(const Mesh *mesh, int64_t cell)
     return item;
 }
 
-static bool order_cells(Mesh *mesh)
+/* Sorts these cells by their places. */
+static bool order_in_space(const Mesh *mesh, int64_t *cells, int64_t count, int smallest)
 {
     SCOPED_POOL scratch = {0};
-    int64_t cells = mesh->facts.cells;
     Item *items = NULL;
     Key *keys = NULL;
-    ALLOCATE(&scratch, items, cells);
-    ALLOCATE(&scratch, keys, cells);
+    ALLOCATE(&scratch, items, count);
+    ALLOCATE(&scratch, keys, count);
 #pragma omp parallel for
-    for (int64_t cell = 0; cell < cells; cell++)
-        items[cell] = item_of(mesh, cell);
+    for (int64_t i = 0; i < count; i++)
+        items[i] = item_of(mesh, cells[i]);
 #pragma omp parallel
 #pragma omp single
-    bisect(items, keys, cells);
-    pool_release(&scratch, keys);
+    bisect(items, keys, count, smallest);
+    for (int64_t i = 0; i < count; i++)
+        cells[i] = items[i].cell;
+    return true;
+}
+
+/* Keeps the TILE_CELLS most stretched of these cells, in their order. */
+static void trim_to_tile(const float *stretch, int64_t *cells, int count)
+{
+    Key keys[2 * TILE_CELLS];
+    for (int i = 0; i < count; i++)
+        keys[i].key = stretch[cells[i]];
+    select_key(keys, count, count - TILE_CELLS);
+    const double least = keys[count - TILE_CELLS].key;
+    int equals = TILE_CELLS, kept = 0;
+    for (int i = 0; i < count; i++)
+        equals -= stretch[cells[i]] > least;
+    for (int i = 0; i < count; i++)
+        if (stretch[cells[i]] > least || (stretch[cells[i]] == least && equals-- > 0))
+            cells[kept++] = cells[i];
+}
+
+/* Fills the first tiles with neighbouring lines. What a tile has too many is cut from its lines' outer ends. */
+static bool place_lines(Mesh *mesh, int64_t *placed)
+{
+    SCOPED_POOL scratch = {0};
+    Lines lines;
+    TRY(lines_find(&scratch, mesh, &lines));
+    int64_t *line_of_root = mesh->position_of, *next = mesh->cell_at;
+    for (int64_t line = 0; line < lines.cells.count; line++)
+        line_of_root[lines.root[line]] = line;
+    TRY(order_in_space(mesh, lines.root, lines.cells.count, 1));
+    for (int64_t i = 0; i < lines.cells.count; i++) {
+        int64_t line = line_of_root[lines.root[i]], *tile = mesh->cell_at + *placed;
+        for (int k = 0; k < list_length(&lines.cells, line); k++)
+            *next++ = list_items(&lines.cells, line)[k];
+        if (next - tile < TILE_CELLS)
+            continue;
+        trim_to_tile(lines.stretch, tile, (int)(next - tile));
+        next = tile + TILE_CELLS;
+        *placed += TILE_CELLS;
+    }
+    return true;
+}
+
+static bool order_cells(Mesh *mesh, bool along_lines)
+{
+    int64_t cells = mesh->facts.cells, placed = 0;
     ALLOCATE(&mesh->pool, mesh->cell_at, cells);
     ALLOCATE(&mesh->pool, mesh->position_of, cells);
+    TRY(!along_lines || place_lines(mesh, &placed));
+    for (int64_t position = 0; position < placed; position++)
+        mesh->position_of[mesh->cell_at[position]] = -1;
+    for (int64_t cell = 0, position = placed; cell < cells; cell++)
+        if (!placed || mesh->position_of[cell] >= 0)
+            mesh->cell_at[position++] = cell;
+    TRY(order_in_space(mesh, mesh->cell_at + placed, cells - placed, SMALLEST_GROUP));
 #pragma omp parallel for
-    for (int64_t position = 0; position < cells; position++) {
-        mesh->cell_at[position] = items[position].cell;
-        mesh->position_of[items[position].cell] = position;
-    }
+    for (int64_t position = 0; position < cells; position++)
+        mesh->position_of[mesh->cell_at[position]] = position;
     return true;
 }
 
@@ -167,8 +217,8 @@ static bool deal_faces(Mesh *mesh)
     return true;
 }
 
-bool tiling_cut(Mesh *mesh)
+bool tiling_cut(Mesh *mesh, bool along_lines)
 {
     mesh->facts.tiles = round_up(mesh->facts.cells, TILE_CELLS) / TILE_CELLS;
-    return order_cells(mesh) && deal_faces(mesh);
+    return order_cells(mesh, along_lines) && deal_faces(mesh);
 }

@@ -9,20 +9,21 @@
     }
 
 /* Global steps, without a sponge or forcing, in a stage that is not the last. */
-#define CELL(name, transport)                                                                                        \
-    extern "C" __global__ void name##_update(Physics physics, const scalar *in, Flux sum, scalar dt, Primitive *out) \
-    {                                                                                                                \
-        physics.stepping = STEPPING_GLOBAL;                                                                          \
-        physics.momentum_unit = 0;                                                                                   \
-        physics.viscosity_law = VISCOSITY_CONSTANT;                                                                  \
-        StagePlanes planes = {in, in + 2048, in + 4096, NULL, NULL, NULL, NULL, dt, 0, 1, false};                    \
-        *out = update_cell(&physics, transport, planes, 0, CellRows{in + 8, in + 16}, sum).primitive;                \
-    }                                                                                                                \
-    extern "C" __global__ void name##_gradient(Physics physics, const scalar *in, Change x, Change y, Change z,      \
-                                               Gradients *out)                                                       \
-    {                                                                                                                \
-        *out = with_eddy_viscosity(&physics, transport, gradients_of(&physics, load_matrix(in), x, y, z),            \
-                                   load_primitive(in + 8), in + 4096, 0);                                            \
+#define CELL(name, transport)                                                                                          \
+    extern "C" __global__ void name##_update(Physics physics, const scalar *in, Flux sum, scalar dt, Primitive *out)   \
+    {                                                                                                                  \
+        physics.stepping = STEPPING_GLOBAL;                                                                            \
+        physics.momentum_unit = 0;                                                                                     \
+        physics.viscosity_law = VISCOSITY_CONSTANT;                                                                    \
+        StagePlanes planes = {in, in + 2048, in + 4096, NULL, NULL, NULL, NULL, dt, 0, 1, false, false};               \
+        *out = update_cell(&physics, transport, planes, 0, CellRows{in + 8, in + 16}, sum).primitive;                  \
+    }                                                                                                                  \
+    extern "C" __global__ void name##_gradient(Fields fields, Physics physics, const scalar *in, Change x, Change y,   \
+                                               Change z, Gradients *out)                                               \
+    {                                                                                                                  \
+        physics.smooth_diffusion = false;                                                                              \
+        *out = completed(&fields, &physics, transport, gradients_of(load_matrix(in), x, y, z), load_primitive(in + 8), \
+                         0, 0);                                                                                        \
     }
 
 FACE(A, DIFFUSE_NOTHING, INVISCID)

@@ -19,7 +19,7 @@ static Figures figures_of(const Bench *bench, const Timing *t)
         in_kernels += t->kernel[k];
         f.bytes += t->traffic[k].own / cells;
     }
-    f.outside_kernels = fmax(0, 1 - in_kernels / t->stage);
+    f.outside_kernels = in_kernels > 0 ? fmax(0, 1 - in_kernels / t->stage) : 0;
     f.stream_fraction = f.bytes * f.updates / bench->stream_rate;
     return f;
 }
@@ -35,19 +35,20 @@ void bench_print_table(const Bench *bench)
            bench->device.is_gpu ? "cuda" : "cpu", bench->device.name, world.size, threads_of(bench),
            bench->options->single_precision ? "single" : "double", (long long)bench->timings->cells, bench->shape,
            bench->stream_rate / 1e9);
-    printf("      ns/cell  updates/s  memory   ns in each kernel            halo   outside   bytes  of stream\n"
-           "mode   /stage   per rank  B/cell  gradients  fluxes   means    cells   kernels   moved    rate\n");
+    printf("         ns/cell  updates/s  memory   ns in each kernel            halo   outside   bytes  of stream\n"
+           "mode      /stage   per rank  B/cell  gradients  fluxes   means    cells   kernels   moved    rate\n");
     for (const Timing *t = bench->timings; t < bench->timings + bench->count; t++) {
         Figures f = figures_of(bench, t);
         double to_ns = 1e9 / (double)t->cells;
-        printf("%-5s %7.4g %10.3g %7.0f %10.3g %7.3g %7.3g %7.1f%% %8.1f%% %7.0f %6.0f%%   %s\n", t->mode, f.ns,
+        printf("%-8s %7.4g %10.3g %7.0f %10.3g %7.3g %7.3g %7.1f%% %8.1f%% %7.0f %6.0f%%   %s\n", t->mode, f.ns,
                f.updates, t->memory / (double)t->cells, to_ns * t->kernel[0], to_ns * t->kernel[1],
                to_ns * t->kernel[2], 100 * (double)t->halo_cells / (double)t->cells, 100 * f.outside_kernels, f.bytes,
                100 * f.stream_fraction, t->description);
     }
     printf("\nTimes are for one rank's cells; an update is one cell's stage. The time outside kernels goes to halos "
            "and the\n"
-           "time step. Bytes moved are counted from the arrays, for a cell and stage.\n");
+           "time step. Bytes moved are counted from the arrays, for a cell and stage. Neither is worked out\n"
+           "for an implicit iteration.\n");
 }
 
 void bench_print_json(const Bench *bench)

@@ -3,7 +3,7 @@
 #include "host/base/files.h"
 #include "host/case/keys.h"
 
-static bool missing(const Case *setup, const char *name, const char *what)
+bool case_missing(const Case *setup, const char *name, const char *what)
 {
     const Section *section = ini_section(&setup->ini, name);
     return FAIL(STATUS_INPUT, "%s: [%s] needs %s", section ? section->place : setup->ini.path, name, what);
@@ -16,12 +16,16 @@ static bool read_mesh_settings(Case *setup)
                   *parameters = ini_section(&setup->ini, "mesh.parameters");
     const Entry *file = ini_entry(section, "file");
     if (!file)
-        return missing(setup, "mesh", "a file, such as: file = wing.msh");
+        return case_missing(setup, "mesh", "a file, such as: file = wing.msh");
     MeshSettings *mesh = &setup->mesh;
     setup->mesh_place = file->place;
     mesh->scale = 1;
     TRY(mesh->source = path_beside(pool, setup->ini.path, file->value));
     TRY(get_number(&setup->scope, section, "scale", POSITIVE, &mesh->scale));
+    int lines = 0;
+    TRY(get_choice(ini_section(&setup->ini, "time"), "method", WORDS("explicit", "implicit"), &lines) &&
+        get_choice(section, "tiles", WORDS("compact", "lines"), &lines));
+    mesh->along_lines = lines;
     mesh->parameter_count = parameters ? parameters->count : 0;
     ALLOCATE(pool, mesh->parameters, mesh->parameter_count);
     for (int i = 0; i < mesh->parameter_count; i++) {
@@ -48,7 +52,7 @@ static bool read_gas(Case *setup)
     TRY(get_choice(section, "viscosity_law", WORDS("none", "constant", "sutherland", "power"), &law));
     gas->viscosity_law = law;
     if (law != VISCOSITY_NONE && !viscosity)
-        return missing(
+        return case_missing(
             setup, "gas",
             "a viscosity: the dynamic one, at the free stream's temperature unless reference_temperature is given");
     return get_number(scope, section, "gamma", ABOVE_ONE, &gas->gamma) &&
@@ -76,9 +80,9 @@ static bool read_freestream(Case *setup)
         thermodynamic += key <= FLOW_TEMPERATURE && value > 0;
     }
     if (thermodynamic < 2)
-        return missing(setup, "freestream", "two of density, pressure and temperature");
+        return case_missing(setup, "freestream", "two of density, pressure and temperature");
     if (ini_entry(section, "alpha") && !ini_entry(section, "mach"))
-        return missing(setup, "freestream", "mach beside alpha. Or give u, v and w without it");
+        return case_missing(setup, "freestream", "mach beside alpha. Or give u, v and w without it");
     TRY(get_choice(section, "lift_axis", WORDS("y", "z"), &axis));
     setup->lift_axis = 1 + axis;
     Flow flow;
@@ -110,56 +114,6 @@ static bool read_reference(Case *setup)
     return true;
 }
 
-static bool read_stepping(Case *setup, const Section *section)
-{
-    int local = 0, plain = 0;
-    TRY(get_choice(section, "stepping", WORDS("global", "local"), &local) &&
-        get_choice(section, "accelerator", WORDS("preconditioner", "none"), &plain) &&
-        get_number(&setup->scope, section, "residual_drop", FRACTION, &setup->time.residual_drop) &&
-        get_number(&setup->scope, section, "force_tolerance", POSITIVE, &setup->time.force_tolerance));
-    setup->model.stepping = !local ? STEPPING_GLOBAL : plain ? STEPPING_LOCAL : STEPPING_PRECONDITIONED;
-    setup->time.window = 500;
-    TRY(get_count(&setup->scope, section, "window", 1, &setup->time.window));
-    if (setup->time.residual_drop == 0 && setup->time.force_tolerance == 0)
-        setup->time.window = 0;
-
-    static const char *const timed[][2] = {
-        {"time", "end"},    {"time", "dt"},           {"time", "reverse_at"},  {"output", "snapshot_time"},
-        {"means", "start"}, {"forcing", "direction"}, {"forcing", "mass_flux"}};
-    for (int i = 0; i < COUNT_OF(timed) && local; i++) {
-        const Entry *entry = ini_entry(ini_section(&setup->ini, timed[i][0]), timed[i][1]);
-        if (entry)
-            return FAIL(STATUS_INPUT,
-                        "%s: with local stepping there is no one time, so %s.%s cannot be used. Remove it and count in "
-                        "steps, or set stepping = global",
-                        entry->place, timed[i][0], entry->key);
-    }
-    return true;
-}
-
-static bool read_time(Case *setup)
-{
-    const Section *section = ini_section(&setup->ini, "time");
-    Scope *scope = &setup->scope;
-    if (!ini_entry(section, "end") && !ini_entry(section, "steps"))
-        return missing(setup, "time", "an end time or a number of steps, such as: end = 1");
-    setup->time.end = setup->time.reverse_at = INFINITY;
-    setup->time.steps = INT64_MAX;
-    setup->time.cfl = 1.2;
-    TRY(get_number(scope, section, "end", NOT_NEGATIVE, &setup->time.end) &&
-        get_count(scope, section, "steps", 0, &setup->time.steps) &&
-        get_number(scope, section, "cfl", POSITIVE, &setup->time.cfl) &&
-        get_number(scope, section, "dt", POSITIVE, &setup->time.dt) &&
-        get_number(scope, section, "reverse_at", POSITIVE, &setup->time.reverse_at) && read_stepping(setup, section));
-    const Entry *cfl = ini_entry(section, "cfl"), *dt = ini_entry(section, "dt");
-    if (cfl && dt && cfl->overridden == dt->overridden)
-        return FAIL(STATUS_INPUT, "%s: dt fixes the time step, and so does cfl at %s. Keep one of the two", dt->place,
-                    cfl->place);
-    if (cfl && cfl->overridden)
-        setup->time.dt = 0;
-    return true;
-}
-
 static bool read_initial(Case *setup)
 {
     const Section *section = ini_section(&setup->ini, "initial");
@@ -175,9 +129,9 @@ static bool read_initial(Case *setup)
         return FAIL(STATUS_INPUT, "%s: the spectrum is also chosen by turbulence_peak at %s. Keep one of the two",
                     spectrum->place, peak->place);
     if (peak && !rms)
-        return missing(setup, "initial", "turbulence_rms, the size of one component of the velocity");
+        return case_missing(setup, "initial", "turbulence_rms, the size of one component of the velocity");
     if (rms && !peak && !spectrum)
-        return missing(setup, "initial", "turbulence_peak, the wavenumber at which the spectrum peaks");
+        return case_missing(setup, "initial", "turbulence_peak, the wavenumber at which the spectrum peaks");
     setup->initial.seed = 1;
     return flow_compile(&setup->scope, section, &setup->model.gas, setup->lift_axis, &setup->initial.flow) &&
            get_number(&setup->scope, section, "turbulence_rms", NOT_NEGATIVE, &setup->initial.turbulence_rms) &&
@@ -193,7 +147,7 @@ bool case_interpret(Case *setup)
     return keys_check(&setup->ini) &&
            scope_define(&setup->scope, setup->ini.pool, ini_section(&setup->ini, "constants")) &&
            read_mesh_settings(setup) && read_gas(setup) && read_freestream(setup) && read_reference(setup) &&
-           read_time(setup) && models_read(setup) && read_initial(setup) && outputs_read(setup) &&
+           time_read(setup) && models_read(setup) && read_initial(setup) && outputs_read(setup) &&
            boundaries_read(setup);
 }
 

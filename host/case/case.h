@@ -25,6 +25,7 @@ typedef enum {
 } ExtractKind;
 
 enum { MOST_BINS = 2048 };
+#define DEFAULT_CFL 1.2
 
 /* Something to be measured at a point, along a line, on a plane, or along an axis. */
 typedef struct {
@@ -60,6 +61,8 @@ typedef struct {
         int64_t steps;
         double residual_drop, force_tolerance; /* 0 if not set */
         int64_t window;                        /* 0 if neither is */
+        double inner_drop;
+        int64_t inner_iterations;
     } time;
     struct {
         Flow flow;
@@ -93,6 +96,8 @@ bool case_read(Pool *pool, const char *path, const char *const *overrides, int o
 void case_free(Case *setup);
 
 /* The parts of case_interpret() that have files of their own. */
+bool case_missing(const Case *setup, const char *section, const char *what); /* always fails */
+bool time_read(Case *setup);
 bool models_read(Case *setup);
 bool outputs_read(Case *setup);
 bool boundaries_read(Case *setup);

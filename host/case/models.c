@@ -11,8 +11,15 @@ static bool read_scheme(Case *setup)
         get_choice(section, "gradient_precision", WORDS("double", "single"), &single));
     setup->model.rounds_gradients = single;
     setup->model.mode = mode;
-    return get_number(&setup->scope, section, "threshold", FRACTION, &setup->model.threshold) &&
-           get_number(&setup->scope, section, "floor", FRACTION, &setup->model.floor);
+    /* Implicit runs that resolve no eddies get by default what lets them converge. */
+    bool averaged = setup->model.stepping != STEPPING_GLOBAL || setup->model.turbulence == TURBULENCE_SA;
+    setup->model.floor = setup->model.implicit && averaged && mode != MODE_A ? 0.1 : 0;
+    TRY(get_number(&setup->scope, section, "threshold", FRACTION, &setup->model.threshold) &&
+        get_number(&setup->scope, section, "floor", FRACTION, &setup->model.floor));
+    int smooth = setup->model.implicit && setup->model.floor > 0;
+    TRY(get_choice(section, "diffusion", WORDS("sharp", "smooth"), &smooth));
+    setup->model.smooth_diffusion = smooth;
+    return true;
 }
 
 static double viscosity_of(const Gas *gas, State state)
@@ -81,5 +88,5 @@ static bool read_forcing(Case *setup)
 
 bool models_read(Case *setup)
 {
-    return read_scheme(setup) && read_turbulence(setup) && read_forcing(setup);
+    return read_turbulence(setup) && read_scheme(setup) && read_forcing(setup);
 }

@@ -35,7 +35,7 @@ static bool read_output(Case *setup)
     int precision = 0;
     TRY(get_choice(output, "precision", WORDS("single", "double"), &precision));
     setup->output.double_precision = precision;
-    setup->output.history_steps = 20;
+    setup->output.history_steps = setup->model.implicit ? 1 : 20;
     setup->checkpoint.minutes = 30;
     setup->model.has_means = means && means->count;
     return get_count(scope, output, "history_steps", 1, &setup->output.history_steps) &&

@@ -11,16 +11,17 @@
 /* A Taylor-Green vortex with a sound wave through it, so that the sensor is on in part of the box. */
 static const char CASE[] =
     "[constants]\nk = 2 * pi\n[mesh]\nfile = built-in\n[gas]\ngas_constant = 1\n%s\n"
-    "[freestream]\ndensity = 1\npressure = 1 / 1.4\n[reference]\nvelocity = 0.2\n[time]\nend = 1e9\n[initial]\n"
+    "[freestream]\ndensity = 1\npressure = 1 / 1.4\n[reference]\nvelocity = 0.2\n[time]\nend = 1e9\n%s[initial]\n"
     "u = 0.2 * sin(k * x) * cos(k * y) * cos(k * z) + 0.02 * sin(k * (x + z))\nv = -0.2 * cos(k * x) * sin(k * y) * "
     "cos(k * z)\n"
     "[boundary.left]\ntype = periodic\npartner = right\n[boundary.back]\ntype = periodic\npartner = front\n%s";
 static const char PERIODIC_SIDES[] = "[boundary.bottom]\ntype = periodic\npartner = top\n";
+static const char IMPLICIT[] = "method = implicit\ncfl = 10\ninner_drop = 0\ninner_iterations = 8\n";
 static const char WALLS[] =
     "[boundary.bottom]\ntype = wall\nwall_function = yes\n[boundary.top]\ntype = wall\nwall_function = yes\n";
 
-enum { MODE_COUNT = 4, WALLED_MODE = 3 };
-static const char *const MODES[MODE_COUNT] = {"A", "B", "C", "DDES"};
+enum { MODE_COUNT = 5, FIRST_WALLED_MODE = 3 };
+static const char *const MODES[MODE_COUNT] = {"A", "B", "C", "DDES", "implicit"};
 static const struct {
     const char *description, *settings;
 } VARIANTS[MODE_COUNT] = {
@@ -28,6 +29,8 @@ static const struct {
     {"viscous", "viscosity = 1e-5\n[scheme]\nmode = B"},
     {"inviscid", "[scheme]\nmode = C"},
     {"Mode B, wall functions, means",
+     "viscosity = 1e-6\n[scheme]\nmode = B\n[turbulence]\nmodel = sa-ddes\n[means]\nstart = 0"},
+    {"DDES, for an iteration: 8 a step",
      "viscosity = 1e-6\n[scheme]\nmode = B\n[turbulence]\nmodel = sa-ddes\n[means]\nstart = 0"},
 };
 
@@ -39,16 +42,19 @@ static const struct {
 
 enum { WHOLE_STEP = -1, TRIALS = 8 };
 
-/* Seconds for a stage on the slowest rank. */
+/* Seconds for a stage, or an implicit iteration, on the slowest rank. */
 static bool time_once(Solver *solver, int kernel, int steps, double *seconds)
 {
     Report report;
     TRY(ranks_agree(true)); /* to start together */
+    const Implicit *implicit = &solver_clock(solver)->implicit;
+    int64_t iterations = implicit->all_iterations;
     double began = wall_seconds();
     for (int step = 0; step < steps && kernel != WHOLE_STEP; step++)
         TRY(solver_queue_kernel(solver, kernel));
     TRY(solver_queue(solver, kernel == WHOLE_STEP ? steps : 0, false) && solver_collect(solver, &report));
-    *seconds = (wall_seconds() - began) / (STAGES * steps);
+    *seconds =
+        (wall_seconds() - began) / (implicit->on ? (double)(implicit->all_iterations - iterations) : STAGES * steps);
     return ranks_max(seconds, 1) &&
            ranks_agree(!solver_clock(solver)->halt ||
                        FAIL(STATUS_SYSTEM, "the benchmark's flow diverged. Run `ponente selftest`"));
@@ -78,7 +84,7 @@ static bool measure(Simulation *sim, Timing *timing)
     TRY(time_once(sim->solver, WHOLE_STEP, 1, &first) && time_once(sim->solver, WHOLE_STEP, 1, &first));
     int steps = (int)(sim->options->steps ? (double)sim->options->steps : fmin(100, ceil(0.25 / (STAGES * first))));
     TRY(time_best(sim->solver, WHOLE_STEP, steps, &timing->stage) && simulation_checksum(sim, &timing->checksum));
-    for (int k = 0; k < TIMED_KERNELS; k++) {
+    for (int k = 0; k < TIMED_KERNELS && !sim->setup.model.implicit; k++) {
         timing->traffic[k] = solver_traffic(sim->solver, kernels[k]);
         TRY(timing->traffic[k].own == 0 ||
             time_best(sim->solver, (int)kernels[k], (steps + 1) / 2, &timing->kernel[k]));
@@ -88,17 +94,20 @@ static bool measure(Simulation *sim, Timing *timing)
 
 static bool run_mode(Simulation *sim, int mode, const char *mesh, Timing *timing)
 {
-    char *text = pool_print(&sim->pool, CASE, VARIANTS[mode].settings, mode == WALLED_MODE ? WALLS : PERIODIC_SIDES);
+    char *text = pool_print(&sim->pool, CASE, VARIANTS[mode].settings, mode == MODE_COUNT - 1 ? IMPLICIT : "",
+                            mode >= FIRST_WALLED_MODE ? WALLS : PERIODIC_SIDES);
     *timing = (Timing){.mode = MODES[mode], .description = VARIANTS[mode].description};
     return text && ini_parse_text(&sim->pool, "bench", text, &sim->setup.ini) && case_interpret(&sim->setup) &&
            simulation_open_mesh(sim, mesh) &&
-           ranks_agree(blocks_share(sim, grid_for(world.size, mode == WALLED_MODE))) && simulation_load_share(sim) &&
-           simulation_set_initial_state(sim) && measure(sim, timing);
+           ranks_agree(blocks_share(sim, grid_for(world.size, mode >= FIRST_WALLED_MODE))) &&
+           simulation_load_share(sim) && simulation_set_initial_state(sim) && measure(sim, timing);
 }
 
-static bool choose_modes(Pool *pool, const char *list, bool *chosen)
+static bool choose_modes(Pool *pool, const Options *options, bool *chosen)
 {
-    char *text = pool_print(pool, "%s", list ? list : "A,B,C,DDES"), *rest = NULL;
+    /* A size that was chosen to fill the device would not leave room for the matrix. */
+    const char *usual = options->cells ? "A,B,C,DDES" : "A,B,C,DDES,implicit";
+    char *text = pool_print(pool, "%s", options->modes ? options->modes : usual), *rest = NULL;
     bool any = false;
     TRY(text);
     for (const char *word = strtok_r(text, ", ", &rest); word; word = strtok_r(NULL, ", ", &rest)) {
@@ -128,10 +137,10 @@ static bool run_modes(Pool *pool, Bench *bench, const char *meshes[2])
     Pair pairs[] = {{"back", "front"}, {"left", "right"}, {"bottom", "top"}};
     bool chosen[MODE_COUNT] = {false};
     int64_t n = 0;
-    TRY(ranks_agree(choose_modes(pool, options->modes, chosen) && choose_side(options, &n)) &&
+    TRY(ranks_agree(choose_modes(pool, options, chosen) && choose_side(options, &n)) &&
         device_choose(options->backend, &bench->device));
     for (int mode = 0; mode < MODE_COUNT; mode++) {
-        bool walled = mode == WALLED_MODE;
+        bool walled = mode >= FIRST_WALLED_MODE;
         if (!chosen[mode])
             continue;
         TRY(meshes[walled] ||

@@ -57,6 +57,53 @@ static bool report_shares(const Simulation *sim, int ranks)
     return true;
 }
 
+/* The longest distance to a neighbour, of the cell in the middle when they are sorted by it. */
+static bool find_median_span(const Simulation *sim, double *span)
+{
+    enum { PER_OCTAVE = 8, BINS = 128 * PER_OCTAVE };
+    int64_t counts[BINS] = {0}, passed = 0;
+    for (int32_t t = 0; t < sim->share.tile_count; t++) {
+        SCOPED_POOL pool = {0};
+        Tiles tile;
+        double spans[TILE_CELLS + 1] = {0};
+        TRY(mesh_read_tiles(&pool, &sim->mesh, sim->share.mesh_tile[t], 1, COLUMNS(FACE_CELLS) | COLUMNS(FACE_OFFSET),
+                            &tile));
+        for (int64_t side = 0; side < 2 * tile.start[1].of[LIST_FACES]; side++) {
+            double *longest = &spans[smaller(TILE_CELLS, side % 2 ? tile.face_cells[side / 2].owner
+                                                                  : tile.face_cells[side / 2].neighbour)];
+            *longest = fmax(*longest, vec_norm(tile.face_offset[side / 2]));
+        }
+        for (int i = 0; i < tile.start[1].of[LIST_CELLS]; i++)
+            counts[(int)fmax(0, fmin(BINS - 1, round(PER_OCTAVE * log2(spans[i]) + 0.5 * BINS)))]++;
+    }
+    TRY(ranks_sum(counts, BINS));
+    for (int bin = 0; 2 * passed < sim->mesh.facts.cells; passed += counts[bin++])
+        *span = exp2((bin - 0.5 * BINS) / PER_OCTAVE);
+    return true;
+}
+
+/* Implicit steps should be as long as the flow takes along a usual cell, for the mesh to be put to use. */
+static bool report_methods(const Simulation *sim)
+{
+    enum { IMPLICIT_STEP_COST = 8, FEWEST_STEPS = 20 }; /* the first in explicit steps */
+    const Case *setup = &sim->setup;
+    const Clock *clock = solver_clock(sim->solver);
+    double span = 0, passage = setup->reference.length / setup->reference.velocity;
+    TRY(find_median_span(sim, &span));
+    bool implicit = setup->model.implicit, steady = setup->model.stepping != STEPPING_GLOBAL;
+    double explicit_steps = passage * clock->rate / (implicit ? DEFAULT_CFL : clock->dt * clock->rate);
+    double implicit_steps =
+        implicit && !steady ? passage / clock->dt : fmax(FEWEST_STEPS, setup->reference.length / span);
+    double gain = explicit_steps / (IMPLICIT_STEP_COST * implicit_steps);
+    say("a flow-through     of the reference length takes %.0f explicit steps, or %.0f implicit ones of dt = %.3g",
+        ceil(explicit_steps), ceil(implicit_steps), passage / implicit_steps);
+    if (steady)
+        say("cheaper method     implicit, as for most steady flows");
+    else
+        say("cheaper method     %s, by about %.2g times", gain > 1 ? "implicit" : "explicit", fmax(gain, 1 / gain));
+    return true;
+}
+
 static bool check_case(Simulation *sim)
 {
     TRY(simulation_read_case(sim) && device_choose(BACKEND_CPU, &sim->device) && simulation_prepare_mesh(sim, NULL));
@@ -69,6 +116,7 @@ static bool check_case(Simulation *sim)
     say("first time step    %.6g, at CFL %.3g", clock->dt, clock->dt * clock->rate);
     say("limited near       %s", place.text);
     say("steps to the end   about %.0f", fmin((double)sim->setup.time.steps, ceil(sim->setup.time.end / clock->dt)));
+    TRY(report_methods(sim));
     say("%s is ready to run", sim->setup.ini.path);
     return true;
 }

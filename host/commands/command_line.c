@@ -32,7 +32,7 @@ static const char USAGE[] =
     "      --field NAME              the field to picture\n"
     "  ponente bench             time the solver on a mesh of its own\n"
     "      --cells N                 for each rank (default 1e6); with --scaling strong, for all together\n"
-    "      --scaling weak|strong, --shape hex|prism|tet, --modes A,B,C,DDES, --steps N, --json\n"
+    "      --scaling weak|strong, --shape hex|prism|tet, --modes A,B,C,DDES,implicit, --steps N, --json\n"
     "      --backend, --precision, --no-graphs, --no-overlap\n"
     "  ponente selftest          check this installation's GPUs and halos against the CPU back end\n"
     "      --backend auto|cuda|cpu\n"

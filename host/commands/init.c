@@ -30,7 +30,8 @@ static const char START[] =
     "model = none                ; sa, sa-des, sa-ddes, wale, vreman\n\n"
     "[time]\n"
     "steps = 1000                ; or an end time: end = 0.1\n"
-    "stepping = global           ; local is far quicker for steady flow\n";
+    "stepping = global           ; local is far quicker for steady flow\n"
+    "method = explicit           ; implicit for steady flow, or with a dt for resolved walls. See `ponente check`\n";
 
 /* The first of these that is part of a name decides. */
 static const struct {

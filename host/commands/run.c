@@ -23,9 +23,9 @@ static void announce(const Simulation *sim)
     const char *precision = sim->options->single_precision ? "single" : "double", *plural = world.size > 1 ? "s" : "";
     int threads = omp_get_max_threads();
     static const char *const models[] = {"viscous", "SA", "SA-DES", "SA-DDES", "WALE", "Vreman"};
-    say("%s: %lld cells, Mode %c, %s, %s precision", sim->setup.ini.path, (long long)sim->mesh.facts.cells,
+    say("%s: %lld cells, Mode %c, %s, %s%s precision", sim->setup.ini.path, (long long)sim->mesh.facts.cells,
         'A' + sim->setup.model.mode, is_viscous(&sim->setup.model) ? models[sim->setup.model.turbulence] : "inviscid",
-        precision);
+        sim->setup.model.implicit ? "implicit, " : "", precision);
     if (sim->device.is_gpu)
         say("back end: cuda (%s), %d rank%s", sim->device.name, world.size, plural);
     else
@@ -42,8 +42,9 @@ static bool begin(Run *run)
     TRY(simulation_read_case(sim) && device_choose(sim->options->backend, &sim->device) && name_folder(run));
     /* A folder that is not there yet waits for the mesh, so that a mistake in that leaves none behind. */
     bool existed = path_exists(run->results.folder);
-    TRY(ON_ROOT(!existed || folder_lock(&run->results, &run->lock)) && simulation_prepare_mesh(sim, NULL) &&
-        ON_ROOT(existed || folder_lock(&run->results, &run->lock)));
+    TRY(ON_ROOT(!existed || folder_lock(&run->results, &run->lock)) &&
+        (!sim->options->restart || checkpoint_adopt_tiles(&run->results, &sim->setup.mesh)) &&
+        simulation_prepare_mesh(sim, NULL) && ON_ROOT(existed || folder_lock(&run->results, &run->lock)));
     announce(sim);
     TRY(simulation_load_solver(sim) && extracts_check(sim));
     TRY(!sim->options->restart || checkpoint_restore(&run->results, &run->record, &run->restarted));
@@ -73,9 +74,12 @@ static bool end_finished(Run *run)
         extracts_write(&run->results, &run->slices) && run_summarise(run, "finished", NULL));
     if (run->sim.setup.time.window)
         say(run_is_steady(run) ? "the flow is steady" : "the flow did not become steady within its steps");
-    say("finished at step %lld, t = %.6g, in %s: %.3g ns per cell and stage. Results are in %s",
+    say("finished at step %lld, t = %.6g, in %s: %.3g ns per cell and %s. Results are in %s",
         (long long)run_clock(run)->step, run_clock(run)->time, text_duration(run->loop_seconds).text,
-        run_ns_per_cell_stage(run), run->results.folder);
+        run_ns_per_cell_stage(run), run_stage_name(run), run->results.folder);
+    if (run_clock(run)->implicit.unconverged)
+        warn("%lld of the %lld steps did not converge. The history's inner_drop shows which",
+             (long long)run_clock(run)->implicit.unconverged, (long long)run_clock(run)->step);
     if (run->record.guarded_cells)
         say("the positivity guard was needed by %lld cells in all", (long long)run->record.guarded_cells);
     return true;
@@ -99,6 +103,10 @@ static bool end_diverged(Run *run)
     const char *advice = cfl > 2                       ? "a smaller time step"
                          : setup->model.mode != MODE_C ? "scheme.mode = C if there are shocks, or scheme.floor = 0.1"
                                                        : "scheme.floor = 0.1 or a lower time.cfl";
+    if (setup->model.implicit)
+        advice = setup->model.stepping == STEPPING_GLOBAL
+                     ? "a smaller time.dt, or a start from a steady run with initial.from"
+                     : "scheme.mode = C, or a higher scheme.floor";
     if (!(write_last_row(run) && fields_write(&run->results, DIVERGED_FILE) &&
           run_summarise(run, "diverged", cause.message)))
         return FAIL_WITHIN("%s. The last good state was not saved", cause.message);

@@ -13,7 +13,7 @@ static const char CASE[] = "[mesh]\nfile = built-in\n"
                            "[gas]\ngas_constant = 1\nviscosity_law = %s\nviscosity = 1e-3\n"
                            "[freestream]\ndensity = 1\npressure = 1\nu = 0.3\n"
                            "[scheme]\nmode = %s\n[turbulence]\nmodel = %s\n"
-                           "[time]\nend = 1\n"
+                           "[time]\nend = 1\n%s\n"
                            "[initial]\nu = 0.3 + 0.2 * sin(2 * pi * x) * cos(pi * y)\nv = 0.1 * cos(2 * pi * (x + z))\n"
                            "w = 0.1 * sin(2 * pi * x + y)\npressure = 1 + 0.2 * cos(2 * pi * x) * z\n"
                            "[boundary.left]\ntype = periodic\npartner = right\n"
@@ -23,8 +23,12 @@ static const char CASE[] = "[mesh]\nfile = built-in\n"
                            "[boundary.front]\ntype = outflow\npressure = 1\n";
 
 static const struct {
-    const char *mode, *viscosity_law, *model, *wall_function;
-} VARIANTS[] = {{"A", "none", "none", "no"}, {"B", "sutherland", "sa-ddes", "yes"}, {"C", "power", "none", "no"}};
+    const char *mode, *viscosity_law, *model, *time, *wall_function;
+} VARIANTS[] = {
+    {"A", "none", "none", "", "no"},
+    {"B", "sutherland", "sa-ddes", "", "yes"},
+    {"C", "power", "none", "", "no"},
+    {"B", "constant", "sa", "method = implicit\ndt = 0.002\ninner_drop = 1e-12\ninner_iterations = 100", "no"}};
 
 typedef struct {
     const Options *options;
@@ -37,10 +41,10 @@ static bool advance(Simulation *sim, const Test *test, int variant, Conserved *c
 {
     Report report;
     char *text = pool_print(&sim->pool, CASE, VARIANTS[variant].viscosity_law, VARIANTS[variant].mode,
-                            VARIANTS[variant].model, VARIANTS[variant].wall_function);
+                            VARIANTS[variant].model, VARIANTS[variant].time, VARIANTS[variant].wall_function);
     TRY(text && ini_parse_text(&sim->pool, "selftest", text, &sim->setup.ini) && case_interpret(&sim->setup));
     TRY(simulation_open_mesh(sim, test->mesh_path) && simulation_load_solver(sim) && simulation_set_initial_state(sim));
-    TRY(solver_queue(sim->solver, STEPS, true) && solver_collect(sim->solver, &report));
+    TRY(solver_queue(sim->solver, sim->setup.model.implicit ? 1 : STEPS, true) && solver_collect(sim->solver, &report));
     FOR_BATCHES (batch, &sim->share)
         TRY(solver_get_cells(sim->solver, batch->first, batch->count, cells + batch->first_cell));
     return true;

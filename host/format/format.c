@@ -9,6 +9,19 @@ const ShapeName SHAPE_NAMES[SHAPE_KINDS] = {{SHAPE_TRIANGLE, "triangles"},   {SH
                                             {SHAPE_HEXAHEDRON, "hexahedra"}, {SHAPE_PRISM, "prisms"},
                                             {SHAPE_PYRAMID, "pyramids"},     {SHAPE_POLYHEDRON, "polyhedra"}};
 
+int mesh_options(const MeshSettings *settings, Pair options[MOST_MESH_OPTIONS])
+{
+    int count = 0;
+    if (settings->along_lines)
+        options[count++] = (Pair){"tiles", "lines"};
+    return count;
+}
+
+void mesh_option_set(MeshSettings *settings, Pair option)
+{
+    settings->along_lines |= strcmp(option.name, "tiles") == 0;
+}
+
 Column column_of(ColumnName name)
 {
 #define COLUMN(path, type, width, list, member) {{path, H5T_NATIVE_##type, width}, list, offsetof(Tiles, member)}

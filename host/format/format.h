@@ -19,7 +19,13 @@ typedef struct {
     int parameter_count;
     Pair *periodic; /* names of the two sides */
     int periodic_count;
+    bool along_lines; /* tiles hold whole lines of thin cells */
 } MeshSettings;
+
+/* The settings that differ from their defaults, as `ponente-meshprep` takes them. Returns their number. */
+enum { MOST_MESH_OPTIONS = 3 };
+int mesh_options(const MeshSettings *settings, Pair options[MOST_MESH_OPTIONS]);
+void mesh_option_set(MeshSettings *settings, Pair option);
 
 /* VTK's numbers. */
 typedef enum {

@@ -8,15 +8,15 @@
 #include <unistd.h>
 
 #define CHECKPOINT_FORMAT "Ponente checkpoint"
-enum { CHECKPOINT_VERSION = 1 };
+enum { CHECKPOINT_VERSION = 2 };
 
-typedef enum { PART_STATE, PART_CELL_MEANS, PART_FACE_MEANS, PART_COUNT } Part;
+typedef enum { PART_STATE, PART_CELL_MEANS, PART_FACE_MEANS, PART_INCREMENTS, PART_COUNT } Part;
 
 /* HDF5's own checksums cover these; `checksums` cover the tables. */
 typedef struct {
     uint64_t mesh_identity, checksums[PART_COUNT];
     int64_t cells;
-    int32_t state_width, turbulence, driven;
+    int32_t state_width, turbulence, driven, steady, along_lines;
     double gamma, base_pressure;
     Clock clock;
     Record record;
@@ -26,7 +26,7 @@ static bool header_transfer(hid_t file, Header *h, bool writing)
 {
     const Attribute attributes[] = {
         {"mesh_identity", H5T_NATIVE_UINT64, 1, &h->mesh_identity},
-        {"checksums", H5T_NATIVE_UINT64, PART_COUNT, h->checksums},
+        {"checksums", H5T_NATIVE_UINT64, PART_INCREMENTS, h->checksums},
         {"state_width", H5T_NATIVE_INT32, 1, &h->state_width},
         {"turbulence_model", H5T_NATIVE_INT32, 1, &h->turbulence},
         {"driven", H5T_NATIVE_INT32, 1, &h->driven},
@@ -53,7 +53,30 @@ static bool header_transfer(hid_t file, Header *h, bool writing)
         {"reversed", H5T_NATIVE_INT32, 1, &h->record.reversed},
         {"residual", H5T_NATIVE_DOUBLE, 1, &h->record.residual},
     };
-    return h5_attributes(file, "/", attributes, COUNT_OF(attributes), writing);
+    Implicit *implicit = &h->clock.implicit;
+    const Attribute since_version_2[] = {
+        {"increments_checksum", H5T_NATIVE_UINT64, 1, &h->checksums[PART_INCREMENTS]},
+        {"tiles_along_lines", H5T_NATIVE_INT32, 1, &h->along_lines},
+        {"rescued", H5T_NATIVE_INT32, 1, &h->record.rescued},
+        {"steady", H5T_NATIVE_INT32, 1, &h->steady},
+        {"implicit", H5T_NATIVE_INT32, 1, &implicit->on},
+        {"pseudo_cfl", H5T_NATIVE_DOUBLE, 1, &implicit->cfl},
+        {"best_residual", H5T_NATIVE_DOUBLE, 1, &implicit->best},
+        {"stalled_steps", H5T_NATIVE_INT32, 1, &implicit->stalled},
+        {"known_steps", H5T_NATIVE_INT32, 1, &implicit->known_steps},
+        {"earlier_dt", H5T_NATIVE_DOUBLE, 1, &implicit->earlier_dt},
+        {"drive_gained", H5T_NATIVE_DOUBLE, 2, implicit->gained},
+        {"inner_iterations", H5T_NATIVE_INT32, 1, &implicit->iterations},
+        {"inner_drop", H5T_NATIVE_DOUBLE, 1, &implicit->drop},
+        {"all_inner_iterations", H5T_NATIVE_INT64, 1, &implicit->all_iterations},
+        {"unconverged_steps", H5T_NATIVE_INT64, 1, &implicit->unconverged},
+    };
+    int version = 0;
+    TRY(h5_get(file, "/", "version", H5T_NATIVE_INT, 1, &version));
+    if (version < 2)
+        implicit->on = false;
+    return h5_attributes(file, "/", attributes, COUNT_OF(attributes), writing) &&
+           (version < 2 || h5_attributes(file, "/", since_version_2, COUNT_OF(since_version_2), writing));
 }
 
 static bool is_same_gas(const Header *header, const Model *model)
@@ -69,16 +92,20 @@ static bool keeps_means(const Header *header, const Simulation *sim)
            header->clock.sampling.from_step == wanted.from_step && is_same_gas(header, &sim->setup.model);
 }
 
-static int part_count(const Header *header)
+/* The first part from `part` on that this checkpoint has. */
+static int next_part(const Header *header, int part)
 {
-    return header->clock.sampling.total > 0 ? PART_COUNT : 1;
+    if (part > PART_STATE && part < PART_INCREMENTS && header->clock.sampling.total <= 0)
+        part = PART_INCREMENTS;
+    return part == PART_INCREMENTS && (!header->clock.implicit.on || header->steady) ? PART_COUNT : part;
 }
 
 static Table table_of(const Header *header, Part part)
 {
     const Table tables[] = {{"state", H5T_NATIVE_DOUBLE, header->state_width},
                             {"cell_means", H5T_NATIVE_DOUBLE, CELL_MEANS},
-                            {"face_means", H5T_NATIVE_DOUBLE, FACE_MEANS}};
+                            {"face_means", H5T_NATIVE_DOUBLE, FACE_MEANS},
+                            {"increments", H5T_NATIVE_DOUBLE, INCREMENT_WIDTH}};
     return tables[part];
 }
 
@@ -87,32 +114,32 @@ typedef struct {
     Table table;
     int64_t first, count;
     double *values;
-} Block;
+} Slab;
 
-static bool block_of(Pool *pool, const Simulation *sim, const Header *header, Part part, const Batch *batch,
-                     Block *block)
+static bool slab_of(Pool *pool, const Simulation *sim, const Header *header, Part part, const Batch *batch, Slab *slab)
 {
     List list = part == PART_FACE_MEANS ? LIST_BOUNDARY : LIST_CELLS;
     int64_t first = sim->mesh.start[batch->mesh_first].of[list];
-    *block = (Block){table_of(header, part), first, sim->mesh.start[batch->mesh_first + batch->count].of[list] - first,
-                     NULL};
-    ALLOCATE(pool, block->values, block->count * block->table.width);
+    *slab =
+        (Slab){table_of(header, part), first, sim->mesh.start[batch->mesh_first + batch->count].of[list] - first, NULL};
+    ALLOCATE(pool, slab->values, slab->count * slab->table.width);
     return true;
 }
 
-static uint64_t checksum_of(const Block *block)
+static uint64_t checksum_of(const Slab *slab)
 {
-    return checksum_rows(block->first, block->count, block->table.width, block->values);
+    return checksum_rows(slab->first, slab->count, slab->table.width, slab->values);
 }
 
-static bool get_block(Pool *pool, const Simulation *sim, const Header *header, Part part, const Batch *batch,
-                      Block *block)
+static bool get_slab(Pool *pool, const Simulation *sim, const Header *header, Part part, const Batch *batch, Slab *slab)
 {
-    TRY(block_of(pool, sim, header, part, batch, block));
+    TRY(slab_of(pool, sim, header, part, batch, slab));
     if (part == PART_STATE)
-        return simulation_get_state(sim, batch, block->values);
+        return simulation_get_state(sim, batch, slab->values);
+    if (part == PART_INCREMENTS)
+        return solver_get_increments(sim->solver, batch->first, batch->count, slab->values);
     return (part == PART_CELL_MEANS ? solver_get_cell_means : solver_get_face_means)(sim->solver, batch->first,
-                                                                                     batch->count, block->values);
+                                                                                     batch->count, slab->values);
 }
 
 /* If the case's gas has changed, cells keep their pressure. If they had no nu_tilde, they get the free stream's. */
@@ -129,16 +156,18 @@ static Conserved adapt(const Header *header, const Case *setup, Conserved cell)
                                 (State){cell.density, velocity, pressure, cell.turbulence / cell.density});
 }
 
-static bool put_block(Pool *pool, const Simulation *sim, const Header *header, Part part, const Batch *batch,
-                      const Block *block)
+static bool put_slab(Pool *pool, const Simulation *sim, const Header *header, Part part, const Batch *batch,
+                     const Slab *slab)
 {
+    if (part == PART_INCREMENTS)
+        return solver_put_increments(sim->solver, batch->first, batch->count, slab->values);
     if (part != PART_STATE)
         return !keeps_means(header, sim) || (part == PART_CELL_MEANS ? solver_put_cell_means : solver_put_face_means)(
-                                                sim->solver, batch->first, batch->count, block->values);
+                                                sim->solver, batch->first, batch->count, slab->values);
     Conserved *cells = NULL;
-    ALLOCATE(pool, cells, block->count);
-    for (int64_t i = 0; i < block->count; i++) {
-        memcpy(&cells[i], block->values + i * block->table.width, (size_t)block->table.width * sizeof(double));
+    ALLOCATE(pool, cells, slab->count);
+    for (int64_t i = 0; i < slab->count; i++) {
+        memcpy(&cells[i], slab->values + i * slab->table.width, (size_t)slab->table.width * sizeof(double));
         cells[i] = adapt(header, &sim->setup, cells[i]);
     }
     return solver_put_cells(sim->solver, batch->first, batch->count, cells);
@@ -159,13 +188,13 @@ static bool read_share(const Results *results, const char *path, bool load, Head
             "result with [initial] from = %s",
             (long long)header->cells, sim->setup.mesh.source, (long long)sim->mesh.facts.cells, results->folder);
     FOR_BATCHES (batch, &sim->share) {
-        for (int part = 0; part < part_count(header); part++) {
+        for (int part = 0; part < PART_COUNT; part = next_part(header, part + 1)) {
             SCOPED_POOL pool = {0};
-            Block block;
-            TRY(block_of(&pool, sim, header, part, batch, &block) &&
-                h5_table_read(file, block.table, block.first, block.count, block.values));
-            checksums[part] += checksum_of(&block);
-            TRY(!load || put_block(&pool, sim, header, part, batch, &block));
+            Slab slab;
+            TRY(slab_of(&pool, sim, header, part, batch, &slab) &&
+                h5_table_read(file, slab.table, slab.first, slab.count, slab.values));
+            checksums[part] += checksum_of(&slab);
+            TRY(!load || put_slab(&pool, sim, header, part, batch, &slab));
         }
     }
     return true;
@@ -185,7 +214,7 @@ static bool lay_out(const Results *results, hid_t file, void *header)
 {
     const ListRows *rows = &results->sim->mesh.start[results->sim->mesh.facts.tiles];
     TRY(h5_put_format(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION) && header_transfer(file, header, true));
-    for (int part = 0; part < part_count(header); part++)
+    for (int part = 0; part < PART_COUNT; part = next_part(header, part + 1))
         TRY(h5_table_create(file, table_of(header, part),
                             rows->of[part == PART_FACE_MEANS ? LIST_BOUNDARY : LIST_CELLS]));
     return true;
@@ -196,14 +225,14 @@ static bool fill(const Results *results, hid_t file, void *context)
 {
     Header *header = context;
     FOR_BATCHES (batch, &results->sim->share) {
-        for (int part = 0; part < part_count(header); part++) {
+        for (int part = 0; part < PART_COUNT; part = next_part(header, part + 1)) {
             SCOPED_POOL pool = {0};
-            Block block;
-            TRY(get_block(&pool, results->sim, header, part, batch, &block));
+            Slab slab;
+            TRY(get_slab(&pool, results->sim, header, part, batch, &slab));
             if (file == H5I_INVALID_HID)
-                header->checksums[part] += checksum_of(&block);
+                header->checksums[part] += checksum_of(&slab);
             else
-                TRY(h5_table_write(file, block.table, block.first, block.count, block.values));
+                TRY(h5_table_write(file, slab.table, slab.first, slab.count, slab.values));
         }
     }
     return true;
@@ -247,6 +276,8 @@ bool checkpoint_write(const Results *results, const Record *record)
                      .state_width = state_width(model),
                      .turbulence = (int32_t)model->turbulence,
                      .driven = sim->setup.forcing.on,
+                     .steady = model->stepping != STEPPING_GLOBAL,
+                     .along_lines = sim->setup.mesh.along_lines,
                      .gamma = model->gas.gamma,
                      .base_pressure = model->base_pressure,
                      .clock = *clock_of(results),
@@ -263,14 +294,38 @@ static bool resume(const Results *results, const char *path, Header header)
     say("continuing from %s: step %lld, t = %.6g", path, (long long)header.clock.step, header.clock.time);
     const Case *setup = &results->sim->setup;
     if (!is_same_gas(&header, &setup->model) || header.state_width != state_width(&setup->model) ||
-        header.turbulence != (int32_t)setup->model.turbulence || header.driven != setup->forcing.on)
+        header.turbulence != (int32_t)setup->model.turbulence || header.driven != setup->forcing.on ||
+        header.clock.implicit.on != setup->model.implicit ||
+        (setup->model.implicit && header.steady != (setup->model.stepping != STEPPING_GLOBAL))) {
         header.clock.rate = header.clock.drive.drag = header.clock.drive.momentum = 0; /* to be measured anew */
+        header.clock.implicit = simulation_first_clock(results->sim).implicit;
+    }
     if (!keeps_means(&header, results->sim)) {
         if (header.clock.sampling.total > 0)
             warn("[means] or the gas has changed, so the means so far are not continued");
         header.clock.sampling = simulation_first_clock(results->sim).sampling;
     }
+    TRY(!header.record.rescued || !simulation_can_be_rescued(results->sim) ||
+        solver_smooth_diffusion(results->sim->solver));
     return solver_start(results->sim->solver, &header.clock);
+}
+
+bool checkpoint_adopt_tiles(const Results *results, MeshSettings *settings)
+{
+    static const char *const names[] = {CHECKPOINT_FILE, PREVIOUS_CHECKPOINT_FILE};
+    SCOPED_POOL pool = {0};
+    bool found = false;
+    for (int i = 0; i < COUNT_OF(names) && is_root() && !found; i++) {
+        SCOPED_ID file = H5I_INVALID_HID;
+        Header header = {0};
+        const char *path = output_path(&pool, results, names[i]);
+        found = path && path_exists(path) && h5_open(path, &file) && header_transfer(file, &header, false);
+        if (found && settings->along_lines && !header.along_lines)
+            say("the checkpoint keeps its compact tiles. On thin cells, a new run with initial.from would converge "
+                "faster");
+        settings->along_lines = found ? header.along_lines : settings->along_lines;
+    }
+    return ranks_broadcast(&settings->along_lines, sizeof settings->along_lines);
 }
 
 bool checkpoint_restore(const Results *results, Record *record, bool *found)

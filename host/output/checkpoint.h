@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
     int64_t guarded_cells;
     int64_t history_step; /* of the last regular row, or -1 */
-    int32_t reversed;
+    int32_t reversed, rescued;
     double residual;
     Settling settling;
 } Record;
@@ -24,3 +24,6 @@ bool checkpoint_write(const Results *results, const Record *record);
 
 /* Starts the solver from the newest good checkpoint. `found` is false if there is none at all. */
 bool checkpoint_restore(const Results *results, Record *record, bool *found);
+
+/* A checkpoint's cells are in the order of its tiles, so a restart keeps those, whatever the case now asks for. */
+bool checkpoint_adopt_tiles(const Results *results, MeshSettings *settings);

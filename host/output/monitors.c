@@ -13,6 +13,14 @@ static const char FORCES_HEADER[] =
 /* Force, then moment; of the pressure, then of friction. */
 enum { COEFFICIENTS = 6, LOADS = 2 * COEFFICIENTS, PROBED = 7 };
 
+static const char *const IMPLICIT_HEADERS[] = {"", NULL, ",inner_iterations,inner_drop",
+                                               ",inner_iterations,inner_drop,cfl"};
+
+static int implicit_columns(const Simulation *sim)
+{
+    return !sim->setup.model.implicit ? 0 : sim->setup.model.stepping == STEPPING_GLOBAL ? 2 : 3;
+}
+
 static bool add_log(Pool *pool, Logs *logs, const char *path, const char *header, int count)
 {
     Log *log = &logs->of[logs->count++];
@@ -41,8 +49,9 @@ bool monitors_plan(Pool *pool, const Results *results, Monitors *monitors)
     monitors->solid_count = simulation_solid_count(sim);
     ALLOCATE(pool, logs->of, monitors->solid_count + 2);
     TRY(add_log(pool, logs, output_path(pool, results, HISTORY_FILE),
-                pool_print(pool, "%s%s\n", HISTORY_HEADER, monitors->solid_count ? ",cl,cd" : ""),
-                monitors->solid_count ? 8 : 6));
+                pool_print(pool, "%s%s%s\n", HISTORY_HEADER, monitors->solid_count ? ",cl,cd" : "",
+                           IMPLICIT_HEADERS[implicit_columns(sim)]),
+                (monitors->solid_count ? 8 : 6) + implicit_columns(sim)));
     for (int32_t patch = 0; patch < sim->mesh.patch_count; patch++)
         if (boundary_is_solid(sim->patch_setting[patch]))
             TRY(add_log(pool, logs, patch_file_path(pool, results, "forces_", patch), FORCES_HEADER,
@@ -153,6 +162,10 @@ bool monitors_update(const Results *results, Report *report, bool stepped, Monit
                           sum[SUM_ENSTROPHY] / volume,
                           monitors->residual};
     memcpy(monitors->logs.of[0].values, row, sizeof row);
+    const double of_implicit[] = {clock->implicit.iterations, clock->implicit.drop, clock->implicit.cfl};
+    const int added = implicit_columns(results->sim);
+    memcpy(monitors->logs.of[0].values + monitors->logs.of[0].count - added, of_implicit,
+           (size_t)added * sizeof(double));
     monitors->cl = monitors->cd = 0;
     return (!monitors->solid_count || update_forces(results, report, monitors)) &&
            (!results->sim->probe_count || update_probes(results, report, monitors));

@@ -64,6 +64,11 @@ static bool write_file(const Results *results, Outcome outcome, uint64_t checksu
     put_number(stream, "loop_seconds", outcome.loop_seconds);
     put_number(stream, "ns_per_cell_stage", outcome.ns_per_cell_stage);
     put_number(stream, "guarded_cells", (double)outcome.guarded_cells);
+    put_text(stream, "method", sim->setup.model.implicit ? "implicit" : "explicit");
+    if (sim->setup.model.implicit) {
+        put_number(stream, "inner_iterations", (double)clock_of(results)->implicit.all_iterations);
+        put_number(stream, "unconverged_steps", (double)clock_of(results)->implicit.unconverged);
+    }
     if (sim->setup.time.window)
         fprintf(stream, "  \"steady\": %s,\n", outcome.steady ? "true" : "false");
     if (has_samples(results))

@@ -109,10 +109,13 @@ static bool run_helper(const char *const *leading, const MeshSettings *settings,
     SCOPED_POOL pool = {0};
     const char **words = NULL;
     int count = 1;
-    ALLOCATE(&pool, words, MOST_LEADING + 3 * (settings->periodic_count + settings->parameter_count));
+    ALLOCATE(&pool, words,
+             MOST_LEADING + 3 * (settings->periodic_count + settings->parameter_count + MOST_MESH_OPTIONS));
     TRY(find_helper(&pool, leading[0], &words[0]));
     for (; leading[count]; count++)
         words[count] = leading[count];
+    Pair options[MOST_MESH_OPTIONS];
+    count = add_pairs(words, count, "option", options, mesh_options(settings, options));
     add_pairs(words, add_pairs(words, count, "periodic", settings->periodic, settings->periodic_count), "parameter",
               settings->parameters, settings->parameter_count);
 

@@ -84,6 +84,9 @@ static uint64_t hash_pairs(uint64_t hash, const Pair *pairs, int count)
 static uint64_t hash_settings(const MeshSettings *settings)
 {
     uint64_t hash = hash_bytes(HASH_SEED, &settings->scale, sizeof settings->scale);
+    Pair options[MOST_MESH_OPTIONS];
+    int count = mesh_options(settings, options);
+    hash = count ? hash_pairs(hash, options, count) : hash;
     return hash_pairs(hash_pairs(hash, settings->periodic, settings->periodic_count), settings->parameters,
                       settings->parameter_count);
 }

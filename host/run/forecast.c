@@ -80,7 +80,7 @@ bool forecast_set_stop(Simulation *sim, Forecast *forecast, int64_t step, double
     TRY(solver_set_stop(sim->solver, step, time, true));
     if (!simulation_has_unsteady_boundaries(sim))
         return true;
-    if (sim->device.backend->forecaster) {
+    if (sim->device.backend->forecaster && !sim->setup.model.implicit) {
         TRY((forecast->faces || list_faces(sim, forecast)) && hold_windows(sim, forecast));
         if (forecast->smooth[window_place(window_of(clock))])
             return true;

@@ -93,6 +93,19 @@ static bool poll_wall_clock(Run *run, bool *checkpoint_due)
     return true;
 }
 
+static void note_unconverged(Run *run)
+{
+    const Implicit *implicit = &run_clock(run)->implicit;
+    if (implicit->unconverged < run->next_unconverged_warning || implicit->drop <= implicit->wanted_drop ||
+        !implicit->unconverged)
+        return;
+    run->next_unconverged_warning = 10 * implicit->unconverged;
+    warn("step %lld did not converge: its residual fell to %.2g in %d iterations, and not to %.2g. That makes %lld "
+         "such steps. Try a smaller time.dt, or scheme.floor = 0.1",
+         (long long)run_clock(run)->step, implicit->drop, implicit->iterations, implicit->wanted_drop,
+         (long long)implicit->unconverged);
+}
+
 /* Keeps the solver's queue full until it halts or the host wants it, and then lets the queue run dry. */
 static bool advance(Run *run, bool *checkpoint_due)
 {
@@ -114,6 +127,7 @@ static bool advance(Run *run, bool *checkpoint_due)
         if (run->measured_step == clock->step && row_is_due(run))
             TRY(write_regular_row(run));
         run->batch_seconds = fmax(wall_seconds() - began, 0.9 * run->batch_seconds);
+        note_unconverged(run);
         progress_show(run);
         TRY(poll_wall_clock(run, checkpoint_due));
     }
@@ -133,7 +147,9 @@ static bool reverse_velocity(Run *run)
     }
     run->record.reversed = true;
     say("reversed the velocity at t = %g", run_clock(run)->time);
-    return solver_start(solver, run_clock(run));
+    Clock clock = *run_clock(run);
+    clock.implicit.known_steps = 0;
+    return solver_start(solver, &clock);
 }
 
 static bool handle_events(Run *run, bool checkpoint_due)
@@ -167,13 +183,28 @@ static bool recover(Run *run)
             say("step %lld was redone with a first-order flux around %lld cells, to keep them positive",
                 (long long)clock->step, (long long)(run->record.guarded_cells - before));
     }
-    if (clock->halt != HALT_COLLAPSED)
+    if (clock->halt != HALT_COLLAPSED && clock->halt != HALT_UNSOLVED)
         return true;
     Place place;
     return describe_limiting_cell(&run->sim, &place) &&
-           ranks_agree(FAIL(STATUS_DIVERGED,
-                            "diverged at step %lld, t = %.6g: the stable time step has shrunk a million times at %s",
-                            (long long)clock->step, clock->time, place.text));
+           ranks_agree(
+               FAIL(STATUS_DIVERGED, "diverged at step %lld, t = %.6g: %s at %s", (long long)clock->step, clock->time,
+                    clock->halt == HALT_UNSOLVED ? "no damping made the implicit step converge. The stiffest cell is"
+                                                 : "the stable time step has shrunk a million times",
+                    place.text));
+}
+
+static bool rescue(Run *run)
+{
+    if (last_error()->status != STATUS_DIVERGED || run->record.rescued || !simulation_can_be_rescued(&run->sim))
+        return false;
+    warn("%s. The run begins again from its initial state, with scheme.diffusion = smooth. Set that in the case, or "
+         "time.method = implicit",
+         last_error()->message);
+    run->record.rescued = true;
+    run->record.settling.peak_residual = 0;
+    run->measured_step = -1;
+    return simulation_rescue(&run->sim);
 }
 
 bool run_march(Run *run)
@@ -182,12 +213,13 @@ bool run_march(Run *run)
     TRY(solver_set_stop(run->sim.solver, next_event_step(run), next_event_time(run), false) &&
         handle_events(run, false));
     run->first_step = run_clock(run)->step;
+    run->first_iteration = run_clock(run)->implicit.all_iterations;
     run->first_time = run_clock(run)->time;
     run->loop_began = run->checkpoint_at = run->progress_at = wall_seconds();
     while (!run_is_complete(run) && !run->stop_reason) {
         bool checkpoint_due = false;
         TRY(forecast_set_stop(&run->sim, &run->forecast, next_event_step(run), next_event_time(run)));
-        TRY(advance(run, &checkpoint_due) && recover(run));
+        TRY(advance(run, &checkpoint_due) && (recover(run) || rescue(run)));
         run->loop_seconds = wall_seconds() - run->loop_began;
         TRY(handle_events(run, checkpoint_due));
     }

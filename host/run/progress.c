@@ -7,7 +7,10 @@
 
 static double cell_stages(const Run *run)
 {
-    return (double)run->sim.mesh.facts.cells * STAGES * (double)(run_clock(run)->step - run->first_step);
+    const Clock *clock = run_clock(run);
+    int64_t stages = clock->implicit.on ? clock->implicit.all_iterations - run->first_iteration
+                                        : STAGES * (clock->step - run->first_step);
+    return (double)run->sim.mesh.facts.cells * (double)stages;
 }
 
 double run_ns_per_cell_stage(const Run *run)
@@ -40,15 +43,15 @@ void progress_show(Run *run)
     if (run->record.guarded_cells)
         snprintf(guarded, sizeof guarded, "  %lld guarded", (long long)run->record.guarded_cells);
     if (!on_terminal) {
-        say("%3.0f%%  step %lld  t = %.6g  dt = %.3g  residual %.3g  %.3g ns per cell and stage  %s left%s",
+        say("%3.0f%%  step %lld  t = %.6g  dt = %.3g  residual %.3g  %.3g ns per cell and %s  %s left%s",
             floor(100 * done), (long long)clock->step, clock->time, clock->last_dt, run->record.residual,
-            run_ns_per_cell_stage(run), text_duration(left).text, guarded);
+            run_ns_per_cell_stage(run), run_stage_name(run), text_duration(left).text, guarded);
         return;
     }
     for (int i = 0; i < BAR; i++)
         bar[i] = i < done * BAR ? '#' : '-';
-    snprintf(line, sizeof line, "[%s] %2.0f%%  %s left  %.3g ns/cell/stage  t = %.4g  step %lld%s", bar,
-             floor(100 * done), text_duration(left).text, run_ns_per_cell_stage(run), clock->time,
+    snprintf(line, sizeof line, "[%s] %2.0f%%  %s left  %.3g ns/cell/%s  t = %.4g  step %lld%s", bar, floor(100 * done),
+             text_duration(left).text, run_ns_per_cell_stage(run), run_stage_name(run), clock->time,
              (long long)clock->step, guarded);
     struct winsize window = {0};
     bool sized = ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0;

@@ -20,7 +20,7 @@ typedef struct {
     int64_t measured_step, checkpoint_step; /* the latest of each, or -1 */
 
     /* Of this start, in wall seconds. */
-    int64_t first_step;
+    int64_t first_step, first_iteration, next_unconverged_warning;
     double first_time, loop_began, loop_seconds;
     double checkpoint_at, checkpoint_seconds, batch_seconds, progress_at;
     int stop_reason;
@@ -61,4 +61,9 @@ bool run_summarise(const Run *run, const char *status, const char *message);
 
 /* In progress.c. Not collective. */
 void progress_show(Run *run);
-double run_ns_per_cell_stage(const Run *run);
+double run_ns_per_cell_stage(const Run *run); /* an implicit iteration counts as a stage */
+
+static inline const char *run_stage_name(const Run *run)
+{
+    return run->sim.setup.model.implicit ? "iteration" : "stage";
+}

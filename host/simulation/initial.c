@@ -48,13 +48,12 @@ static bool fill_share(Simulation *sim, Pool *pool, Donor **donor)
     return true;
 }
 
-bool simulation_set_initial_state(Simulation *sim)
+static bool start_with(Simulation *sim, Clock clock)
 {
     SCOPED_POOL pool = {0};
     Donor *donor = NULL;
     bool filled = fill_share(sim, &pool, &donor);
     donor_close(donor);
-    Clock clock = simulation_first_clock(sim);
     TRY(ranks_agree(filled) && solver_start(sim->solver, &clock));
     return ranks_agree(
         solver_clock(sim->solver)->halt != HALT_NEGATIVE ||
@@ -62,4 +61,25 @@ bool simulation_set_initial_state(Simulation *sim)
              "%s: the initial state cannot be held in this precision: somewhere the pressure is lost beside the "
              "free stream's or the kinetic energy, or a value overflows. Check the units of [initial] and [freestream]",
              sim->setup.ini.path));
+}
+
+bool simulation_set_initial_state(Simulation *sim)
+{
+    return start_with(sim, simulation_first_clock(sim));
+}
+
+bool simulation_can_be_rescued(const Simulation *sim)
+{
+    const Model *model = &sim->setup.model;
+    return model->stepping != STEPPING_GLOBAL && !model->implicit && model->mode != MODE_A && !model->has_means &&
+           !ini_entry(ini_section(&sim->setup.ini, "scheme"), "diffusion");
+}
+
+bool simulation_rescue(Simulation *sim)
+{
+    Clock clock = simulation_first_clock(sim);
+    clock.step = solver_clock(sim->solver)->step;
+    clock.time = solver_clock(sim->solver)->time;
+    clock.last_dt = solver_clock(sim->solver)->last_dt;
+    return ranks_agree(solver_smooth_diffusion(sim->solver)) && start_with(sim, clock);
 }

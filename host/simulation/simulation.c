@@ -146,6 +146,10 @@ Clock simulation_first_clock(const Simulation *sim)
         .stop_step = INT64_MAX,
         .stop_time = INFINITY,
         .drive = {.target = setup->forcing.mass_flux, .unit = setup->model.momentum_unit / sim->mesh.facts.volume},
+        .implicit = {.on = setup->model.implicit,
+                     .most_iterations = (int32_t)setup->time.inner_iterations,
+                     .wanted_drop = setup->time.inner_drop,
+                     .cfl = setup->time.cfl},
         .sampling = {.from_time = setup->model.has_means ? setup->means.start : INFINITY,
                      .from_step = setup->means.start_step}};
 }

@@ -44,6 +44,10 @@ bool simulation_load_solver(Simulation *sim);
 bool simulation_load_share(Simulation *sim); /* called by the one above, once the share is known */
 bool simulation_set_initial_state(Simulation *sim);
 
+/* Explicit local steps that diverge begin again from the initial state, with smooth diffusion. */
+bool simulation_can_be_rescued(const Simulation *sim);
+bool simulation_rescue(Simulation *sim);
+
 void simulation_close(Simulation *sim, bool succeeded);
 
 SolverSetup simulation_solver_setup(const Simulation *sim, const Share *share);

@@ -1,14 +1,7 @@
 /* Lists a tile's interior faces in the order and the form that suit the back end. */
-#include "host/solver/staging.h"
+#include "host/solver/faces.h"
 
 #include <string.h>
-
-typedef struct {
-    int64_t row;     /* in the mesh's tiles */
-    FaceCells cells; /* turned so that the owner comes first, and so is always one of the tile's own */
-    bool turned;
-    uint8_t colour;
-} ListedFace;
 
 static ListedFace listed(const Tiles *tiles, int64_t row)
 {
@@ -56,19 +49,6 @@ static void order_for_banks(const Tiles *tiles, int64_t first, int count, Listed
         owners |= 1U << chosen.cells.owner % BANKS;
         neighbours |= chosen.cells.neighbour < TILE_CELLS ? 1U << chosen.cells.neighbour % BANKS : 0;
     }
-}
-
-/* One tile. Its faces are followed by copies of the last, up to `padded`. */
-typedef struct {
-    int32_t tile;
-    int count, padded;
-    const ListedFace *faces;
-    const int32_t *halo_slots;
-} TileFaces;
-
-static int32_t slot_in(const TileFaces *t, int index)
-{
-    return index < TILE_CELLS ? t->tile * TILE_CELLS + index : t->halo_slots[index - TILE_CELLS];
 }
 
 static uint16_t scaled_row(int index, bool padding)
@@ -146,7 +126,13 @@ bool solver_load_faces(Solver *solver, int32_t first_tile, const Tiles *tiles, c
     ALLOCATE(&pool, lists.face_slots, count);
     ALLOCATE(&pool, lists.coloured_faces, count);
     ALLOCATE(&pool, lists.sides, 2 * count);
-    ALLOCATE(&pool, lists.side_end, cell_plane_index(tiles->count, 1, 0));
+    const int64_t first_link = first_link_of(headers),
+                  links = fields->system.links ? first_link_of(headers + tiles->count) - first_link : 0;
+    const int64_t first_slot = cell_plane_index(first_tile, 1, 0), slots = cell_plane_index(tiles->count, 1, 0);
+    ALLOCATE(&pool, lists.side_end, slots);
+    ALLOCATE(&pool, lists.system.rows, slots);
+    ALLOCATE(&pool, lists.system.row_of_cell, slots);
+    ALLOCATE(&pool, lists.system.links, links);
 #pragma omp parallel for
     for (int32_t t = 0; t < tiles->count; t++) {
         int64_t at = headers[t].first_face - first;
@@ -156,19 +142,27 @@ bool solver_load_faces(Solver *solver, int32_t first_tile, const Tiles *tiles, c
                                                           faces + at);
         for (int i = tile.count; i < tile.padded; i++)
             faces[at + i] = faces[at + i - 1];
-        if (in_sequence) {
+        if (in_sequence)
             list_for_sequence(&tile, lists.face_slots + at, lists.face_cells + at);
-            continue;
-        }
-        list_for_colours(&tile, lists.coloured_faces + at);
-        list_sides(&tile, lists.sides + 2 * at, lists.side_end + cell_plane_index(t, 1, 0));
+        else
+            list_for_colours(&tile, lists.coloured_faces + at);
+        int64_t slot = cell_plane_index(t, 1, 0);
+        if (fields->sides || fields->system.rows)
+            list_sides(&tile, lists.sides + 2 * at, lists.side_end + slot);
+        if (fields->system.rows)
+            list_matrix(tiles, &tile, lists.sides + 2 * at, lists.side_end + slot, headers[t].cells,
+                        (System){.rows = lists.system.rows + slot,
+                                 .row_of_cell = lists.system.row_of_cell + slot,
+                                 .links = lists.system.links + first_link_of(headers + t) - first_link});
     }
     return UPLOAD_PART(fields->face_cells, first, count, lists.face_cells) &&
            UPLOAD_PART(fields->face_slots, first, count, lists.face_slots) &&
            UPLOAD_PART(fields->coloured_faces, first, count, lists.coloured_faces) &&
            UPLOAD_PART(fields->sides, 2 * first, 2 * count, lists.sides) &&
-           UPLOAD_PART(fields->side_end, cell_plane_index(first_tile, 1, 0), cell_plane_index(tiles->count, 1, 0),
-                       lists.side_end) &&
+           UPLOAD_PART(fields->side_end, first_slot, slots, lists.side_end) &&
+           UPLOAD_PART(fields->system.rows, first_slot, slots, lists.system.rows) &&
+           UPLOAD_PART(fields->system.row_of_cell, first_slot, slots, lists.system.row_of_cell) &&
+           UPLOAD_PART(fields->system.links, first_link, links, lists.system.links) &&
            load_vectors(solver, fields->face_offset, first, count, faces, tiles->face_offset) &&
            load_vectors(solver, fields->face_area, first, count, faces, tiles->face_area);
 }

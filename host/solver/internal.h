@@ -10,6 +10,7 @@ struct Solver {
     TileHeader *headers; /* on the host; one more than there are tiles */
     Clock clock;
     int oldest, queued;
+    bool rates_are_current; /* an implicit step left those of its end */
 };
 
 static inline bool upload(Solver *solver, void *to, const void *from, size_t bytes)
@@ -24,11 +25,34 @@ static inline bool download(Solver *solver, void *to, const void *from, size_t b
 
 bool solver_load_faces(Solver *solver, int32_t first_tile, const Tiles *tiles, const int32_t *halo_slots);
 
+static inline bool upload_clock(Solver *solver)
+{
+    return upload(solver, solver->engine.fields.clock, &solver->clock, sizeof solver->clock);
+}
+
+static inline bool download_clock(Solver *solver)
+{
+    return download(solver, &solver->clock, solver->engine.fields.clock, sizeof solver->clock);
+}
+
+static inline bool await_halo(Solver *solver)
+{
+    return solver->engine.backend->await_halo(&solver->engine);
+}
+
+/* In step.c. The second waits for the halo in flight, and sends `result` unless it has no records. */
+bool step_sweep(Solver *solver, Sweep sweep);
+bool step_sweep_and_share(Solver *solver, Sweep sweep, Halo result);
+bool step_queue_gradients(Solver *solver, Sweep sweep);
+bool step_close(Solver *solver, int sampled_stage);
 bool step_queue(Solver *solver, bool guarded);
 bool step_queue_healthy(Solver *solver);
 bool step_queue_primitives(Solver *solver);
 bool step_queue_dry_run(Solver *solver);
 bool step_queue_measurement(Solver *solver);
+
+/* Returns when the step is done, with the clock current. */
+bool implicit_step(Solver *solver);
 
 static inline int64_t own_slots(const Solver *solver)
 {
@@ -43,6 +67,11 @@ static inline int solver_gradient_width(const Solver *solver)
 static inline Halo scalar_records(const Solver *solver, void *records, int width)
 {
     return (Halo){records, (size_t)width * solver->engine.scalar_size, false};
+}
+
+static inline Halo primitive_records(const Solver *solver, int stage)
+{
+    return scalar_records(solver, primitive_at(&solver->engine.fields, stage), PRIMITIVE_WIDTH);
 }
 
 static inline void *scalar_at(const Solver *solver, void *array, int64_t index)

@@ -69,7 +69,9 @@ static bool load_model_planes(Solver *solver, int32_t tile, const Tiles *tiles, 
         stage_cells(&pool, solver, fields->cell_shape, SHAPE_PLANES, tile, 1, &shapes) &&
         stage_cells(&pool, solver, fields->sponge_rate, 1, tile, 1, &sponge));
     outline_cells(tiles, t, outlines);
+    float spans[TILE_CELLS];
     for (int i = 0; i < TILE_CELLS; i++) {
+        spans[i] = outlines[i].longest > 0 ? (float)outlines[i].longest : 1;
         double length[LENGTH_PLANES] = {1, 1}, shape[SHAPE_PLANES] = {1, 1, 1}, rate = 0;
         if (i < solver->headers[tile].cells) {
             int64_t row = tiles->start[t].of[LIST_CELLS] + i;
@@ -86,7 +88,9 @@ static bool load_model_planes(Solver *solver, int32_t tile, const Tiles *tiles, 
         put(&shapes, i, TILE_CELLS, shape, SHAPE_PLANES);
         put(&sponge, i, TILE_CELLS, &rate, 1);
     }
-    return push(&lengths) && push(&shapes) && push(&sponge);
+    return push(&lengths) && push(&shapes) && push(&sponge) &&
+           (!fields->cell_span ||
+            upload(solver, fields->cell_span + cell_plane_index(tile, 1, 0), spans, sizeof spans));
 }
 
 static bool load_boundary(Solver *solver, int32_t first_tile, const Tiles *tiles, const BoundaryKind *kinds)
@@ -115,7 +119,9 @@ bool solver_load_tiles(Solver *solver, int32_t first, const Tiles *tiles, TileSe
     const Fields *fields = &solver->engine.fields;
     const TileHeader *headers = solver->headers + first;
     size_t halo_bytes = (size_t)tiles->start[tiles->count].of[LIST_HALO] * sizeof *settings.halo_slots;
-    for (int32_t t = 0; t < tiles->count && (fields->cell_lengths || fields->cell_shape || fields->sponge_rate); t++)
+    for (int32_t t = 0;
+         t < tiles->count && (fields->cell_lengths || fields->cell_shape || fields->sponge_rate || fields->cell_span);
+         t++)
         TRY(load_model_planes(solver, first + t, tiles, t, settings));
     return load_cells(solver, first, tiles) && solver_load_faces(solver, first, tiles, settings.halo_slots) &&
            load_boundary(solver, first, tiles, settings.kinds) &&

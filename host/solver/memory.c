@@ -46,6 +46,26 @@ static void *carve_if(bool needed, Carver *carver, int64_t count, size_t size)
     return needed ? carve(carver, count, size) : NULL;
 }
 
+static void carve_system(const SolverSetup *setup, const TileHeader *total, Carver *c, System *s)
+{
+    int64_t tiles = setup->tile_count, own = tiles * TILE_CELLS, links = first_link_of(total);
+    s->rows = carve(c, own, sizeof *s->rows);
+    s->links = carve(c, links, sizeof *s->links);
+    s->row_of_cell = carve(c, own, sizeof *s->row_of_cell);
+    s->couplings = carve(c, links, sizeof(Block));
+    s->inverse = carve(c, own, sizeof(Block));
+    s->excess = carve(c, own, sizeof(Block));
+    s->scaled = carve(c, UNKNOWNS * own, sizeof(float));
+    s->carried = carve(c, UNKNOWNS * own, sizeof(float));
+    for (int i = 0; i < COUNT_OF(s->solutions); i++)
+        s->solutions[i] = carve(c, UNKNOWNS * (own + setup->ghost_count), sizeof(float));
+    s->residuals = carve(c, own * MEMORY * UNKNOWNS, sizeof(float));
+    s->moves = carve(c, own * MEMORY * UNKNOWNS, sizeof(float));
+    s->tile_products = carve(c, PRODUCTS * tiles, sizeof(double));
+    s->iteration = carve(c, 1, sizeof(Iteration));
+    s->increments = carve_if(setup->model.stepping == STEPPING_GLOBAL, c, INCREMENT_WIDTH * own, scalar_size_of(setup));
+}
+
 /* Places every array in the block at `base`, and returns the block's size. */
 static size_t carve_fields(const SolverSetup *setup, void *base, Fields *f, size_t *reported_bytes)
 {
@@ -65,7 +85,7 @@ static size_t carve_fields(const SolverSetup *setup, void *base, Fields *f, size
     f->side_end = carve_if(!setup->backend->adds_in_sequence, &c, own, sizeof *f->side_end);
     f->face_slots = carve_if(setup->backend->adds_in_sequence, &c, total.first_face, sizeof *f->face_slots);
     f->face_area = carve(&c, 3 * total.first_face, number);
-    f->face_offset = carve_if(needs_gradients(variant), &c, 3 * total.first_face, number);
+    f->face_offset = carve_if(needs_gradients(variant) || model->implicit, &c, 3 * total.first_face, number);
     f->halo_slot = carve(&c, total.first_halo, sizeof *f->halo_slot);
     f->boundary_faces = carve(&c, boundary, sizeof *f->boundary_faces);
     f->boundary = carve(&c, BOUNDARY_WIDTH * boundary, number);
@@ -74,6 +94,8 @@ static size_t carve_fields(const SolverSetup *setup, void *base, Fields *f, size
     f->gradient_matrix = carve(&c, MATRIX_PLANES * own, number);
     f->cell_lengths = carve_if(has_eddies(variant.transport), &c, LENGTH_PLANES * own, number);
     f->cell_shape = carve_if(model->stepping == STEPPING_PRECONDITIONED, &c, SHAPE_PLANES * own, number);
+    f->cell_span = carve_if(model->implicit || model->smooth_diffusion || model->stepping != STEPPING_GLOBAL, &c, own,
+                            sizeof *f->cell_span);
     f->sponge_rate = carve_if(model->has_sponge, &c, own, number);
 
     f->conserved_even = carve(&c, state_width(model) * own, number);
@@ -103,12 +125,14 @@ static size_t carve_fields(const SolverSetup *setup, void *base, Fields *f, size
     f->sent_slots = carve(&c, setup->sent_count, sizeof *f->sent_slots);
     f->outgoing = carve(&c, wide * setup->sent_count, number);
     f->incoming = carve_if(model->rounds_gradients, &c, wide * setup->ghost_count, sizeof *f->incoming);
+    if (model->implicit)
+        carve_system(setup, &total, &c, &f->system);
     return c.used;
 }
 
 int64_t solver_memory_needed(const SolverSetup *setup)
 {
-    Fields fields;
+    Fields fields = {0};
     size_t reported_bytes = 0;
     return (int64_t)carve_fields(setup, NULL, &fields, &reported_bytes);
 }

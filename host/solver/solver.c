@@ -7,16 +7,6 @@ const Clock *solver_clock(const Solver *solver)
     return &solver->clock;
 }
 
-static bool upload_clock(Solver *solver)
-{
-    return upload(solver, solver->engine.fields.clock, &solver->clock, sizeof solver->clock);
-}
-
-static bool download_clock(Solver *solver)
-{
-    return download(solver, &solver->clock, solver->engine.fields.clock, sizeof solver->clock);
-}
-
 bool solver_start(Solver *solver, const Clock *clock)
 {
     solver->clock = *clock;
@@ -39,18 +29,18 @@ bool solver_set_stop(Solver *solver, int64_t step, double time, bool forecast)
 
 int solver_queue_depth(const Solver *solver)
 {
-    return solver->engine.backend->queue_depth;
+    return solver->engine.model.implicit ? 1 : solver->engine.backend->queue_depth;
 }
 
 int solver_batch_steps(const Solver *solver)
 {
-    return solver->engine.backend->batch_steps;
+    return solver->engine.model.implicit ? 1 : solver->engine.backend->batch_steps;
 }
 
 bool solver_queue(Solver *solver, int steps, bool measure)
 {
     for (int step = 0; step < steps; step++)
-        TRY(step_queue_healthy(solver));
+        TRY(solver->engine.model.implicit ? implicit_step(solver) : step_queue_healthy(solver));
     if (measure)
         TRY(step_queue_measurement(solver));
     int mailbox = (solver->oldest + solver->queued++) % MAX_QUEUED;
@@ -113,6 +103,12 @@ bool solver_guard_clear(Solver *solver)
 {
     return solver->engine.backend->clear(&solver->engine, solver->engine.fields.guard,
                                          (size_t)own_slots(solver) * solver->engine.scalar_size);
+}
+
+bool solver_smooth_diffusion(Solver *solver)
+{
+    solver->engine.model.smooth_diffusion = true;
+    return solver->engine.backend->adopt_model(&solver->engine);
 }
 
 bool solver_fastest_tile(Solver *solver, int32_t *tile, double *rate)

@@ -61,6 +61,11 @@ bool solver_get_cell_means(Solver *solver, int32_t first, int32_t count, double 
 bool solver_put_face_means(Solver *solver, int32_t first, int32_t count, const double *sums);
 bool solver_get_face_means(Solver *solver, int32_t first, int32_t count, double *sums);
 
+/* What time-accurate implicit steps keep of the steps before: INCREMENT_WIDTH numbers for each cell. */
+enum { INCREMENT_WIDTH = KEPT_INCREMENTS * UNKNOWNS };
+bool solver_put_increments(Solver *solver, int32_t first, int32_t count, const double *rows);
+bool solver_get_increments(Solver *solver, int32_t first, int32_t count, double *rows);
+
 /* Collective. Call it after putting cells. A rate of 0 in `clock` is measured from them. */
 bool solver_start(Solver *solver, const Clock *clock);
 
@@ -97,6 +102,9 @@ typedef struct {
 bool solver_guard_mark(Solver *solver, Failure *failure);
 bool solver_guard_retry(Solver *solver); /* collective */
 bool solver_guard_clear(Solver *solver);
+
+/* Turns Model.smooth_diffusion on in a run with local steps. Nothing may be queued. */
+bool solver_smooth_diffusion(Solver *solver);
 
 /* This rank's tile with the highest rate, and that rate. */
 bool solver_fastest_tile(Solver *solver, int32_t *tile, double *rate);

@@ -19,6 +19,7 @@ bool solver_put_given(Solver *solver, int64_t first, int64_t count, const State 
     SCOPED_POOL pool = {0};
     Staging records;
     TRY(stage(&pool, solver, solver->engine.fields.given, PRIMITIVE_WIDTH * first, PRIMITIVE_WIDTH * count, &records));
+    solver->rates_are_current = false;
     for (int64_t face = 0; face < count; face++) {
         double record[PRIMITIVE_WIDTH];
         given_record(&solver->engine.model, given[face], record);
@@ -102,6 +103,34 @@ bool solver_get_cell_means(Solver *solver, int32_t first, int32_t count, double 
             for (int which = 0; which < CELL_MEANS; which++)
                 *sums++ = planes[cell_plane_index(t, CELL_MEANS, which * TILE_CELLS + i)];
     return true;
+}
+
+static bool move_increments(Solver *solver, int32_t first, int32_t count, const double *from, double *to)
+{
+    SCOPED_POOL pool = {0};
+    Staging planes;
+    TRY(stage_cells(&pool, solver, solver->engine.fields.system.increments, INCREMENT_WIDTH, first, count, &planes) &&
+        (from || pull(&planes)));
+    for (int32_t t = 0; t < count; t++) {
+        for (int i = 0; i < solver->headers[first + t].cells * INCREMENT_WIDTH; i++) {
+            int64_t at = cell_plane_index(t, INCREMENT_WIDTH, i % INCREMENT_WIDTH * TILE_CELLS + i / INCREMENT_WIDTH);
+            if (from)
+                put(&planes, at, 1, from++, 1);
+            else
+                *to++ = get(&planes, at);
+        }
+    }
+    return !from || push(&planes);
+}
+
+bool solver_put_increments(Solver *solver, int32_t first, int32_t count, const double *rows)
+{
+    return move_increments(solver, first, count, rows, NULL);
+}
+
+bool solver_get_increments(Solver *solver, int32_t first, int32_t count, double *rows)
+{
+    return move_increments(solver, first, count, NULL, rows);
 }
 
 static double *face_means_of(const Solver *solver, int32_t tile)

@@ -9,7 +9,7 @@
 #include <sys/mman.h>
 
 typedef struct {
-    CpuKernels *in_double, *in_single;
+    CpuKernels *in_double, *in_single, *implicit_in_double, *implicit_in_single;
 } KernelSet;
 
 typedef struct {
@@ -38,6 +38,12 @@ static void cpu_close(Engine *engine)
         munmap(engine->memory, ((Cpu *)engine->device)->mapped);
     free(engine->mailboxes);
     free(engine->device);
+}
+
+static bool cpu_adopt_model(Engine *engine)
+{
+    (void)engine;
+    return true;
 }
 
 static bool cpu_copy(Engine *engine, void *to, const void *from, size_t bytes)
@@ -84,6 +90,8 @@ static bool cpu_sweep(Engine *engine, Sweep sweep)
         return true;
     const KernelSet *set = engine->backend->kernels;
     CpuKernels *kernels = engine->scalar_size == sizeof(float) ? set->in_single : set->in_double;
+    if (sweep.kernel >= KERNEL_RESIDUAL)
+        kernels = engine->scalar_size == sizeof(float) ? set->implicit_in_single : set->implicit_in_double;
     /* Below a few tiles a thread, waking the threads costs more than they save. */
 #pragma omp parallel if (sweep.count >= 4)
     {
@@ -162,6 +170,18 @@ static bool cpu_close_step(Engine *engine, bool advance)
     return true;
 }
 
+static bool cpu_close_iteration(Engine *engine)
+{
+    const System *system = &engine->fields.system;
+    for (int i = 0; i < PRODUCTS * DIGITS; i++)
+        system->iteration->digits[i / DIGITS][i % DIGITS] =
+            digit_total(system->tile_products + i / DIGITS, i % DIGITS, 0, 1, engine->tile_count);
+    TRY(!engine->exchange || engine->exchange->reduce(engine->exchange, REDUCE_SUM, (double *)system->iteration->digits,
+                                                      PRODUCTS * DIGITS, NULL));
+    close_iteration(system->iteration, engine->fields.clock);
+    return true;
+}
+
 static bool cpu_repeat(Engine *engine, bool (*queue)(void *), void *context)
 {
     (void)engine;
@@ -182,26 +202,29 @@ static bool cpu_await_post(Engine *engine, int index)
     return true;
 }
 
-#define CPU_BACKEND(instructions)                                                      \
-    static const KernelSet instructions##_kernels = {cpu_kernels_##instructions##_64,  \
-                                                     cpu_kernels_##instructions##_32}; \
-    static const Backend instructions##_backend = {.queue_depth = 1,                   \
-                                                   .batch_steps = 1,                   \
-                                                   .adds_in_sequence = true,           \
-                                                   .kernels = &instructions##_kernels, \
-                                                   .open = cpu_open,                   \
-                                                   .close = cpu_close,                 \
-                                                   .upload = cpu_copy,                 \
-                                                   .download = cpu_copy,               \
-                                                   .clear = cpu_clear,                 \
-                                                   .sweep = cpu_sweep,                 \
-                                                   .gather = cpu_gather,               \
-                                                   .triad = cpu_triad,                 \
-                                                   .send_halo = cpu_send_halo,         \
-                                                   .await_halo = cpu_await_halo,       \
-                                                   .close_step = cpu_close_step,       \
-                                                   .repeat = cpu_repeat,               \
-                                                   .post = cpu_post,                   \
+#define CPU_BACKEND(instructions)                                                                                      \
+    static const KernelSet instructions##_kernels = {cpu_kernels_##instructions##_64, cpu_kernels_##instructions##_32, \
+                                                     cpu_implicit_##instructions##_64,                                 \
+                                                     cpu_implicit_##instructions##_32};                                \
+    static const Backend instructions##_backend = {.queue_depth = 1,                                                   \
+                                                   .batch_steps = 1,                                                   \
+                                                   .adds_in_sequence = true,                                           \
+                                                   .kernels = &instructions##_kernels,                                 \
+                                                   .open = cpu_open,                                                   \
+                                                   .close = cpu_close,                                                 \
+                                                   .adopt_model = cpu_adopt_model,                                     \
+                                                   .upload = cpu_copy,                                                 \
+                                                   .download = cpu_copy,                                               \
+                                                   .clear = cpu_clear,                                                 \
+                                                   .sweep = cpu_sweep,                                                 \
+                                                   .gather = cpu_gather,                                               \
+                                                   .triad = cpu_triad,                                                 \
+                                                   .send_halo = cpu_send_halo,                                         \
+                                                   .await_halo = cpu_await_halo,                                       \
+                                                   .close_step = cpu_close_step,                                       \
+                                                   .close_iteration = cpu_close_iteration,                             \
+                                                   .repeat = cpu_repeat,                                               \
+                                                   .post = cpu_post,                                                   \
                                                    .await_post = cpu_await_post}
 
 const Backend *backend_cpu(const char *instructions)

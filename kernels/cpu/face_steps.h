@@ -37,12 +37,13 @@ POINTWISE bool face_is_diffused(const Physics *physics, Variant variant, const F
 /* Without viscosity, only a face that is diffused needs more than the sensor. */
 POINTWISE void face_load_slopes(const Physics *physics, Variant variant, Face *f, Rows owner, Rows neighbour)
 {
-    if (variant.transport == INVISCID) {
+    if (variant.transport == INVISCID && variant.diffusion != DIFFUSE_SMOOTHLY) {
         f->slopes.sensor = mean(load_quad(owner, AT_PRESSURE_GRADIENT).d, load_quad(neighbour, AT_PRESSURE_GRADIENT).d);
         if (!face_is_diffused(physics, variant, f))
             return;
     }
     face_slopes(variant.transport, &f->shape, owner, neighbour, &f->slopes);
+    f->slopes.sensor = face_sensor(physics, variant, f->slopes.sensor, f->owner, f->neighbour);
 }
 
 POINTWISE void face_smooth_flux(const Physics *physics, Variant variant, Face *f, real guard)
@@ -54,15 +55,15 @@ POINTWISE void face_smooth_flux(const Physics *physics, Variant variant, Face *f
     if (variant.guarded)
         convected =
             where_guarded(less(splat(0), guard), rusanov_flux(physics, f->owner, f->neighbour, area), convected);
-    f->flux = less_viscous(variant.transport, convected, passage_between(f->owner, f->neighbour, area), viscous);
+    f->flux = less_viscous(variant, convected, passage_between(f->owner, f->neighbour, area), viscous);
 }
 
 /* This step and the next are only for faces that are diffused. */
-POINTWISE void face_reconstruct(const Physics *physics, Face *f)
+POINTWISE void face_reconstruct(const Physics *physics, Variant variant, Face *f)
 {
     Change jump = change_between(f->owner, f->neighbour);
-    reconstruct(&f->ausm.left, &f->owner, 0.5f, &f->slopes.owner, jump);
-    reconstruct(&f->ausm.right, &f->neighbour, -0.5f, &f->slopes.neighbour, jump);
+    reconstruct(variant.diffusion, &f->ausm.left, &f->owner, 0.5f, &f->slopes.owner, jump);
+    reconstruct(variant.diffusion, &f->ausm.right, &f->neighbour, -0.5f, &f->slopes.neighbour, jump);
     ausm_mach_numbers(physics, &f->ausm, f->shape.area);
 }
 

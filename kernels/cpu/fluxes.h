@@ -4,13 +4,13 @@
 #include "kernels/cpu/face_steps.h"
 #include "kernels/cpu/tile.h"
 
-enum { AT_PASSAGE = 5 };
+enum { AT_PASSAGE = 5, AT_SPREADING = 7 };
 
 POINTWISE void flux_rows(Flux flux, Row rows[LANES])
 {
     Amounts out = flux.out.flow;
     rows_of((Quad){out.mass, out.momentum.x, out.momentum.y, out.momentum.z},
-            (Quad){.a = out.energy, .b = flux.passage, .c = flux.out.turbulence}, rows);
+            (Quad){.a = out.energy, .b = flux.passage, .c = flux.out.turbulence, .d = flux.spreading}, rows);
 }
 
 POINTWISE Rows rows_at(const scalar *records, int width, const uint32_t *slots)
@@ -33,6 +33,7 @@ POINTWISE void add_to_cells(const FaceCells *rows, Flux flux, Row *sums)
 {
     Row terms[LANES], for_neighbour = uniform_row(-1);
     for_neighbour.piece[AT_PASSAGE / PIECE_WIDTH][AT_PASSAGE % PIECE_WIDTH] = 1;
+    for_neighbour.piece[AT_SPREADING / PIECE_WIDTH][AT_SPREADING % PIECE_WIDTH] = 1;
     flux_rows(flux, terms);
     FOR_LANES (lane) {
         add_row(sums_at(sums, sizeof *sums, rows[lane].owner), uniform_row(1), terms[lane]);
@@ -115,7 +116,7 @@ POINTWISE void sum_face_block(const Fields *fields, const Physics *physics, Vari
     request_faces(walk.offset);
     for (f = faces; f < faces + BATCHES; f++)
         if (face_is_diffused(physics, variant, f))
-            face_reconstruct(physics, held(f));
+            face_reconstruct(physics, variant, held(f));
     request_for_update(fields, variant.transport, sweep, planes, walk);
     f = faces;
     FOR_BATCHES (at) {
@@ -169,7 +170,7 @@ POINTWISE void update_cells(const Fields *fields, const Physics *physics, Transp
         Quad low = load_quad(rows, 0), high = load_quad(rows, 4);
         Update update =
             update_cell(physics, transport, planes, cell, own_rows(fields, transport, sweep.stage, tile, cell),
-                        (Flux){{{low.a, {low.b, low.c, low.d}, high.a}, high.c}, high.b});
+                        (Flux){{{low.a, {low.b, low.c, low.d}, high.a}, high.c - high.d}, high.b, splat(0)});
         int64_t slot = (int64_t)tile * TILE_CELLS + cell;
         store_primitive(primitive_at(fields, sweep.stage + 1) + slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH,
                         update.primitive);
@@ -177,8 +178,8 @@ POINTWISE void update_cells(const Fields *fields, const Physics *physics, Transp
         residual += update.residual;
         if (sweep.last && physics->momentum_unit > 0)
             momentum += lane_total(update.momentum);
-        for (unsigned failed = lanes_set(is_physical(update.primitive)) ^ ((1U << LANES) - 1); failed;
-             failed &= failed - 1)
+        for (unsigned failed = lanes_set(is_physical(update.primitive)) ^ ((1U << LANES) - 1);
+             failed && !planes.rates_only; failed &= failed - 1)
             record_failure(fields, sweep.stage, slot + __builtin_ctz(failed),
                            update.primitive.density[__builtin_ctz(failed)],
                            update.primitive.sound[__builtin_ctz(failed)]);

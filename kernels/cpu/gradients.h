@@ -103,18 +103,16 @@ POINTWISE void gradient_tile(const Fields *shared_fields, const Physics *physics
 {
     const Fields copy = *shared_fields, *fields = &copy; /* which the compiler knows that no store changes */
     const scalar *primitive = primitive_at(fields, sweep.stage);
-    const scalar *lengths = tile_planes(fields->cell_lengths, tile, LENGTH_PLANES);
     Piece sums[SUM_ROWS * 3 * ROW_PIECES] __attribute__((aligned(CACHE_LINE)));
     __builtin_memset(sums, 0, (size_t)SUM_ROWS * sum_pieces(transport) * sizeof *sums);
     sum_interior_changes(fields, transport, primitive, tile, next, sums);
     sum_boundary_changes(shared_fields, physics, transport, primitive, tile, sums);
     for (int cell = 0; cell < TILE_CELLS; cell += LANES) {
         const scalar *matrix = fields->gradient_matrix + cell_plane_index(tile, MATRIX_PLANES, cell);
-        Gradients g = gradients_of(physics, load_matrix(matrix), load_sums(transport, sums, cell, 0),
+        Gradients g = gradients_of(load_matrix(matrix), load_sums(transport, sums, cell, 0),
                                    load_sums(transport, sums, cell, 1), load_sums(transport, sums, cell, 2));
-        g = with_eddy_viscosity(physics, transport, g,
-                                load_primitive(own_rows(fields, transport, sweep.stage, tile, cell).primitive), lengths,
-                                cell);
+        g = completed(fields, physics, transport, g,
+                      load_primitive(own_rows(fields, transport, sweep.stage, tile, cell).primitive), tile, cell);
         store_gradients(physics, transport,
                         fields->gradient + ((int64_t)tile * TILE_CELLS + cell) * gradient_width(transport), g);
     }

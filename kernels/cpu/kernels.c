@@ -25,7 +25,8 @@ typedef void TileKernel(const Fields *, const Physics *, Variant, Sweep, int32_t
 #define KERNELS_FOR(name, transport)                                                \
     TILE_KERNEL(name##_a, flux_tile, (Variant){DIFFUSE_NOTHING, transport, false})  \
     TILE_KERNEL(name##_b, flux_tile, (Variant){DIFFUSE_PRESSURE, transport, false}) \
-    TILE_KERNEL(name##_c, flux_tile, (Variant){DIFFUSE_ALL, transport, false})
+    TILE_KERNEL(name##_c, flux_tile, (Variant){DIFFUSE_ALL, transport, false})      \
+    TILE_KERNEL(name##_s, flux_tile, (Variant){DIFFUSE_SMOOTHLY, transport, false})
 
 KERNELS_FOR(inviscid, INVISCID)
 KERNELS_FOR(laminar, LAMINAR)
@@ -39,10 +40,10 @@ TILE_KERNEL(transported_gradients, gradient_tile, TRANSPORTED_EDDIES)
 void PASTE(PASTE(cpu_kernels, INSTRUCTIONS), SCALAR_BITS)(const void *untyped_fields, const Model *model, Sweep sweep,
                                                           int32_t first, int32_t end)
 {
-    static TileKernel *const flux_kernels[][3] = {{inviscid_a, inviscid_b, inviscid_c},
-                                                  {laminar_a, laminar_b, laminar_c},
-                                                  {algebraic_a, algebraic_b, algebraic_c},
-                                                  {transported_a, transported_b, transported_c}};
+    static TileKernel *const flux_kernels[][4] = {{inviscid_a, inviscid_b, inviscid_c, inviscid_s},
+                                                  {laminar_a, laminar_b, laminar_c, laminar_s},
+                                                  {algebraic_a, algebraic_b, algebraic_c, algebraic_s},
+                                                  {transported_a, transported_b, transported_c, transported_s}};
     static TileKernel *const gradient_kernels[] = {plain_gradients, plain_gradients, algebraic_gradients,
                                                    transported_gradients};
     Fields fields;
@@ -65,7 +66,7 @@ void PASTE(PASTE(cpu_kernels, INSTRUCTIONS), SCALAR_BITS)(const void *untyped_fi
         case KERNEL_MEANS:
             means_tile(&fields, &physics, variant, sweep.stage, tile);
             break;
-        case KERNEL_MEASURE:
+        default:
             measure_tile(&fields, &physics, variant, tile);
             break;
         }

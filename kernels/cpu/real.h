@@ -98,3 +98,110 @@ POINTWISE Rows consecutive_rows(const scalar *first_record, int width)
         rows.at[lane] = first_record + (ptrdiff_t)lane * width;
     return rows;
 }
+
+/* For code that is written once over a whole tile. One thread has the tile, so it never waits for another. */
+enum { SIDE_BY_SIDE = 0 };
+/* NOLINTBEGIN(bugprone-macro-parentheses) */
+#define FOR_EACH(i, count) for (int i = 0; i < (count); i++)
+#define FOR_VECTORS(i, count) for (int i = 0; i < (count); i += LANES)
+/* NOLINTEND(bugprone-macro-parentheses) */
+#define LANE(value, lane) (value)[lane]
+#define ROW(rows, lane) (rows).at[lane]
+
+POINTWISE void tile_barrier(void)
+{
+}
+
+POINTWISE real load_singles(const float *first)
+{
+    Singles values;
+    __builtin_memcpy(&values, first, sizeof values);
+    return __builtin_convertvector(values, real);
+}
+
+POINTWISE void store_singles(float *first, real values)
+{
+    Singles narrow = __builtin_convertvector(values, Singles);
+    __builtin_memcpy(first, &narrow, sizeof narrow);
+}
+
+/* Writes the first `count` of eight values for each lane. */
+POINTWISE void scatter_singles(float *const to[LANES], int at, Quad low, Quad high, int count)
+{
+    typedef float Narrow __attribute__((vector_size(PIECE_WIDTH * sizeof(float))));
+    Row rows[LANES];
+    rows_of(low, high, rows);
+    FOR_LANES (lane) {
+        UNROLL
+        for (int i = 0; i * PIECE_WIDTH < count; i++) {
+            Narrow narrow = __builtin_convertvector(rows[lane].piece[i], Narrow);
+            int left = count - i * PIECE_WIDTH;
+            __builtin_memcpy(to[lane] + at + (ptrdiff_t)i * PIECE_WIDTH, &narrow,
+                             (size_t)(left < PIECE_WIDTH ? left : PIECE_WIDTH) * sizeof(float));
+        }
+    }
+}
+
+/* Five numbers of a matrix block or a vector: four in a register, and one beside it. */
+typedef float FourSingles __attribute__((vector_size(16), aligned(4), may_alias));
+#if VECTOR_BYTES > 16
+/* With wider registers, all are in one. Its last three lanes hold whatever follows in memory, and are never stored. */
+typedef float Column __attribute__((vector_size(32), aligned(4), may_alias));
+
+POINTWISE Column load_column(const float *first)
+{
+    return *(const Column *)first;
+}
+
+/* For one that has just been stored: a wider load would wait for the stores to retire. */
+POINTWISE Column reload_column(const float *first)
+{
+    return _mm256_set_m128(_mm_load_ss(first + 4), _mm_loadu_ps(first));
+}
+
+POINTWISE void store_column(float *first, Column c)
+{
+    *(FourSingles *)first = (FourSingles){c[0], c[1], c[2], c[3]};
+    first[4] = c[4];
+}
+
+POINTWISE Column add_column(Column a, float weight, Column b)
+{
+    return a + weight * b;
+}
+#else
+typedef struct {
+    FourSingles low;
+    float last;
+} Column;
+
+POINTWISE Column load_column(const float *first)
+{
+    return (Column){*(const FourSingles *)first, first[4]};
+}
+
+#define reload_column load_column
+
+POINTWISE void store_column(float *first, Column c)
+{
+    *(FourSingles *)first = c.low;
+    first[4] = c.last;
+}
+
+POINTWISE Column add_column(Column a, float weight, Column b)
+{
+    return (Column){a.low + weight * b.low, a.last + weight * b.last};
+}
+#endif
+
+POINTWISE Column no_column(void)
+{
+    return (Column){0};
+}
+
+/* Asks the cache for one of an array's equal pieces. */
+POINTWISE void request_bytes(const void *array, int piece, int bytes)
+{
+    for (int at = 0; at < bytes; at += 64)
+        __builtin_prefetch((const char *)array + (ptrdiff_t)piece * bytes + at, 0, 2);
+}

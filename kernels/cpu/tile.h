@@ -74,7 +74,7 @@ typedef struct {
     int64_t first;
     const BoundaryFace *faces;
     Boundary boundary;
-    Rows gradient;
+    Rows gradient, given;
 } BoundaryBatch;
 
 POINTWISE BoundaryBatch boundary_batch(const Fields *fields, const Physics *physics, Transport transport,
@@ -88,16 +88,16 @@ POINTWISE BoundaryBatch boundary_batch(const Fields *fields, const Physics *phys
     while (batch.count < LANES && done + batch.count < header->boundary &&
            batch.faces[batch.count].kind == batch.faces[0].kind)
         batch.count++;
-    Rows face_rows, given_rows, cell_rows;
+    Rows face_rows, cell_rows;
     FOR_LANES (lane) {
         int i = lane < batch.count ? lane : batch.count - 1;
         int64_t slot = (int64_t)tile * TILE_CELLS + batch.faces[i].cell;
         face_rows.at[lane] = fields->boundary + (batch.first + i) * BOUNDARY_WIDTH;
-        given_rows.at[lane] = fields->given + (batch.first + i) * PRIMITIVE_WIDTH;
+        batch.given.at[lane] = fields->given + (batch.first + i) * PRIMITIVE_WIDTH;
         cell_rows.at[lane] = primitive + slot * PRIMITIVE_WIDTH;
         batch.gradient.at[lane] = fields->gradient + slot * gradient_width(transport);
     }
-    batch.boundary = load_boundary(physics, batch.faces[0].kind, face_rows, given_rows, cell_rows);
+    batch.boundary = load_boundary(physics, batch.faces[0].kind, face_rows, batch.given, cell_rows);
     return batch;
 }
 

@@ -65,13 +65,22 @@ static bool create_streams(Gpu *gpu)
     return true;
 }
 
+static bool gpu_adopt_model(Engine *engine)
+{
+    Gpu *gpu = gpu_of(engine);
+    TRY(wait_until_idle(engine));
+    if (gpu->step)
+        CUDA_TRY(cudaGraphExecDestroy(gpu->step));
+    gpu->step = NULL;
+    return engine->scalar_size == sizeof(float) ? cuda_prepare_32(&engine->model) : cuda_prepare_64(&engine->model);
+}
+
 static bool gpu_open(Engine *engine, size_t bytes, size_t mailbox_bytes)
 {
     Gpu *gpu = (Gpu *)(engine->device = calloc(1, sizeof(Gpu)));
     if (!gpu)
         return FAIL(STATUS_SYSTEM, "out of memory. Ask for more memory");
-    TRY(create_streams(gpu));
-    TRY(engine->scalar_size == sizeof(float) ? cuda_prepare_32(&engine->model) : cuda_prepare_64(&engine->model));
+    TRY(create_streams(gpu) && gpu_adopt_model(engine));
     size_t available = 0, total = 0;
     CUDA_TRY(cudaMemGetInfo(&available, &total));
     cudaError_t allocated = cudaMalloc(&engine->memory, bytes);
@@ -83,7 +92,8 @@ static bool gpu_open(Engine *engine, size_t bytes, size_t mailbox_bytes)
     CUDA_TRY(allocated);
     CUDA_TRY(cudaMallocHost((void **)&engine->mailboxes, mailbox_bytes));
     return prepare_reductions(engine) &&
-           load_kernels(pack_kernel, widen_kernel, triad_kernel, clock_kernel, forecast_kernel) &&
+           load_kernels(pack_kernel, widen_kernel, triad_kernel, clock_kernel, forecast_kernel, digits_kernel,
+                        iteration_kernel) &&
            gpu_clear(engine, engine->memory, bytes) && wait_until_idle(engine);
 }
 
@@ -116,7 +126,8 @@ static void gpu_close(Engine *engine)
 
 static bool gpu_sweep(Engine *engine, Sweep sweep)
 {
-    static const char *const names[] = {"primitives", "gradients", "fluxes", "means", "measure"};
+    static const char *const names[] = {"primitives", "gradients", "fluxes",  "means",   "measure",   "residual",
+                                        "matrix",     "relax",     "predict", "correct", "increments"};
     Range range(names[sweep.kernel]);
     auto launcher = engine->scalar_size == sizeof(float) ? cuda_sweep_32 : cuda_sweep_64;
     return launcher(&engine->fields, &engine->model, sweep, gpu_of(engine)->compute);
@@ -189,7 +200,22 @@ static bool gpu_close_step(Engine *engine, bool advance)
     return launch(clock_kernel, 1, 1, 0, gpu->compute, engine->fields.clock, advance);
 }
 
-/* One graph serves every step: all that changes between steps is read from the clock in device memory. */
+static bool gpu_close_iteration(Engine *engine)
+{
+    Gpu *gpu = gpu_of(engine);
+    const System *system = &engine->fields.system;
+    TRY(launch(digits_kernel, PRODUCTS, DIGIT_THREADS, DIGIT_THREADS * sizeof(double), gpu->compute, system->iteration,
+               (const double *)system->tile_products, engine->tile_count));
+    if (engine->exchange)
+        TRY(fork_network(gpu) &&
+            engine->exchange->reduce(engine->exchange, REDUCE_SUM, (double *)system->iteration->digits,
+                                     PRODUCTS * DIGITS, gpu->network) &&
+            gpu_await_halo(engine));
+    return launch(iteration_kernel, 1, 1, 0, gpu->compute, system->iteration, engine->fields.clock);
+}
+
+/* One graph serves every step, or every implicit iteration: all that changes between steps is read from the clock in
+ * device memory. */
 static bool capture_step(Engine *engine, bool (*queue)(void *), void *context)
 {
     Gpu *gpu = gpu_of(engine);
@@ -245,6 +271,7 @@ const Backend *backend_cuda(void)
     backend.forecaster = &FORECASTER;
     backend.open = gpu_open;
     backend.close = gpu_close;
+    backend.adopt_model = gpu_adopt_model;
     backend.upload = gpu_upload;
     backend.download = gpu_download;
     backend.clear = gpu_clear;
@@ -254,6 +281,7 @@ const Backend *backend_cuda(void)
     backend.send_halo = gpu_send_halo;
     backend.await_halo = gpu_await_halo;
     backend.close_step = gpu_close_step;
+    backend.close_iteration = gpu_close_iteration;
     backend.repeat = gpu_repeat;
     backend.post = gpu_post;
     backend.await_post = gpu_await_post;

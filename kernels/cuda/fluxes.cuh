@@ -27,8 +27,13 @@ static size_t flux_shared_bytes(Variant variant)
 POINTWISE void add_flux(Transport transport, scalar *sums, scalar sign, Flux flux)
 {
     const Amounts out = flux.out.flow;
-    const scalar terms[8] = {sign * out.mass,   sign * out.momentum.x, sign * out.momentum.y,     sign * out.momentum.z,
-                             sign * out.energy, flux.passage,          sign * flux.out.turbulence};
+    const scalar terms[8] = {sign * out.mass,
+                             sign * out.momentum.x,
+                             sign * out.momentum.y,
+                             sign * out.momentum.z,
+                             sign * out.energy,
+                             flux.passage,
+                             sign * flux.out.turbulence - flux.spreading};
     for (int k = 0; k < 8 / CHUNK_WIDTH; k++) {
         if (k >= sum_chunks(transport))
             continue;
@@ -42,7 +47,7 @@ POINTWISE void add_flux(Transport transport, scalar *sums, scalar sign, Flux flu
 POINTWISE Flux summed_flux(Transport transport, const scalar *sums)
 {
     Quad low = load_quad(sums, 0);
-    return Flux{{{low.a, {low.b, low.c, low.d}, sums[4]}, transport == TRANSPORTED_EDDIES ? sums[6] : 0}, sums[5]};
+    return Flux{{{low.a, {low.b, low.c, low.d}, sums[4]}, transport == TRANSPORTED_EDDIES ? sums[6] : 0}, sums[5], 0};
 }
 
 /* A ColouredFace in one pair of registers, where the compiler would give each byte its own. */
@@ -112,7 +117,7 @@ POINTWISE void flux_block(const Fields *fields, const Physics *physics, Variant 
     tile = block_tile(fields, sweep); /* read again, to leave the loop above its registers */
     for_boundary_faces<Flux>(
         fields, physics, &tile, records, stride,
-        [&](Boundary boundary, int at) {
+        [&](Boundary boundary, int at, Rows) {
             return boundary_flux(physics, variant, boundary, records + at * stride + PRIMITIVE_WIDTH);
         },
         [&](int at, Flux flux) { add_flux(transport, records + at * stride + sums_place(variant), 1, flux); });
@@ -120,7 +125,7 @@ POINTWISE void flux_block(const Fields *fields, const Physics *physics, Variant 
     Update update =
         update_cell(physics, transport, stage_planes(fields, physics, transport, sweep, tile.index), cell,
                     CellRows{own, own + PRIMITIVE_WIDTH}, summed_flux(transport, own + sums_place(variant)));
-    if (!is_physical(update.primitive))
+    if (!is_physical(update.primitive) && !(physics->implicit && sweep.stepping))
         record_failure(fields, sweep.stage, tile.first_slot + cell, update.primitive.density, update.primitive.sound);
     store_primitive(own, stride, update.primitive);
     __syncthreads();

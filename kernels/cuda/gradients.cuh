@@ -51,6 +51,11 @@ typedef struct {
     Change x, y, z;
 } Moments;
 
+typedef struct {
+    Vec3 area;
+    Change change;
+} Term;
+
 POINTWISE Moments add_moments(Moments sum, Vec3 area, Change change)
 {
     return Moments{add_change(sum.x, area.x, change), add_change(sum.y, area.y, change),
@@ -110,22 +115,18 @@ static __global__ void __launch_bounds__(TILE_CELLS, 2)
     __syncthreads(); /* the staged tile is no longer needed */
     if (bounded) {
         static_assert(TILE_CELLS * sizeof(Moments) <= sizeof(StagedTile), "the sums must fit");
-        typedef struct {
-            Vec3 area;
-            Change change;
-        } Term;
         Moments *sums = (Moments *)shared_memory;
         sums[cell] = sum;
         __syncthreads();
         for_boundary_faces<Term>(
             &fields, &physics, &tile, primitive + tile.first_slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH,
-            [&](Boundary boundary, int) { return Term{boundary.area, boundary_change(&physics, boundary)}; },
+            [&](Boundary boundary, int, Rows) { return Term{boundary.area, boundary_change(&physics, boundary)}; },
             [&](int at, Term term) { sums[at] = add_moments(sums[at], term.area, term.change); });
         sum = sums[cell];
         __syncthreads();
     }
-    Gradients g = with_eddy_viscosity(&physics, TRANSPORT, gradients_of(&physics, matrix, sum.x, sum.y, sum.z), own,
-                                      tile_planes(fields.cell_lengths, tile.index, LENGTH_PLANES), cell);
+    Gradients g =
+        completed(&fields, &physics, TRANSPORT, gradients_of(matrix, sum.x, sum.y, sum.z), own, tile.index, cell);
     store_gradients(&physics, TRANSPORT, (scalar *)shared_memory + cell * stride, g);
     __syncthreads();
     copy_out(fields.gradient + tile.first_slot * wide, wide, (const scalar *)shared_memory, stride);

@@ -6,8 +6,6 @@
 #include <cuda_pipeline_primitives.h>
 #include <string.h>
 
-extern __shared__ __align__(16) double shared_memory[];
-
 /* The two precisions have different types of the same names. Without a namespace each, the linker would merge the
  * templates that are instantiated on them. */
 #define PRECISION PASTE(float, SCALAR_BITS)
@@ -15,6 +13,7 @@ namespace PRECISION
 {
 #include "kernels/cuda/fluxes.cuh"
 #include "kernels/cuda/gradients.cuh"
+#include "kernels/cuda/implicit.cuh"
 #include "kernels/cuda/measures.cuh"
 
 static __global__ void __launch_bounds__(TILE_CELLS)
@@ -32,7 +31,7 @@ typedef void StageKernel(Fields, Physics, Sweep);
 template <Transport TRANSPORT> static StageKernel *flux_kernel_with(Diffusion diffusion)
 {
     StageKernel *const kernels[] = {flux_kernel<DIFFUSE_NOTHING, TRANSPORT>, flux_kernel<DIFFUSE_PRESSURE, TRANSPORT>,
-                                    flux_kernel<DIFFUSE_ALL, TRANSPORT>};
+                                    flux_kernel<DIFFUSE_ALL, TRANSPORT>, flux_kernel<DIFFUSE_SMOOTHLY, TRANSPORT>};
     return kernels[diffusion];
 }
 
@@ -64,7 +63,8 @@ bool PASTE(cuda_prepare, SCALAR_BITS)(const Model *model)
     CUDA_TRY(cudaFuncSetAttribute(flux_kernel_for(variant), limit, (int)flux_shared_bytes(variant)));
     CUDA_TRY(cudaFuncSetAttribute(guarded_flux_kernel, limit, (int)flux_shared_bytes(variant)));
     return load_kernels(gradient_kernel_for(variant), flux_kernel_for(variant), guarded_flux_kernel, primitives_kernel,
-                        means_kernel, measure_kernel);
+                        means_kernel, measure_kernel) &&
+           (!model->implicit || load_implicit_kernels());
 }
 
 bool PASTE(cuda_sweep, SCALAR_BITS)(const void *untyped_fields, const Model *model, Sweep sweep, cudaStream_t stream)
@@ -87,6 +87,8 @@ bool PASTE(cuda_sweep, SCALAR_BITS)(const void *untyped_fields, const Model *mod
         return run(measure_kernel, sizeof(TileReduce::TempStorage), variant);
     case KERNEL_FLUXES:
         break;
+    default:
+        return launch_implicit(fields, physics, variant.transport, sweep, stream);
     }
     return sweep.guarded ? run(guarded_flux_kernel, flux_shared_bytes(variant), variant)
                          : run(flux_kernel_for(variant), flux_shared_bytes(variant));

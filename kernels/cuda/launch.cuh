@@ -6,6 +6,8 @@
 
 #include <cuda_runtime.h>
 
+extern __shared__ __align__(16) double shared_memory[];
+
 static inline bool cuda_succeeded(cudaError_t result, const char *call)
 {
     return result == cudaSuccess || FAIL(STATUS_SYSTEM, "CUDA failed: %s, in %s. Run `ponente selftest` on this node",

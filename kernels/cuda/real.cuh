@@ -140,3 +140,69 @@ POINTWISE void store_records(scalar *record, int, Quad low, Quad high)
         *(Chunk *)(record + first) = chunk;
     }
 }
+
+/* For code that is written once over a whole tile. The block's threads share its loops. */
+enum { SIDE_BY_SIDE = 1, LANES = 1 };
+#define UNROLL _Pragma("unroll")
+/* NOLINTBEGIN(bugprone-macro-parentheses) */
+#define FOR_EACH(i, count) for (int i = (int)threadIdx.x; i < (count); i += (int)blockDim.x)
+#define FOR_LANES(lane) for (int lane = 0; lane < LANES; lane++)
+/* NOLINTEND(bugprone-macro-parentheses) */
+#define FOR_VECTORS FOR_EACH
+#define LANE(value, lane) (value)
+#define ROW(rows, lane) (rows)
+
+POINTWISE void tile_barrier()
+{
+    __syncthreads();
+}
+
+POINTWISE real load_singles(const float *first)
+{
+    return *first;
+}
+
+POINTWISE void store_singles(float *first, real value)
+{
+    *first = (float)value;
+}
+
+POINTWISE void scatter_singles(float *const to[LANES], int at, Quad low, Quad high, int count)
+{
+    const real values[] = {low.a, low.b, low.c, low.d, high.a, high.b, high.c, high.d};
+    UNROLL
+    for (int i = 0; i < count; i++)
+        to[0][at + i] = (float)values[i];
+}
+
+/* Five numbers of a matrix block or a vector. */
+typedef struct {
+    float a, b, c, d, e;
+} Column;
+
+POINTWISE Column no_column()
+{
+    return Column{};
+}
+
+POINTWISE Column load_column(const float *first)
+{
+    return Column{first[0], first[1], first[2], first[3], first[4]};
+}
+
+#define reload_column load_column
+
+POINTWISE void store_column(float *first, Column c)
+{
+    *(Column *)first = c;
+}
+
+POINTWISE Column add_column(Column x, float weight, Column y)
+{
+    return Column{x.a + weight * y.a, x.b + weight * y.b, x.c + weight * y.c, x.d + weight * y.d, x.e + weight * y.e};
+}
+
+/* Other blocks hide the latency. */
+POINTWISE void request_bytes(const void *, int, int)
+{
+}

@@ -73,7 +73,7 @@ template <typename Add> POINTWISE void add_by_colour(int first_colour, int last_
     }
 }
 
-/* Calls compute(boundary, cell) for each boundary face, and add(cell, result). */
+/* Calls compute(boundary, cell, given state) for each boundary face, and add(cell, result). */
 template <typename Result, typename Compute, typename Add>
 POINTWISE void for_boundary_faces(const Fields *fields, const Physics *physics, const Tile *tile,
                                   const scalar *primitive, int stride, Compute compute, Add add)
@@ -87,7 +87,7 @@ POINTWISE void for_boundary_faces(const Fields *fields, const Physics *physics, 
             face = fields->boundary_faces[row];
             result = compute(load_boundary(physics, (BoundaryKind)face.kind, fields->boundary + row * BOUNDARY_WIDTH,
                                            fields->given + row * PRIMITIVE_WIDTH, primitive + face.cell * stride),
-                             face.cell);
+                             face.cell, fields->given + row * PRIMITIVE_WIDTH);
         }
         add_by_colour(0, tile->header->boundary_colours - 1, active ? face.colour : (int)NO_COLOUR,
                       [&] { add(face.cell, result); });

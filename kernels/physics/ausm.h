@@ -1,4 +1,8 @@
-/* The diffusive part of Liou's AUSM+-up flux, as Modesti and Pirozzoli (2017) add it to the central one. */
+/* The diffusive part of Liou's AUSM+-up flux, as Modesti and Pirozzoli (2017) add it to the central one.
+ *
+ * DIFFUSE_SMOOTHLY is a form of it whose steady equations can be solved to rounding. Its limiter and its switch have
+ * no corners to chatter at, and it keeps Liou's mass flux from high pressure to low, which damps a chequered pressure.
+ */
 #pragma once
 
 #include "kernels/physics/gradient.h"
@@ -13,20 +17,28 @@ POINTWISE real minmod(real a, real b)
     return greatest(least(b, splat(0)), least(a, greatest(b, splat(0))));
 }
 
-POINTWISE real limited(real value, scalar towards, real slope, real jump)
+POINTWISE real van_albada(real a, real b)
 {
+    return greatest(a * b, splat(0)) * reciprocal(square(a) + square(b) + TINY) * (a + b);
+}
+
+POINTWISE real limited(Diffusion diffusion, real value, scalar towards, real slope, real jump)
+{
+    if (diffusion == DIFFUSE_SMOOTHLY)
+        return value + towards * van_albada(2 * slope - jump, jump);
     return value + towards * minmod(2 * slope - jump, jump);
 }
 
 /* Sets a cell's density, velocity and pressure at the face. `slope` is its gradient along d, and `towards` is 1/2 for
  * the owner, else -1/2. */
-POINTWISE void reconstruct(Primitive *face, const Primitive *q, scalar towards, const Change *slope, Change jump)
+POINTWISE void reconstruct(Diffusion diffusion, Primitive *face, const Primitive *q, scalar towards,
+                           const Change *slope, Change jump)
 {
-    face->velocity.x = limited(q->velocity.x, towards, slope->velocity.x, jump.velocity.x);
-    face->velocity.y = limited(q->velocity.y, towards, slope->velocity.y, jump.velocity.y);
-    face->velocity.z = limited(q->velocity.z, towards, slope->velocity.z, jump.velocity.z);
-    face->density = limited(q->density, towards, slope->density, jump.density);
-    face->pressure = limited(q->pressure, towards, slope->pressure, jump.pressure);
+    face->velocity.x = limited(diffusion, q->velocity.x, towards, slope->velocity.x, jump.velocity.x);
+    face->velocity.y = limited(diffusion, q->velocity.y, towards, slope->velocity.y, jump.velocity.y);
+    face->velocity.z = limited(diffusion, q->velocity.z, towards, slope->velocity.z, jump.velocity.z);
+    face->density = limited(diffusion, q->density, towards, slope->density, jump.density);
+    face->pressure = limited(diffusion, q->pressure, towards, slope->pressure, jump.pressure);
 }
 
 /* The split polynomials enter only as differences of their two branches. Both reach their supersonic forms at |M| = 1,
@@ -105,13 +117,17 @@ POINTWISE Amounts convected(const Physics *physics, Primitive q)
     return carried;
 }
 
+/* M_p */
+POINTWISE real ausm_pressure_drift(AusmFace face)
+{
+    return -2 * AUSM_KP * greatest(1 - face.mean_mach_squared, splat(0)) * (face.right.pressure - face.left.pressure) *
+           reciprocal(face.scaling * (face.left.density + face.right.density) * square(face.sound));
+}
+
 POINTWISE Amounts ausm_convection(const Physics *physics, AusmFace face)
 {
     real half_jump = 0.5f * (mach_split(face.mach_right) - mach_split(face.mach_left));
-    real pressure_term = -2 * AUSM_KP * greatest(1 - face.mean_mach_squared, splat(0)) *
-                         (face.right.pressure - face.left.pressure) *
-                         reciprocal(face.scaling * (face.left.density + face.right.density) * square(face.sound));
-    real mach = magnitude(mean(face.mach_left, face.mach_right) - half_jump + pressure_term);
+    real mach = magnitude(mean(face.mach_left, face.mach_right) - half_jump + ausm_pressure_drift(face));
     real factor = -0.5f * face.sound * face.size;
     Amounts flux = amounts(splat(0), zero3(), splat(0));
     flux = add_weighted(flux, factor * (half_jump - mach), convected(physics, face.left));
@@ -124,10 +140,18 @@ POINTWISE real pressure_weight(const Physics *physics, Diffusion diffusion, real
                                          : greatest(splat(physics->floor), physics->diffuses_pressure * sensor);
 }
 
-POINTWISE real convection_weight(const Physics *physics, real sensor)
+POINTWISE real convection_weight(const Physics *physics, Diffusion diffusion, real sensor, Vec3 velocity, real sound)
 {
+    if (diffusion != DIFFUSE_SMOOTHLY)
+        return greatest(splat(physics->floor),
+                        choose(less(splat(physics->threshold), sensor), splat(physics->diffuses_convection), splat(0)));
+    /* Even in Mode B, a steady flow may pass through shocks on its way. So from Mach 0.84 to 1 it turns into Mode C. */
+    real sonic =
+        physics->diffuses_pressure * (dot(velocity, velocity) * reciprocal(square(sound)) - 0.7f) * (scalar)(1 / 0.3);
+    real most = least(greatest(splat(physics->diffuses_convection), sonic), splat(1));
+    scalar half_way = 4 * physics->threshold * physics->threshold + TINY;
     return greatest(splat(physics->floor),
-                    choose(less(splat(physics->threshold), sensor), splat(physics->diffuses_convection), splat(0)));
+                    most * (1 + half_way) * square(sensor) * reciprocal(square(sensor) + half_way));
 }
 
 /* Adds p_D n + f_D, as the mode and the face's sensor ask. */
@@ -136,8 +160,12 @@ POINTWISE Amounts add_ausm_diffusion(const Physics *physics, Diffusion diffusion
 {
     real pressure = pressure_weight(physics, diffusion, sensor) * ausm_pressure(physics, face);
     flux.momentum = plus(flux.momentum, times(pressure, area));
-    real weight = convection_weight(physics, sensor);
-    if (diffusion == DIFFUSE_ALL && any_lane(less(splat(0), weight)))
+    real weight =
+        convection_weight(physics, diffusion, sensor, mean3(face.left.velocity, face.right.velocity), face.sound);
+    if (diffusion >= DIFFUSE_ALL && any_lane(less(splat(0), weight)))
         flux = add_weighted(flux, weight, ausm_convection(physics, face));
+    if (diffusion == DIFFUSE_SMOOTHLY)
+        flux = add_weighted(flux, weight * 0.5f * face.sound * face.size * ausm_pressure_drift(face),
+                            add_weighted(convected(physics, face.left), splat(1), convected(physics, face.right)));
     return flux;
 }

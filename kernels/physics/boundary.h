@@ -97,7 +97,7 @@ POINTWISE real wall_pressure(const Physics *physics, Diffusion diffusion, Bounda
     real speed = dot(b.inner.velocity, b.normal);
     real slope = 2 * b.distance * dot(change_along(g, b.normal).velocity, b.normal);
     Primitive left = b.inner, right = b.inner;
-    speed = limited(speed, 0.5f, slope, -2 * speed);
+    speed = limited(diffusion, speed, 0.5f, slope, -2 * speed);
     left.velocity = times(speed, b.normal);
     right.velocity = times(-speed, b.normal);
     return b.inner.pressure + pressure_weight(physics, diffusion, g.sensor) *
@@ -124,6 +124,7 @@ OUT_OF_LINE ViscousFlux wall_viscous_flux(const Physics *physics, Boundary b)
     flux.force = viscous_force(viscosity, corrected(none, times(1 / (b.distance * b.size), jump), b.area), b.area);
     flux.energy = dot(flux.force, b.state.velocity) - viscosity * conductance * heat;
     flux.turbulence = -SA_INVERSE_SIGMA * viscosity * conductance * b.inner.nu_tilde;
+    flux.spreading = SA_CB2 * SA_INVERSE_SIGMA * b.inner.density * conductance * square(b.inner.nu_tilde);
     return flux;
 }
 
@@ -163,7 +164,7 @@ POINTWISE Flux boundary_flux(const Physics *physics, Variant variant, Boundary b
         passage = greatest(passage, magnitude(dot(b.state.velocity, b.area))) +
                   greatest(b.state.sound - b.inner.sound, splat(0)) * b.size;
     }
-    Flux flux = less_viscous(variant.transport, convected, passage, viscous);
+    Flux flux = less_viscous(variant, convected, passage, viscous);
     flux.passage = passage + viscous.passage; /* a wall function adds to it even without eddies */
     flux.out.turbulence = turbulence_flux(variant.transport, flux.out, b.inner.nu_tilde, b.state.nu_tilde);
     return flux;

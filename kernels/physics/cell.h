@@ -13,6 +13,7 @@ typedef struct {
     scalar force;
     scalar excess_cfl; /* over what an upwinded wave can bear; at least 1 */
     bool last;
+    bool rates_only; /* for an implicit step, which makes its own update */
 } StagePlanes;
 
 POINTWISE const scalar *tile_planes(const scalar *array, int32_t tile, int planes)
@@ -33,10 +34,11 @@ POINTWISE StagePlanes stage_planes(const Fields *fields, const Physics *physics,
         transport == TRANSPORTED_EDDIES ? fields->cell_lengths + cell_plane_index(tile, LENGTH_PLANES, 0) : NULL,
         /* The guard's flux damps every wave at the speed of sound, so it needs plain steps. */
         sweep.guarded ? NULL : tile_planes(fields->cell_shape, tile, SHAPE_PLANES),
-        tile_planes(fields->sponge_rate, tile, 1), sweep.last && sweep.stepping ? next : NULL,
+        tile_planes(fields->sponge_rate, tile, 1), sweep.last && sweep.stepping && !physics->implicit ? next : NULL,
         sweep.last && local ? next + (size_t)PLANE_DRIFT * TILE_CELLS : NULL,
         (scalar)(sweep.fraction * (local ? clock->cfl : clock->dt)), (scalar)clock->drive.force,
-        (scalar)(clock->cfl > UPWIND_CFL ? clock->cfl / UPWIND_CFL : 1), sweep.last};
+        (scalar)(clock->cfl > UPWIND_CFL ? clock->cfl / UPWIND_CFL : 1), sweep.last,
+        physics->implicit && sweep.stepping};
     return planes;
 }
 
@@ -103,6 +105,19 @@ POINTWISE Unknowns local_step(const Physics *physics, Transport transport, Stage
                                planes.shape + cell);
 }
 
+/* An implicit step keeps a cell's rates of change where a stage would keep its next primitive variables. */
+POINTWISE Primitive record_of_rates(Unknowns rates)
+{
+    Primitive record = {rates.flow.mass, rates.flow.momentum, rates.flow.energy, splat(0), splat(0), rates.turbulence};
+    return record;
+}
+
+POINTWISE Unknowns rates_of_record(Primitive record)
+{
+    Unknowns rates = {amounts(record.density, record.velocity, record.pressure), record.nu_tilde};
+    return rates;
+}
+
 typedef struct {
     Primitive primitive;
     /* From the last stage only. */
@@ -122,6 +137,8 @@ POINTWISE Update update_cell(const Physics *physics, Transport transport, StageP
     if (physics->stepping != STEPPING_GLOBAL && planes.dt > 0)
         tendency.gain = local_step(physics, transport, planes, cell, state, tendency, inverse_volume);
     state = add_unknowns(state, splat(planes.dt), tendency.gain);
+    if (planes.rates_only)
+        state.flow = conserved_of(physics, load_primitive(own.primitive));
     Update update = {primitive_of(physics, transport, state), splat(0), splat(0), splat(0)};
     if (!planes.last)
         return update;
@@ -142,6 +159,8 @@ POINTWISE Update update_cell(const Physics *physics, Transport transport, StageP
     real volume = volume_of(inverse_volume);
     update.residual = volume * mass_gain * mass_gain;
     update.momentum = volume * dot(state.flow.momentum, drive_direction(physics));
+    if (planes.rates_only)
+        update.primitive = record_of_rates(tendency.gain);
     return update;
 }
 

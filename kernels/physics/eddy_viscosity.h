@@ -48,14 +48,24 @@ POINTWISE real eddy_viscosity(const Physics *physics, Transport transport, Primi
            (physics->turbulence == TURBULENCE_WALE ? wale_rate(g) : vreman_rate(g));
 }
 
-/* Completes a cell's gradient record. `length_planes` is read only with a turbulence model. */
-POINTWISE Gradients with_eddy_viscosity(const Physics *physics, Transport transport, Gradients g, Primitive q,
-                                        const scalar *length_planes, int cell)
+/* In small cells the gradient's own error outgrows the reference rate, and the sensor would chatter. A shock changes
+ * the velocity across a cell by far more than this share of the speed of sound. */
+#define FAINTEST_SHOCK 0.03f
+
+/* Adds the sensor and the eddy viscosity to a cell's gradients. */
+POINTWISE Gradients completed(const Fields *fields, const Physics *physics, Transport transport, Gradients g,
+                              Primitive q, int32_t tile, int cell)
 {
+    real faint_squared = splat(physics->reference_rate_squared);
+    if (physics->smooth_diffusion)
+        faint_squared += square(FAINTEST_SHOCK * q.sound *
+                                reciprocal(load_singles(fields->cell_span + cell_plane_index(tile, 1, cell))));
+    g.sensor = shock_sensor(g, faint_squared);
     if (transport != TRANSPORTED_EDDIES)
         g.nu_tilde = zero3();
     if (has_eddies(transport))
-        g.eddy_viscosity =
-            eddy_viscosity(physics, transport, q, g, plane_value(length_planes, PLANE_FILTER_WIDTH, cell));
+        g.eddy_viscosity = eddy_viscosity(
+            physics, transport, q, g,
+            plane_value(fields->cell_lengths + cell_plane_index(tile, LENGTH_PLANES, 0), PLANE_FILTER_WIDTH, cell));
     return g;
 }

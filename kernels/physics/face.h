@@ -6,8 +6,9 @@
 #include "kernels/physics/viscous.h"
 
 typedef struct {
-    Unknowns out; /* of the owner */
-    real passage; /* |u.S| and its like, for the time step */
+    Unknowns out;   /* of the owner */
+    real passage;   /* |u.S| and its like, for the time step */
+    real spreading; /* see ViscousFlux */
 } Flux;
 
 typedef struct {
@@ -20,9 +21,12 @@ POINTWISE Amounts where_guarded(mask guarded, Amounts first_order, Amounts flux)
                    choose(guarded, first_order.energy, flux.energy));
 }
 
-POINTWISE Flux less_viscous(Transport transport, Amounts convected, real passage, ViscousFlux viscous)
+POINTWISE Flux less_viscous(Variant variant, Amounts convected, real passage, ViscousFlux viscous)
 {
-    Flux flux = {{convected, -viscous.turbulence}, has_eddies(transport) ? passage + viscous.passage : passage};
+    const Transport transport = variant.transport;
+    Flux flux = {{convected, -viscous.turbulence},
+                 has_eddies(transport) ? passage + viscous.passage : passage,
+                 variant.diffusion == DIFFUSE_SMOOTHLY ? viscous.spreading : splat(0)};
     if (transport != INVISCID) {
         flux.out.flow.momentum = minus(convected.momentum, viscous.force);
         flux.out.flow.energy -= viscous.energy;
@@ -36,6 +40,15 @@ POINTWISE real turbulence_flux(Transport transport, Unknowns out, real inside, r
     return transport == TRANSPORTED_EDDIES
                ? out.turbulence + out.flow.mass * choose(less(splat(0), out.flow.mass), inside, outside)
                : splat(0);
+}
+
+/* The sensor sees only compression. Smooth diffusion also upwinds any violent jump, since it has no positivity guard.
+ */
+POINTWISE real face_sensor(const Physics *physics, Variant variant, real sensor, Primitive owner, Primitive neighbour)
+{
+    if (variant.diffusion != DIFFUSE_SMOOTHLY)
+        return sensor;
+    return greatest(sensor, violence_between(physics, owner, neighbour));
 }
 
 POINTWISE bool is_diffused(const Physics *physics, Variant variant, real sensor)
@@ -56,8 +69,7 @@ POINTWISE Flux interior_flux(const Physics *physics, Variant variant, CellRows o
 {
     const Transport transport = variant.transport;
     FaceShape shape = face_shape(transport, area, offset);
-    FaceSlopes slopes;
-    slopes.sensor = splat(0);
+    FaceSlopes slopes = {};
     if (needs_gradients(variant))
         face_slopes(transport, &shape, owner_rows.gradient, neighbour_rows.gradient, &slopes);
     Primitive owner = load_primitive(owner_rows.primitive), neighbour = load_primitive(neighbour_rows.primitive);
@@ -66,12 +78,13 @@ POINTWISE Flux interior_flux(const Physics *physics, Variant variant, CellRows o
     Amounts convected = central_flux(physics, owner, neighbour, area);
     if (variant.guarded)
         convected = where_guarded(less(splat(0), guard), rusanov_flux(physics, owner, neighbour, area), convected);
-    Flux flux = less_viscous(transport, convected, passage_between(owner, neighbour, area), viscous);
+    Flux flux = less_viscous(variant, convected, passage_between(owner, neighbour, area), viscous);
 
+    slopes.sensor = face_sensor(physics, variant, slopes.sensor, owner, neighbour);
     if (is_diffused(physics, variant, slopes.sensor)) {
         Primitive left = owner, right = neighbour;
-        reconstruct(&left, &owner, 0.5f, &slopes.owner, change_between(owner, neighbour));
-        reconstruct(&right, &neighbour, -0.5f, &slopes.neighbour, change_between(owner, neighbour));
+        reconstruct(variant.diffusion, &left, &owner, 0.5f, &slopes.owner, change_between(owner, neighbour));
+        reconstruct(variant.diffusion, &right, &neighbour, -0.5f, &slopes.neighbour, change_between(owner, neighbour));
         Amounts diffused = add_ausm_diffusion(physics, variant.diffusion, flux.out.flow,
                                               ausm_face(physics, left, right, area), slopes.sensor, area);
         flux.out.flow = variant.guarded ? where_guarded(less(splat(0), guard), flux.out.flow, diffused) : diffused;

@@ -11,14 +11,15 @@ typedef struct {
     scalar inverse_prandtl, largest_diffusivity; /* the last in units of the kinematic viscosity */
     scalar reference_rate_squared, reference_mach_squared;
     scalar threshold, floor, diffuses_convection, diffuses_pressure;
-    bool rounds_gradients;
+    bool rounds_gradients, smooth_diffusion;
 
     TurbulenceModel turbulence;
     bool corrects_low_reynolds, linear_wall_gradient;
     scalar inverse_turbulent_prandtl, largest_eddy_diffusivity;
     scalar prandtl, recovery_factor, thermal_offset; /* of the thermal wall law */
 
-    Stepping stepping;
+    Stepping stepping; /* of the Runge-Kutta stages */
+    bool implicit;
     int state_planes;
     scalar sponge_target[PLANE_TURBULENCE + 1], drive_direction[3];
     double momentum_unit;
@@ -69,8 +70,10 @@ static inline Physics physics_of(const Model *model)
     physics.floor = (scalar)model->floor;
     physics.diffuses_convection = model->mode == MODE_C ? 1 : 0;
     physics.diffuses_pressure = model->mode != MODE_A ? 1 : 0;
+    physics.smooth_diffusion = diffusion_of(model) == DIFFUSE_SMOOTHLY;
     physics.rounds_gradients = model->rounds_gradients;
-    physics.stepping = model->stepping;
+    physics.stepping = model->implicit ? STEPPING_GLOBAL : model->stepping;
+    physics.implicit = model->implicit;
     physics.state_planes = state_width(model);
     set_turbulence_constants(model, &physics);
     set_source_constants(model, &physics);
@@ -121,6 +124,15 @@ POINTWISE real enthalpy(const Physics *physics, Primitive q)
 POINTWISE real total_enthalpy(const Physics *physics, Primitive q)
 {
     return enthalpy(physics, q) + 0.5f * dot(q.velocity, q.velocity);
+}
+
+/* Next to nothing in a resolved flow, and 1 where the pressure or the density trebles from one cell to the next. */
+POINTWISE real violence_between(const Physics *physics, Primitive a, Primitive b)
+{
+    real contrast = greatest(magnitude(a.pressure - b.pressure) *
+                                 reciprocal(absolute_pressure(physics, a) + absolute_pressure(physics, b)),
+                             magnitude(a.density - b.density) * reciprocal(a.density + b.density));
+    return least(splat(1), 4 * square(contrast));
 }
 
 POINTWISE real viscosity_at(const Physics *physics, real sound)

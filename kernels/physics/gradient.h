@@ -53,13 +53,12 @@ POINTWISE real velocity_gradient_squared(Gradients g)
     return dot(g.u, g.u) + dot(g.v, g.v) + dot(g.w, g.w);
 }
 
-/* Near 1 where compression outweighs rotation. */
-POINTWISE real shock_sensor(const Physics *physics, Gradients g)
+/* Near 1 where compression outweighs rotation. It is deaf to rates below `faint`. */
+POINTWISE real shock_sensor(Gradients g, real faint_squared)
 {
     real expansion = divergence(g);
     Vec3 rotation = curl(g);
-    return greatest(splat(0),
-                    -expansion / root(square(expansion) + dot(rotation, rotation) + physics->reference_rate_squared));
+    return greatest(splat(0), -expansion / root(square(expansion) + dot(rotation, rotation) + faint_squared));
 }
 
 typedef struct {
@@ -81,14 +80,13 @@ POINTWISE Matrix3 load_matrix(const scalar *planes)
 }
 
 /* `x`, `y` and `z` are the sums over a cell's faces of that part of S times the change across the face. */
-POINTWISE Gradients gradients_of(const Physics *physics, Matrix3 m, Change x, Change y, Change z)
+POINTWISE Gradients gradients_of(Matrix3 m, Change x, Change y, Change z)
 {
     Gradients g = {
         transform(m, x.density, y.density, z.density),          transform(m, x.velocity.x, y.velocity.x, z.velocity.x),
         transform(m, x.velocity.y, y.velocity.y, z.velocity.y), transform(m, x.velocity.z, y.velocity.z, z.velocity.z),
         transform(m, x.pressure, y.pressure, z.pressure),       splat(0),
         transform(m, x.nu_tilde, y.nu_tilde, z.nu_tilde),       splat(0)};
-    g.sensor = shock_sensor(physics, g);
     return g;
 }
 

@@ -14,6 +14,23 @@ POINTWISE Primitive choose_state(mask condition, Primitive a, Primitive b)
     return q;
 }
 
+/* `leaving` where the gas leaves at this speed, else `entering`. Implicit steps find no solution at a jump, so for them
+ * the two blend while the gas barely crosses. */
+POINTWISE Primitive by_direction(const Physics *physics, real speed, Primitive leaving, Primitive entering)
+{
+    if (!physics->implicit && !physics->smooth_diffusion)
+        return choose_state(less(splat(0), speed), leaving, entering);
+    real barely = 0.02f * entering.sound * root(splat(physics->reference_mach_squared));
+    real share = least(greatest(0.5f + speed / barely, splat(0)), splat(1));
+    Primitive q = {between(entering.density, leaving.density, share),
+                   plus(times(1 - share, entering.velocity), times(share, leaving.velocity)),
+                   between(entering.pressure, leaving.pressure, share),
+                   between(entering.sound, leaving.sound, share),
+                   leaving.viscosity,
+                   between(entering.nu_tilde, leaving.nu_tilde, share)};
+    return q;
+}
+
 /* The state of the same entropy at another sound speed. The lower limit keeps a violent start short of a vacuum. */
 POINTWISE Primitive at_sound_speed(const Physics *physics, Primitive q, real sound)
 {
@@ -30,7 +47,7 @@ POINTWISE Primitive farfield_state(const Physics *physics, Primitive inner, Prim
     real u_inner = dot(inner.velocity, normal), u_outer = dot(outer.velocity, normal);
     real speed = mean(u_inner, u_outer) + physics->enthalpy_factor * (inner.sound - outer.sound);
     real sound = mean(inner.sound, outer.sound) + 0.25f * physics->gamma_less_one * (u_inner - u_outer);
-    Primitive q = at_sound_speed(physics, choose_state(less(splat(0), speed), inner, outer), sound);
+    Primitive q = at_sound_speed(physics, by_direction(physics, speed, inner, outer), sound);
     q.velocity = with_normal_part(q.velocity, normal, speed);
     q = choose_state(less(inner.sound, u_inner), inner, q);
     return choose_state(less(u_outer, -outer.sound), outer, q);
@@ -77,5 +94,6 @@ POINTWISE Primitive pressure_outflow_state(const Physics *physics, Primitive inn
     Primitive entering = at_sound_speed(
         physics, given, root(square(given.sound) - 0.5f * physics->gamma_less_one * square(least(inward, splat(0)))));
     entering.velocity = times(inward, normal);
-    return choose_state(less(inner.sound, u_inner), inner, choose_state(less(speed, splat(0)), entering, leaving));
+    /* Gas at rest counts as leaving. */
+    return choose_state(less(inner.sound, u_inner), inner, by_direction(physics, speed + TINY, leaving, entering));
 }

@@ -18,6 +18,11 @@ POINTWISE real mean(real a, real b)
     return 0.5f * (a + b);
 }
 
+POINTWISE real between(real a, real b, real share)
+{
+    return a + share * (b - a);
+}
+
 POINTWISE real square(real a)
 {
     return a * a;
@@ -106,6 +111,15 @@ POINTWISE Vec3 with_normal_part(Vec3 a, Vec3 normal, real part)
 POINTWISE Vec3 load_planes3(const scalar *x, size_t stride)
 {
     return vec3(load_lanes(x), load_lanes(x + stride), load_lanes(x + 2 * stride));
+}
+
+/* Sets one lane from a face's planes. */
+POINTWISE void gather_vector(Vec3 *v, int lane, const scalar *x)
+{
+    (void)lane;
+    LANE(v->x, lane) = x[0];
+    LANE(v->y, lane) = x[FACE_BLOCK];
+    LANE(v->z, lane) = x[(size_t)2 * FACE_BLOCK];
 }
 
 POINTWISE real plane_value(const scalar *planes, int plane, int cell)

@@ -94,6 +94,7 @@ typedef struct {
     real stiffness; /* about how fast destruction undoes a change */
 } SaSource;
 
+/* With smooth diffusion the faces supply the term in c_b2. */
 POINTWISE SaSource sa_source(const Physics *physics, Primitive q, Gradients g, real wall_distance, real filter_width)
 {
     SaDamping damping = sa_damping(q, g.eddy_viscosity);
@@ -111,7 +112,7 @@ POINTWISE SaSource sa_source(const Physics *physics, Primitive q, Gradients g, r
     mask negative = less(q.nu_tilde, splat(0));
     real production = SA_CB1 * choose(negative, (1 - SA_CT3) * vorticity, modified);
     real destruction = SA_CW1 * decay * choose(negative, splat(-1), f_w);
-    real gradient_terms = SA_CB2 * q.density * dot(g.nu_tilde, g.nu_tilde) -
+    real gradient_terms = (physics->smooth_diffusion ? 0 : SA_CB2) * q.density * dot(g.nu_tilde, g.nu_tilde) -
                           (q.viscosity / q.density + q.nu_tilde) * dot(g.density, g.nu_tilde);
     /* Destruction goes as nu_tilde^2 f_w, and f_w itself rises with nu_tilde. */
     SaSource source = {q.density * q.nu_tilde * (production - destruction) + SA_INVERSE_SIGMA * gradient_terms,

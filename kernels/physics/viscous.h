@@ -57,19 +57,21 @@ POINTWISE Diffusivity diffusivity_of(const Physics *physics, Transport transport
 typedef struct {
     Vec3 force;
     real energy, turbulence;
-    real passage; /* what eddies add to the time step's rate; molecular viscosity is counted by cell */
+    real passage;   /* what eddies add to the time step's rate; molecular viscosity is counted by cell */
+    real spreading; /* the model's term in c_b2, as each of the two cells gets it from this face */
 } ViscousFlux;
 
 POINTWISE ViscousFlux no_viscous_flux(void)
 {
-    ViscousFlux flux = {zero3(), splat(0), splat(0), splat(0)};
+    ViscousFlux flux = {zero3(), splat(0), splat(0), splat(0), splat(0)};
     return flux;
 }
 
 POINTWISE ViscousFlux viscous_flux(Diffusivity d, Vec3 velocity, Strain strain, real enthalpy_gradient_area, Vec3 area)
 {
     Vec3 force = viscous_force(d.viscosity, strain, area);
-    ViscousFlux flux = {force, dot(force, velocity) + d.conduction * enthalpy_gradient_area, splat(0), splat(0)};
+    ViscousFlux flux = {force, dot(force, velocity) + d.conduction * enthalpy_gradient_area, splat(0), splat(0),
+                        splat(0)};
     return flux;
 }
 
@@ -179,8 +181,11 @@ POINTWISE ViscousFlux interior_viscous_flux(const Physics *physics, Transport tr
     real mixing = physics->largest_eddy_diffusivity * eddy;
     if (transport == TRANSPORTED_EDDIES) {
         real transported = 0.25f * (owner->density * owner->nu_tilde + neighbour->density * neighbour->nu_tilde);
-        flux.turbulence = sa_diffusivity(molecular, transported) *
-                          (2 * face->conductance * (neighbour->nu_tilde - owner->nu_tilde) + s->nu_tilde_skew);
+        real jump = neighbour->nu_tilde - owner->nu_tilde, slope = 2 * face->conductance * jump + s->nu_tilde_skew;
+        flux.turbulence = sa_diffusivity(molecular, transported) * slope;
+        /* In this form it never outweighs the diffusion. From a cell's gradient it can run away on thin, skewed cells.
+         */
+        flux.spreading = 0.125f * SA_CB2 * SA_INVERSE_SIGMA * (owner->density + neighbour->density) * jump * slope;
         mixing = greatest(mixing, SA_INVERSE_SIGMA * magnitude(transported));
     }
     if (has_eddies(transport))

@@ -63,6 +63,8 @@ int main(int argc, char **argv)
     if (is("changed-after-capture")) {
         cudaGraph_t graph = NULL;
         cudaGraphExec_t executable = NULL;
+        cudaFuncAttributes loaded;
+        cudaFuncGetAttributes(&loaded, write_kernel);
         host[0] = 1;
         cudaStreamBeginCapture(stream, cudaStreamCaptureModeRelaxed);
         cudaLaunchKernelEx(&one, write_kernel, device, 0, host[0]);

@@ -11,6 +11,7 @@ import boxes
 import channel
 import cylinders
 import plates
+import resolved
 import shocks
 from common import Validation
 
@@ -22,6 +23,10 @@ CHECKS = {
         boxes.taylor_green,
         plates.laminar_plate,
         plates.turbulent_plate,
+        resolved.implicit_plate,
+        resolved.bump,
+        resolved.naca0012,
+        resolved.rae2822_resolved,
         plates.des_plate,
         cylinders.laminar_cylinder,
         boxes.decaying_turbulence,

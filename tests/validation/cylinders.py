@@ -20,6 +20,14 @@ def laminar_cylinder(v: Validation) -> None:
     run = v.run("cylinder-re100", "cylinder/laminar.ini", SINGLE)
     v.near("Cylinder at Re 100: Strouhal number", peak_frequency(*sampled(run, "history", "cl")), 0.165, 0.005)
     v.near("Cylinder at Re 100: mean drag", estimate(*sampled(run, "history", "cd")).mean, 1.34, 0.05)
+    steps: dict[str, object] = {"method": "implicit", "dt": "1 / (60 * 0.165)", "cfl": ""}
+    run = v.run("cylinder-re100-implicit", "cylinder/laminar.ini", SINGLE, time=steps)
+    v.near(
+        "The same, 60 implicit steps a cycle: Strouhal number",
+        peak_frequency(*sampled(run, "history", "cl")),
+        0.165,
+        0.005,
+    )
 
 
 def cylinder(v: Validation) -> None:

@@ -1,0 +1,178 @@
+/* Fills a tile's rows of the matrix. Each cell works out its own side of its faces, so nothing is shared. */
+#pragma once
+
+#include "kernels/implicit/equations.h"
+
+POINTWISE void store_flow_column(const Targets *blocks, int column, Move rows)
+{
+    store_move(blocks, column * FLOW_UNKNOWNS, rows, FLOW_UNKNOWNS);
+}
+
+POINTWISE void store_turbulence(const Targets *blocks, real value)
+{
+    FOR_LANES (lane)
+        ((Block *)blocks->of[lane])->turbulence = (float)LANE(value, lane);
+}
+
+POINTWISE Move flow_equations(const Physics *physics, const Start *s, Amounts flux)
+{
+    Unknowns balance = {flux, splat(0)};
+    return equations_of(physics, s, balance);
+}
+
+typedef struct {
+    Amounts flow[FLOW_UNKNOWNS];
+    real turbulence;
+    real storage; /* the volume over the time step, and what acts like it */
+} Diagonal;
+
+POINTWISE real eddies_at(Transport transport, Rows gradient)
+{
+    return has_eddies(transport) ? load_quad(gradient, AT_NU_TILDE_GRADIENT).d : splat(0);
+}
+
+/* Takes link `k` of the rows from `first` on, and returns false if none has so many. */
+POINTWISE bool assemble_link(const Fields *fields, const Physics *physics, Transport transport, int32_t tile,
+                             const Start *start, CellRows own, int first, int k, Diagonal *diagonal)
+{
+    const TileMatrix m = tile_matrix(fields, tile);
+    CellRows other = own;
+    Targets to;
+    Vec3 area = vec3(splat(1), splat(0), splat(0)), offset = area;
+    real present = splat(0), outward = splat(1);
+    FOR_LANES (lane) {
+        const MatrixRow row = m.rows[first + lane];
+        /* A row with fewer links writes where its inverse will be. */
+        to.of[lane] = (float *)&m.inverse[first + lane];
+        if (k >= row.outer + row.lower + row.upper)
+            continue;
+        to.of[lane] = (float *)&m.couplings[row.first_link + k];
+        const Link link = m.links[row.first_link + k];
+        const uint64_t at = face_plane_index(fields->tiles[tile].first_face + link.face / 2);
+        ROW(other.primitive, lane) = fields->primitive_even + (int64_t)link.slot * PRIMITIVE_WIDTH;
+        ROW(other.gradient, lane) = fields->gradient + (int64_t)link.slot * gradient_width(transport);
+        LANE(present, lane) = 1;
+        LANE(outward, lane) = link.face & 1 ? -1 : 1;
+        gather_vector(&area, lane, fields->face_area + at);
+        gather_vector(&offset, lane, fields->face_offset + at);
+    }
+    if (!any_lane(less(splat(0), present)))
+        return false;
+    Primitive q = load_primitive(own.primitive), beyond = load_primitive(other.primitive);
+    FaceSlopes eddies;
+    eddies.owner_eddies = eddies_at(transport, own.gradient);
+    eddies.neighbour_eddies = eddies_at(transport, other.gradient);
+    const Diffusion diffusion = physics->smooth_diffusion ? DIFFUSE_SMOOTHLY : DIFFUSE_ALL;
+    real sensor =
+        mean(load_quad(own.gradient, AT_PRESSURE_GRADIENT).d, load_quad(other.gradient, AT_PRESSURE_GRADIENT).d);
+    /* AUSM+-up at its full weight damps sound about twice as hard as Roe's flux. */
+    real weight = 1 + 0.5f * greatest(convection_weight(physics, diffusion, sensor, q.velocity, q.sound),
+                                      pressure_weight(physics, diffusion, sensor));
+    const FaceJacobian f =
+        face_jacobian(physics, transport, q, beyond,
+                      face_eddy_viscosity(transport, q.viscosity, beyond.viscosity, &eddies), times(outward, area),
+                      dot(area, area) / dot(offset, area), (scalar)fields->system.iteration->weights[0], weight);
+    UNROLL
+    for (int unknown = 0; unknown < FLOW_UNKNOWNS; unknown++) {
+        diagonal->flow[unknown] = add_weighted(diagonal->flow[unknown], present, flux_derivative(&f, unknown, 1));
+        store_flow_column(&to, unknown, flow_equations(physics, start, flux_derivative(&f, unknown, -1)));
+    }
+    diagonal->turbulence += present * f.turbulence;
+    /* No linearisation holds across a strong jump, so cells beside one take steps about as short as explicit ones. */
+    diagonal->storage += present * 2 * violence_between(physics, q, beyond) *
+                         (2 * magnitude(f.passing) + greatest(q.sound, beyond.sound) * root(dot(area, area)));
+    store_turbulence(&to, -start->of_turbulence * f.turbulence);
+    return true;
+}
+
+/* All but the boundary faces, for the rows from `first` on. */
+POINTWISE void assemble_rows(const Fields *fields, const Physics *physics, Transport transport, int32_t tile, int first)
+{
+    const TileMatrix m = tile_matrix(fields, tile);
+    Cells cells;
+    Targets to;
+    FOR_LANES (lane) {
+        cells.of[lane] = m.rows[first + lane].cell;
+        to.of[lane] = (float *)&m.excess[first + lane];
+    }
+    const Start start = start_of(fields, physics, transport, tile, cells);
+    const CellRows own = {gather_rows(fields->primitive_even, PRIMITIVE_WIDTH, tile, cells),
+                          gather_rows(fields->gradient, gradient_width(transport), tile, cells)};
+    const Primitive q = load_primitive(own.primitive);
+    real rate = splat((scalar)fields->system.iteration->weights[0]);
+    if (fields->sponge_rate)
+        rate += gather_plane(tile_planes(fields->sponge_rate, tile, 1), 0, cells);
+    Diagonal diagonal;
+    diagonal.turbulence = q.density * rate;
+    if (transport == TRANSPORTED_EDDIES) {
+        const scalar *lengths = tile_planes(fields->cell_lengths, tile, LENGTH_PLANES);
+        real decay = source_decay(physics, q, load_gradients(transport, own.gradient),
+                                  gather_plane(lengths, PLANE_WALL_DISTANCE, cells),
+                                  gather_plane(lengths, PLANE_FILTER_WIDTH, cells));
+        diagonal.turbulence += greatest(decay, splat(0));
+    }
+    diagonal.turbulence *= start.volume;
+    UNROLL
+    for (int unknown = 0; unknown < FLOW_UNKNOWNS; unknown++)
+        diagonal.flow[unknown] = amounts(splat(0), zero3(), splat(0));
+    diagonal.storage = rate * start.volume;
+    for (int k = 0; assemble_link(fields, physics, transport, tile, &start, own, first, k, &diagonal);)
+        k++;
+    UNROLL
+    for (int unknown = 0; unknown < FLOW_UNKNOWNS; unknown++)
+        store_flow_column(
+            &to, unknown,
+            add_move(flow_equations(physics, &start,
+                                    add_weighted(diagonal.flow[unknown], diagonal.storage,
+                                                 stored_change(linear_between(physics, q, q), unit_move(unknown)))),
+                     splat(1), pseudo_inertia(physics, &start, unit_move(unknown))));
+    store_turbulence(&to, transport == TRANSPORTED_EDDIES
+                              ? start.of_turbulence * diagonal.turbulence +
+                                    pseudo_inertia(physics, &start, unit_move(FLOW_UNKNOWNS)).nu_tilde
+                              : splat(1));
+}
+
+/* What a boundary face adds to its cell's diagonal, by finite differences, so that every kind is served. A closed face
+ * is also upwinded against its mirror image, and one that only extrapolates against the outside. */
+POINTWISE void boundary_blocks(const Fields *fields, const Physics *physics, Transport transport, int32_t tile,
+                               Cells cells, Boundary b, Rows given, Targets to)
+{
+    const Variant variant = {DIFFUSE_NOTHING, transport, false};
+    const Start start = start_of(fields, physics, transport, tile, cells);
+    const Rows gradient = gather_rows(fields->gradient, gradient_width(transport), tile, cells);
+    const Primitive inner = b.inner;
+    const FaceJacobian f = face_jacobian(physics, INVISCID, inner, b.state, splat(0), b.area, b.size / (2 * b.distance),
+                                         (scalar)fields->system.iteration->weights[0], splat(1));
+    Unknowns unmoved = {amounts(splat(0), zero3(), splat(0)), splat(0)};
+    for (int unknown = -1; unknown < FLOW_UNKNOWNS + (transport == TRANSPORTED_EDDIES); unknown++) {
+        const real nudge = nudge_for(physics, inner, unknown);
+        const Move unit = unit_move(unknown);
+        b.inner = moved(physics, inner, add_move(unit_move(-1), nudge, unit));
+        b.state = boundary_state(physics, b.kind, b.inner, load_primitive(given), b.normal);
+        Unknowns change = boundary_flux(physics, variant, b, gradient).out;
+        if (unknown < 0) {
+            unmoved = change;
+            store_turbulence(&to, splat(0));
+            continue;
+        }
+        change = add_unknowns(change, splat(-1), unmoved);
+        if (is_closed(b.kind))
+            change.flow.momentum = plus(
+                change.flow.momentum, times(2 * nudge * f.pressure_by_speed * dot(unit.velocity, b.normal), b.normal));
+        else if (b.kind == BOUNDARY_OUTFLOW && unknown < FLOW_UNKNOWNS)
+            change.flow = add_weighted(
+                change.flow, 0.5f * nudge,
+                add_weighted(flux_derivative(&f, unknown, 1), splat(-1), flux_derivative(&f, unknown, -1)));
+        Move rows = add_move(unit_move(-1), 1 / nudge, equations_of(physics, &start, change));
+        if (unknown < FLOW_UNKNOWNS)
+            store_flow_column(&to, unknown, rows);
+        else
+            store_turbulence(&to, greatest(rows.nu_tilde - start.of_turbulence * unmoved.flow.mass, splat(0)));
+    }
+}
+
+POINTWISE Block *diagonal_of(const Fields *fields, int32_t tile, int cell)
+{
+    int64_t first = (int64_t)tile * TILE_CELLS;
+    return &fields->system.excess[first + fields->system.row_of_cell[first + cell]];
+}
