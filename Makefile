@@ -30,14 +30,15 @@ PRECISIONS = 64 32
 objects = $(patsubst %,$(BUILD)/obj/%.o,$(basename $1))
 BASE_SOURCES = $(wildcard host/base/*.c host/format/*.c) kernels/error.c
 PREPARATION_SOURCES = $(BASE_SOURCES) $(filter-out %main.c,$(wildcard meshprep/*.c))
-MISSING_READERS = $(if $(GMSH),,meshprep/readers/gmsh.c) $(if $(CGNS),,meshprep/readers/cgns%)
+MISSING_READERS = $(if $(GMSH),,meshprep/readers/gmsh.c) $(if $(CGNS),,meshprep/readers/cgns_file.c)
 MESHPREP_SOURCES = meshprep/main.c $(filter-out $(MISSING_READERS),$(wildcard meshprep/readers/*.c))
 GPU_HOST_SOURCES = host/ranks/gpu.c host/ranks/exchange_nccl.c
 HOST_SOURCES = $(filter-out $(GPU_HOST_SOURCES),$(wildcard host/*.c host/*/*.c kernels/*.c)) kernels/cpu/backend.c
 CPU_KERNELS = $(foreach i,$(INSTRUCTION_SETS),$(foreach p,$(PRECISIONS),$(BUILD)/obj/kernels/cpu/$i-$p.o))
 CPU_IMPLICIT = $(subst /cpu/,/cpu/implicit/,$(CPU_KERNELS))
+CPU_BLOCKS = $(subst /cpu/,/cpu/blocks/,$(CPU_KERNELS))
 CUDA_KERNELS = $(foreach p,$(PRECISIONS),$(BUILD)/obj/kernels/cuda/kernels-$p.o)
-COMMON_OBJECTS = $(CPU_KERNELS) $(CPU_IMPLICIT) $(call objects,$(HOST_SOURCES))
+COMMON_OBJECTS = $(CPU_KERNELS) $(CPU_IMPLICIT) $(CPU_BLOCKS) $(call objects,$(HOST_SOURCES))
 GPU_OBJECTS = $(if $(NVCC),$(CUDA_KERNELS) $(call objects,kernels/cuda/backend.cu)) $(call objects,$(GPU_HOST_SOURCES))
 
 REPORT = $(patsubst host/report/%,$(BUILD)/libexec/ponente-report/%,$(wildcard host/report/*.py))
@@ -68,6 +69,9 @@ $(CPU_KERNELS): $(BUILD)/obj/kernels/cpu/%.o: kernels/cpu/kernels.c $(SETTINGS)
 	$(compile_for_cpu)
 
 $(CPU_IMPLICIT): $(BUILD)/obj/kernels/cpu/implicit/%.o: kernels/cpu/implicit.c $(SETTINGS)
+	$(compile_for_cpu)
+
+$(CPU_BLOCKS): $(BUILD)/obj/kernels/cpu/blocks/%.o: kernels/cpu/blocks.c $(SETTINGS)
 	$(compile_for_cpu)
 
 # ptxas's account of registers and spills is kept beside each object.
@@ -137,4 +141,4 @@ gpu-report: all
 clean:
 	rm -rf $(BUILD)
 
--include $(shell find $(BUILD) -name '*.d' -not -path '*/venv/*' 2> /dev/null)
+-include $(shell find $(BUILD) -name '*.d' -not -path '*/venv*/*' 2> /dev/null)

@@ -16,7 +16,7 @@ TIDY_KERNELS = -DSCALAR_BITS=64 -DINSTRUCTIONS=avx512 $(if $(X86),$(FLAGS_avx512
 .PHONY: linters $(TIDY)
 $(TIDY): tidy/%:
 	@out=$$(clang-tidy --quiet $* -- $(TIDY_$(subst .,,$(suffix $*))) $(TIDY_INCLUDES) \
-	    $(if $(filter kernels/cpu/implicit.c %/kernels.c %/kernels.cu %_values.c %/operations.cu,$*),$(TIDY_KERNELS)) 2>&1) || { echo "$$out"; false; }
+	    $(if $(filter kernels/cpu/implicit.c kernels/cpu/blocks.c %/kernels.c %/kernels.cu %_values.c %/operations.cu,$*),$(TIDY_KERNELS)) 2>&1) || { echo "$$out"; false; }
 
 linters: $(TIDY)
 	@$(TOOLS)/clang-format --dry-run --Werror $(C_FAMILY)

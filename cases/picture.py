@@ -15,7 +15,11 @@ def draw(result: str, picture: str) -> None:
     with h5py.File(result) as file:
         grid = file["VTKHDF"]
         points = grid["Points"][:]
-        corners = np.split(grid["Connectivity"][:], grid["Offsets"][1:-1])
+        # Each part of the file numbers its own points and offsets.
+        cells_in, points_in, ids_in = (grid[f"NumberOf{name}"][:] for name in ("Cells", "Points", "ConnectivityIds"))
+        sizes = np.delete(np.diff(grid["Offsets"]), np.cumsum(cells_in + 1)[:-1] - 1)
+        nodes = grid["Connectivity"][:] + np.repeat(np.cumsum(points_in) - points_in, ids_in)
+        corners = np.split(nodes, np.cumsum(sizes)[:-1])
         fields = {name: grid["CellData"][name][:] for name, _ in PANELS}
         time = file["Ponente"].attrs["time"]
     extent = np.ptp(points, axis=0)

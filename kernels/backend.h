@@ -28,6 +28,7 @@ struct Exchange {
     bool (*reduce)(Exchange *self, Reduction reduction, double *values, int count, void *stream);
     /* Polled while the host waits for the device. */
     bool (*healthy)(Exchange *self, double seconds_waited);
+    double seconds; /* that the host has waited for other ranks, if it is the host that waits */
 };
 
 /* Records of cells, of which other ranks hold copies. */

@@ -1,6 +1,7 @@
 /* The solver's arrays. */
 #pragma once
 
+#include "kernels/blocks/lists.h"
 #include "kernels/implicit/system.h"
 
 typedef struct {
@@ -12,6 +13,7 @@ typedef struct {
     Side *sides;
     uint16_t *side_end;
     scalar *face_area, *face_offset;
+    scalar *face_sweep; /* in a turning frame: the volume that a face sweeps in unit time */
     int32_t *halo_slot;
     BoundaryFace *boundary_faces;
     scalar *boundary, *given; /* the second holds a primitive record for each boundary face */
@@ -23,6 +25,7 @@ typedef struct {
     scalar *primitive_even, *primitive_odd; /* by the stage's number */
     scalar *gradient;
     scalar *guard; /* non-zero in cells whose faces take the first-order flux */
+    scalar *marks; /* NULL unless has_marks() */
     uint8_t *failed;
 
     Clock *clock;
@@ -39,6 +42,7 @@ typedef struct {
     scalar *outgoing;
     float *incoming; /* of a narrowed halo */
 
+    BlockLists lists;
     System system; /* all NULL unless the steps are implicit */
 } Fields;
 

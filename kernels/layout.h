@@ -7,10 +7,15 @@
 
 /* Records: the values of one cell or face side by side, since they are fetched by index. */
 enum { AT_DENSITY, AT_U, AT_V, AT_W, AT_PRESSURE, AT_SOUND, AT_VISCOSITY, AT_NU_TILDE, PRIMITIVE_WIDTH };
+/* SST keeps its variables in the last two places, and the viscosity among the gradients. */
+enum { AT_OMEGA = AT_VISCOSITY, AT_K = AT_NU_TILDE };
 /* In fours: the gradients of u, v and w, each followed by one part of the density's; that of the pressure, and the
- * sensor; and with a turbulence model that of nu_tilde, and the eddy viscosity. */
+ * sensor; and with a turbulence model that of nu_tilde, and the eddy viscosity. For SST, see SstCell. */
 enum { AT_PRESSURE_GRADIENT = 12, AT_SENSOR = 15, AT_NU_TILDE_GRADIENT, AT_EDDY_VISCOSITY = 19, WIDEST_GRADIENT };
-enum { BOUNDARY_WIDTH = 4 }; /* area, distance */
+/* A boundary face has its area and distance. A wide one also has its BoundaryMotion, and its ModelledWall. */
+enum { BOUNDARY_WIDTH = 4, AT_MOTION = BOUNDARY_WIDTH, AT_MODELLED_WALL = 8, WIDE_BOUNDARY = 16 };
+enum { AT_BLEND, AT_TILTING, MARK_WIDTH };
+/* An open face has its velocity in place of the shear. */
 enum {
     AT_FACE_PRESSURE,
     AT_SHEAR,
@@ -22,12 +27,32 @@ enum {
 };
 
 /* Planes: one value for all the cells of a tile, or all the faces of a block, since they are swept in order. */
-enum { CONSERVED_PLANES = 5, PLANE_TURBULENCE = CONSERVED_PLANES, PLANE_DRIFT, MATRIX_PLANES = 9 };
+enum { CONSERVED_PLANES = 5, PLANE_TURBULENCE = CONSERVED_PLANES, PLANE_DRIFT, PLANE_DISSIPATION, MATRIX_PLANES = 9 };
 enum { PLANE_INVERSE_VOLUME, PLANE_SURFACE, PLANE_CONDUCTANCE, SIZE_PLANES };
-enum { PLANE_WALL_DISTANCE, PLANE_FILTER_WIDTH, LENGTH_PLANES };
+/* The first two serve every model, and the next two IDDES. The shear-layer length also needs the width that the cell
+ * has without it, and the cell's extent as a tensor: xx, yy, zz, xy, xz, yz. */
+enum {
+    PLANE_WALL_DISTANCE,
+    PLANE_FILTER_WIDTH,
+    PLANE_NEAR_WALL,
+    PLANE_BOOST,
+    PLANE_WIDEST,
+    PLANE_EXTENT,
+    MOST_LENGTH_PLANES = PLANE_EXTENT + 6
+};
 /* The sum of S S' / (2 V |S|) over a cell's faces, as xx, yy, zz, xy, xz, yz; then its smallest eigenvalue. */
 enum { PLANE_LEAST_EIGENVALUE = 6, SHAPE_PLANES };
 enum { FACE_BLOCK = 16 };
+
+static inline int length_planes(const Model *model)
+{
+    return model->shear_layer ? MOST_LENGTH_PLANES : is_iddes(model) ? PLANE_WIDEST : PLANE_NEAR_WALL;
+}
+
+static inline int boundary_width(const Model *model)
+{
+    return model->wide_boundary ? WIDE_BOUNDARY : BOUNDARY_WIDTH;
+}
 
 EVERYWHERE int64_t cell_plane_index(int64_t tile, int planes, int cell)
 {
@@ -104,6 +129,12 @@ typedef enum {
     KERNEL_FLUXES,
     KERNEL_MEANS,
     KERNEL_MEASURE,
+    /* Those of kernels/blocks/. The last three are over blocks of a list, and not over tiles. */
+    KERNEL_MARKS,
+    KERNEL_WIDTHS,
+    KERNEL_WALL_MODEL,
+    KERNEL_INFLOW,
+    KERNEL_IMAGES,
     /* From here on, those of implicit steps. */
     KERNEL_RESIDUAL,
     KERNEL_MATRIX,
@@ -117,7 +148,7 @@ typedef enum {
 typedef struct {
     Kernel kernel;
     int32_t first, count;
-    int32_t stage;   /* or which sweep of the relaxation */
+    int32_t stage;   /* or which sweep of the relaxation, or which Records */
     double fraction; /* of the time step, that this stage advances */
     bool last;       /* also store the conserved variables, the rate and the residual */
     bool guarded;
@@ -125,14 +156,15 @@ typedef struct {
 } Sweep;
 
 /* The terms of the flux that a model needs, which kernels are compiled for. */
-typedef enum { INVISCID, LAMINAR, ALGEBRAIC_EDDIES, TRANSPORTED_EDDIES } Transport;
+typedef enum { INVISCID, LAMINAR, ALGEBRAIC_EDDIES, TRANSPORTED_EDDIES, TWO_EQUATIONS } Transport;
 typedef enum { DIFFUSE_NOTHING, DIFFUSE_PRESSURE, DIFFUSE_ALL, DIFFUSE_SMOOTHLY } Diffusion;
 
+/* Only the last two know of blending and of a turning frame, and only they are compiled for SST. */
 static inline Diffusion diffusion_of(const Model *model)
 {
-    if (model->smooth_diffusion && (model->mode != MODE_A || model->floor > 0))
+    if (model->smooth_diffusion && (model->mode != MODE_A || model->floor > 0 || model->blends))
         return DIFFUSE_SMOOTHLY;
-    if (model->mode == MODE_C || model->floor > 0)
+    if (model->mode == MODE_C || model->floor > 0 || model->blends || model->rotating || has_omega(model))
         return DIFFUSE_ALL;
     return model->mode == MODE_B ? DIFFUSE_PRESSURE : DIFFUSE_NOTHING;
 }
@@ -141,7 +173,7 @@ static inline Transport transport_of(const Model *model)
 {
     if (model->turbulence == TURBULENCE_NONE)
         return is_viscous(model) ? LAMINAR : INVISCID;
-    return has_nu_tilde(model) ? TRANSPORTED_EDDIES : ALGEBRAIC_EDDIES;
+    return has_omega(model) ? TWO_EQUATIONS : has_nu_tilde(model) ? TRANSPORTED_EDDIES : ALGEBRAIC_EDDIES;
 }
 
 /* Constant in each hot kernel, so that the tests on it disappear. */
@@ -165,6 +197,11 @@ EVERYWHERE bool needs_gradients(Variant variant)
 EVERYWHERE bool has_eddies(Transport transport)
 {
     return transport >= ALGEBRAIC_EDDIES;
+}
+
+EVERYWHERE bool is_transported(Transport transport)
+{
+    return transport >= TRANSPORTED_EDDIES;
 }
 
 EVERYWHERE int gradient_width(Transport transport)

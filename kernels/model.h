@@ -22,7 +22,11 @@ typedef enum {
     TURBULENCE_DES,
     TURBULENCE_DDES,
     TURBULENCE_WALE,
-    TURBULENCE_VREMAN
+    TURBULENCE_VREMAN,
+    TURBULENCE_IDDES,
+    TURBULENCE_SST,
+    TURBULENCE_SST_DDES,
+    TURBULENCE_SST_IDDES
 } TurbulenceModel;
 
 typedef enum { STEPPING_GLOBAL, STEPPING_LOCAL, STEPPING_PRECONDITIONED } Stepping;
@@ -31,7 +35,7 @@ typedef enum { STEPPING_GLOBAL, STEPPING_LOCAL, STEPPING_PRECONDITIONED } Steppi
 typedef struct {
     double density;
     Vec velocity;
-    double pressure, nu_tilde;
+    double pressure, nu_tilde, k, omega;
 } State;
 
 typedef struct {
@@ -48,10 +52,18 @@ typedef struct {
     TurbulenceModel turbulence;
     bool corrects_low_reynolds;
     bool linear_wall_gradient; /* beside a wall function, in place of the law's slope */
+    bool shear_layer;          /* the length scale of kernels/physics/shear_layer.h */
+    bool blends;               /* see kernels/physics/blending.h */
+    double subgrid_constant;   /* of WALE or Vreman's model */
     double turbulent_prandtl;
     Stepping stepping;
     bool implicit;
 
+    bool rotating;
+    Vec spin; /* the frame's angular velocity */
+
+    bool stirred;       /* by a synthetic inlet */
+    bool wide_boundary; /* see boundary_width() */
     bool has_sponge, has_means;
     State sponge_target;
 
@@ -66,12 +78,39 @@ static inline bool is_viscous(const Model *model)
 
 static inline bool has_nu_tilde(const Model *model)
 {
-    return model->turbulence >= TURBULENCE_SA && model->turbulence <= TURBULENCE_DDES;
+    return (model->turbulence >= TURBULENCE_SA && model->turbulence <= TURBULENCE_DDES) ||
+           model->turbulence == TURBULENCE_IDDES;
+}
+
+static inline bool has_omega(const Model *model)
+{
+    return model->turbulence >= TURBULENCE_SST;
+}
+
+static inline bool needs_wall_distance(const Model *model)
+{
+    return has_nu_tilde(model) || has_omega(model);
+}
+
+static inline bool is_iddes(const Model *model)
+{
+    return model->turbulence == TURBULENCE_IDDES || model->turbulence == TURBULENCE_SST_IDDES;
+}
+
+static inline bool is_averaged(const Model *model)
+{
+    return model->turbulence == TURBULENCE_SA || model->turbulence == TURBULENCE_SST;
+}
+
+/* Whether cells are marked once a step: see kernels/blocks/marks.h. */
+static inline bool has_marks(const Model *model)
+{
+    return model->blends || model->shear_layer;
 }
 
 static inline bool is_detached_eddy(const Model *model)
 {
-    return model->turbulence == TURBULENCE_DES || model->turbulence == TURBULENCE_DDES;
+    return needs_wall_distance(model) && !is_averaged(model);
 }
 
 typedef enum {
@@ -81,9 +120,13 @@ typedef enum {
     BOUNDARY_ISOTHERMAL_WALL,
     BOUNDARY_ADIABATIC_WALL_FUNCTION,
     BOUNDARY_ISOTHERMAL_WALL_FUNCTION,
+    BOUNDARY_ADIABATIC_WALL_MODEL,
+    BOUNDARY_ISOTHERMAL_WALL_MODEL,
     BOUNDARY_FARFIELD,
     BOUNDARY_INFLOW,
     BOUNDARY_TOTAL_INFLOW,
+    BOUNDARY_MASS_INFLOW,
+    BOUNDARY_TOTAL_MASS_INFLOW,
     BOUNDARY_OUTFLOW,
     BOUNDARY_PRESSURE_OUTFLOW
 } BoundaryKind;
@@ -100,12 +143,23 @@ EVERYWHERE bool is_no_slip(BoundaryKind kind)
 
 EVERYWHERE bool is_isothermal(BoundaryKind kind)
 {
-    return kind == BOUNDARY_ISOTHERMAL_WALL || kind == BOUNDARY_ISOTHERMAL_WALL_FUNCTION;
+    return kind == BOUNDARY_ISOTHERMAL_WALL || kind == BOUNDARY_ISOTHERMAL_WALL_FUNCTION ||
+           kind == BOUNDARY_ISOTHERMAL_WALL_MODEL;
 }
 
 EVERYWHERE bool has_wall_function(BoundaryKind kind)
 {
     return kind == BOUNDARY_ADIABATIC_WALL_FUNCTION || kind == BOUNDARY_ISOTHERMAL_WALL_FUNCTION;
+}
+
+EVERYWHERE bool has_wall_model(BoundaryKind kind)
+{
+    return kind == BOUNDARY_ADIABATIC_WALL_MODEL || kind == BOUNDARY_ISOTHERMAL_WALL_MODEL;
+}
+
+EVERYWHERE bool is_total_inflow(BoundaryKind kind)
+{
+    return kind == BOUNDARY_TOTAL_INFLOW || kind == BOUNDARY_TOTAL_MASS_INFLOW;
 }
 
 /* Part of a body, whose force is counted. */
@@ -119,20 +173,29 @@ typedef struct {
     double density;
     Vec momentum;
     double energy;
-    double turbulence; /* rho nu_tilde */
-    double drift;      /* what a local time step needs from the step before */
+    double turbulence;  /* rho nu_tilde, or rho k */
+    double drift;       /* what a local time step needs from the step before */
+    double dissipation; /* rho omega */
 } Conserved;
 
 static inline int state_width(const Model *model)
 {
-    return model->stepping != STEPPING_GLOBAL && !model->implicit ? 7 : has_nu_tilde(model) ? 6 : 5;
+    return has_omega(model)                                         ? 8
+           : model->stepping != STEPPING_GLOBAL && !model->implicit ? 7
+           : has_nu_tilde(model)                                    ? 6
+                                                                    : 5;
 }
 
 static inline Conserved conserved_from_state(const Model *model, State state)
 {
     double kinetic = 0.5 * state.density * vec_dot(state.velocity, state.velocity);
-    Conserved cell = {state.density, vec_scale(state.density, state.velocity),
+    Conserved cell = {state.density,
+                      vec_scale(state.density, state.velocity),
                       (state.pressure - model->base_pressure) / (model->gas.gamma - 1) + kinetic,
-                      has_nu_tilde(model) ? state.density * state.nu_tilde : 0, 0};
+                      has_nu_tilde(model) ? state.density * state.nu_tilde
+                      : has_omega(model)  ? state.density * state.k
+                                          : 0,
+                      0,
+                      has_omega(model) ? state.density * state.omega : 0};
     return cell;
 }

@@ -50,6 +50,26 @@ static inline Vec vec_axis(int axis)
     return (Vec){axis == 0 ? 1.0 : 0.0, axis == 1 ? 1.0 : 0.0, axis == 2 ? 1.0 : 0.0};
 }
 
+/* A zero vector stays as it is. */
+static inline Vec vec_unit(Vec a)
+{
+    return vec_norm(a) > 0 ? vec_scale(1 / vec_norm(a), a) : a;
+}
+
+/* Some unit vector at right angles to `a`. */
+static inline Vec vec_across(Vec a)
+{
+    return vec_unit(vec_cross(a, vec_axis(fabs(a.z) <= fmax(fabs(a.x), fabs(a.y)) ? 2 : 0)));
+}
+
+/* About the direction of `turn`, by its length in radians. */
+static inline Vec vec_turned(Vec a, Vec turn)
+{
+    Vec axis = vec_unit(turn), side = vec_cross(axis, a);
+    return vec_add(
+        a, vec_add(vec_scale(sin(vec_norm(turn)), side), vec_scale(1 - cos(vec_norm(turn)), vec_cross(axis, side))));
+}
+
 /* An axis-aligned box. */
 typedef struct {
     Vec low, high;

@@ -36,6 +36,35 @@ FaceGeometry polygon_geometry(const Mesh *mesh, const int64_t *nodes, int count)
     return (FaceGeometry){area, square > 0 ? vec_add(hub, vec_scale(1 / (3 * square), moment)) : hub};
 }
 
+Vec polygon_moment(const Mesh *mesh, const int64_t *nodes, int count)
+{
+    Vec hub = nodes_mean(mesh, nodes, count), moment = vec_cross(hub, polygon_geometry(mesh, nodes, count).area);
+    for (int i = 0; i < count && mesh->facts.dimension == 3; i++) {
+        Vec a = vec_sub(mesh->points[nodes[i]], hub), b = vec_sub(mesh->points[nodes[(i + 1) % count]], hub);
+        moment = vec_add(moment, vec_scale(1.0 / 6, vec_cross(vec_add(a, b), vec_cross(a, b))));
+    }
+    return moment;
+}
+
+double face_shortest_edge(const Mesh *mesh, int64_t face)
+{
+    const int64_t *nodes = list_items(&mesh->face_nodes, face);
+    double shortest = INFINITY;
+    for (int i = 0, count = list_length(&mesh->face_nodes, face); i < count; i++)
+        shortest = fmin(shortest, vec_norm(vec_sub(mesh->points[nodes[i]], mesh->points[nodes[(i + 1) % count]])));
+    return shortest;
+}
+
+void face_reverse(Mesh *mesh, int64_t face)
+{
+    int64_t *first = list_items(&mesh->face_nodes, face);
+    for (int64_t *last = list_items(&mesh->face_nodes, face + 1) - 1; first < last; first++, last--) {
+        int64_t node = *first;
+        *first = *last;
+        *last = node;
+    }
+}
+
 /* What a cell collects from the pyramids between its faces and a point inside it. */
 typedef struct {
     Vec apex, moment;
@@ -48,7 +77,8 @@ static inline void add_pyramid(Mesh *mesh, CellSums *sums, int64_t cell, Vec are
     double dimension = mesh->facts.dimension;
     Vec height = vec_sub(base_centre, sums[cell].apex);
     double volume = vec_dot(area, height) / dimension;
-    mesh->cell_volume[cell] += volume;
+    if (!mesh->cells_measured)
+        mesh->cell_volume[cell] += volume;
     sums[cell].moment = vec_add(sums[cell].moment, vec_scale(volume * dimension / (dimension + 1), height));
     sums[cell].surface += vec_norm(area);
     sums[cell].faces++;
@@ -64,7 +94,8 @@ static bool finish_cell(Mesh *mesh, int64_t cell, const CellSums *sums)
     if (sums->faces > MAX_CELL_FACES)
         return FAIL(STATUS_INPUT, "the cell at " VEC_FORMAT " has %d faces, and the limit is %d. Split it",
                     VEC_PARTS(sums->apex), sums->faces, MAX_CELL_FACES);
-    mesh->cell_centre[cell] = vec_add(sums->apex, vec_scale(1 / volume, sums->moment));
+    if (!mesh->cells_measured)
+        mesh->cell_centre[cell] = vec_add(sums->apex, vec_scale(1 / volume, sums->moment));
     mesh->facts.volume += volume;
     return true;
 }
@@ -77,8 +108,10 @@ bool geometry_compute(Mesh *mesh)
     ALLOCATE(&scratch, sums, cells);
     ALLOCATE(&mesh->pool, mesh->face_area, faces);
     ALLOCATE(&mesh->pool, mesh->face_centre, faces);
-    ALLOCATE(&mesh->pool, mesh->cell_centre, cells);
-    ALLOCATE(&mesh->pool, mesh->cell_volume, cells);
+    if (!mesh->cells_measured) {
+        ALLOCATE(&mesh->pool, mesh->cell_centre, cells);
+        ALLOCATE(&mesh->pool, mesh->cell_volume, cells);
+    }
 #pragma omp parallel for
     for (int64_t cell = 0; cell < cells; cell++)
         sums[cell].apex = nodes_mean(mesh, list_items(&mesh->cell_nodes, cell), list_length(&mesh->cell_nodes, cell));
@@ -98,7 +131,7 @@ bool geometry_compute(Mesh *mesh)
                         "the face at " VEC_FORMAT " has no area. Merge coincident points, or mesh that region again",
                         VEC_PARTS(face.centre));
         add_pyramid(mesh, sums, mesh->face_owner[f], face.area, face.centre);
-        if (mesh->face_neighbour[f] >= 0)
+        if (mesh->face_neighbour[f] >= 0 && !is_one_sided(mesh, f))
             add_pyramid(mesh, sums, mesh->face_neighbour[f], vec_scale(-1, face.area),
                         vec_add(face.centre, shift_across(mesh, f)));
     }

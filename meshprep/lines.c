@@ -52,11 +52,11 @@ static bool list_joints(Pool *pool, const Mesh *mesh, Joint **joints, int64_t *c
         if (mesh->face_neighbour[face] == FACE_MERGED)
             continue;
         rank_coupling(&strongest[mesh->face_owner[face]], coupling_of(mesh, face));
-        if (mesh->face_neighbour[face] >= 0)
+        if (mesh->face_neighbour[face] >= 0 && !is_one_sided(mesh, face))
             rank_coupling(&strongest[mesh->face_neighbour[face]], coupling_of(mesh, face));
     }
     for (int64_t face = 0; face < mesh->face_nodes.count; face++) {
-        if (mesh->face_neighbour[face] < 0)
+        if (mesh->face_neighbour[face] < 0 || is_one_sided(mesh, face))
             continue;
         float stretch = coupling_of(mesh, face) /
                         fmaxf(strongest[mesh->face_owner[face]].of[2], strongest[mesh->face_neighbour[face]].of[2]);

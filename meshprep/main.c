@@ -1,8 +1,8 @@
 /* ponente-meshprep: the only executable that links Gmsh and CGNS. `ponente` starts it when a mesh must be prepared.
  *
- *     ponente-meshprep SOURCE OUTPUT SCALE FINGERPRINT [periodic SIDE PARTNER | parameter NAME VALUE | option NAME
- * VALUE]...
+ *     ponente-meshprep SOURCE OUTPUT SCALE FINGERPRINT [KIND NAME VALUE]...
  *
+ * KIND is periodic, parameter, kept or option: see MeshSettings.
  * With "survey" for the fingerprint, only the facts and the boundaries are written.
  */
 #include "meshprep/program.h"

@@ -3,9 +3,29 @@
 
 #include "host/base/text.h"
 
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+void mesh_note(Mesh *mesh, const char *format, ...)
+{
+    char line[600], *notes = mesh->facts.notes;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    if (!strstr(notes, line) && strlen(notes) + strlen(line) + 2 <= sizeof mesh->facts.notes)
+        memcpy(stpcpy(notes + strlen(notes), line), "\n", 2);
+}
+
+bool mesh_add_inner_face(Mesh *mesh, int64_t face, int32_t patch)
+{
+    if ((mesh->inner_count & (mesh->inner_count - 1)) == 0)
+        RESIZE(&mesh->pool, mesh->inner_faces, 2 * mesh->inner_count + 1);
+    mesh->inner_faces[mesh->inner_count++] = (InnerFace){face, patch};
+    return true;
+}
 
 bool mesh_patch(Mesh *mesh, const char *name, int32_t *patch)
 {
@@ -105,9 +125,10 @@ static void survey_patches(Mesh *mesh)
     }
     for (const Patch *patch = mesh->patches; patch && patch < mesh->patches + mesh->patch_count; patch++)
         if (patch->faces && strcmp(patch->name, "unnamed") == 0)
-            printf("note: %lld boundary faces have no name, such as the one at " VEC_FORMAT
-                   ". They form the boundary \"unnamed\"\n",
-                   (long long)patch->faces, VEC_PARTS(patch->place));
+            mesh_note(mesh,
+                      "%lld boundary faces have no name, such as the one at " VEC_FORMAT
+                      ". They form the boundary \"unnamed\"",
+                      (long long)patch->faces, VEC_PARTS(patch->place));
 }
 
 static void count_shapes(Mesh *mesh)
@@ -149,7 +170,11 @@ bool mesh_build(Mesh *mesh, const MeshSettings *settings)
     for (int64_t point = 0; point < mesh->point_count; point++)
         mesh->points[point] = vec_scale(settings->scale, mesh->points[point]);
     TRY(measure_points(mesh) && find_plane(mesh));
-    TRY(from_faces ? topology_from_faces(mesh) && mesh_flatten(mesh) : topology_from_elements(mesh));
+    TRY((from_faces || topology_from_elements(mesh)) && joints_split_walls(mesh, settings));
+    if (from_faces)
+        TRY(mesh->facts.dimension == 2 ? topology_from_edges(mesh) : topology_from_faces(mesh) && mesh_flatten(mesh));
+    TRY(joints_weld(mesh, settings) && (!settings->dual || mesh_make_dual(mesh)));
+    mesh->facts.has_moments = settings->moments;
     survey_patches(mesh);
     count_shapes(mesh);
     TRY(join_pairs(mesh, settings) && geometry_compute(mesh));

@@ -14,7 +14,7 @@ static inline int64_t side_node(const Mesh *mesh, int64_t side, int i)
     return list_items(&mesh->face_nodes, side / 2)[side % 2 ? count - 1 - i : i];
 }
 
-static bool list_sides(Pool *pool, const Mesh *mesh, Lists *sides)
+bool mesh_list_sides(Pool *pool, const Mesh *mesh, Lists *sides)
 {
     TRY(lists_begin_count(pool, sides, mesh->facts.cells));
     for (int64_t face = 0; face < mesh->face_nodes.count; face++) {
@@ -162,6 +162,35 @@ static bool check_sizes(const Mesh *mesh, const Lists *sides)
     return true;
 }
 
+bool faces_orient(Mesh *mesh, const int64_t *group_ends, int64_t groups)
+{
+    SCOPED_POOL scratch = {0};
+    Vec *sums = NULL;
+    int *counts = NULL;
+    ALLOCATE(&scratch, sums, mesh->facts.cells);
+    ALLOCATE(&scratch, counts, mesh->facts.cells);
+    for (int64_t side = 0; side < 2 * mesh->face_nodes.count; side++) {
+        int64_t cell = side % 2 ? mesh->face_neighbour[side / 2] : mesh->face_owner[side / 2];
+        if (cell >= 0) {
+            sums[cell] = vec_add(sums[cell], face_middle(mesh, side / 2));
+            counts[cell]++;
+        }
+    }
+    for (int64_t group = 0, first = 0; group < groups; first = group_ends[group++]) {
+        int64_t votes = 0;
+        for (int64_t face = first; face < group_ends[group]; face++) {
+            const FaceGeometry geometry = face_geometry(mesh, face);
+            const int64_t cell = mesh->face_owner[face];
+            votes += vec_dot(geometry.area, vec_sub(geometry.centre, vec_scale(1.0 / counts[cell], sums[cell]))) < 0
+                         ? -1
+                         : 1;
+        }
+        for (int64_t face = first; face < group_ends[group] && votes < 0; face++)
+            face_reverse(mesh, face);
+    }
+    return true;
+}
+
 /* A face that is listed twice leaves each of its cells open, so that fault is caught here too. */
 bool topology_from_faces(Mesh *mesh)
 {
@@ -169,7 +198,7 @@ bool topology_from_faces(Mesh *mesh)
     Lists sides = {0};
     Wireframe wire = {0};
     int64_t cells = mesh->facts.cells, *met_by = NULL;
-    TRY(list_sides(&scratch, mesh, &sides) && check_sizes(mesh, &sides));
+    TRY(mesh_list_sides(&scratch, mesh, &sides) && check_sizes(mesh, &sides));
     ALLOCATE(&scratch, wire.edges, (int64_t)MAX_CELL_FACES * MAX_FACE_NODES);
     ALLOCATE(&scratch, met_by, mesh->point_count);
     ALLOCATE(&mesh->pool, mesh->cell_shape, cells);

@@ -10,10 +10,13 @@ bool program_read_pairs(Pool *pool, int argc, char **argv, int first, MeshSettin
         return FAIL(STATUS_INPUT, "this program is started by ponente. Use: ponente mesh CASE.ini");
     ALLOCATE(pool, settings->periodic, argc);
     ALLOCATE(pool, settings->parameters, argc);
+    ALLOCATE(pool, settings->kept, argc);
     for (int i = first; i < argc; i += 3) {
         Pair pair = {argv[i + 1], argv[i + 2]};
         if (strcmp(argv[i], "periodic") == 0)
             settings->periodic[settings->periodic_count++] = pair;
+        else if (strcmp(argv[i], "kept") == 0)
+            settings->kept[settings->kept_count++] = pair;
         else if (strcmp(argv[i], "option") == 0)
             mesh_option_set(settings, pair);
         else

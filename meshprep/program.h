@@ -1,4 +1,4 @@
-/* What the programs that `ponente` starts have in common. Notes go to standard output. A failure is one line on
+/* What the programs that `ponente` starts have in common. A failure is one line on
  * standard error, and the exit status. */
 #pragma once
 

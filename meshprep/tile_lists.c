@@ -20,11 +20,12 @@ typedef struct {
     Vec moments[TILE_CELLS][3]; /* rows of the sum of S d' over a cell's faces */
 } Builder;
 
-/* For the interior face being listed. A cell of another tile gets TILE_CELLS, until the halo is known. */
-static inline int index_in_tile(Builder *b, int64_t cell)
+/* For the interior face being listed. A cell of another tile, or one seen across a rotational pair, gets TILE_CELLS,
+ * until the halo is known. */
+static inline int index_in_tile(Builder *b, int64_t cell, bool turned)
 {
     int64_t position = b->mesh->position_of[cell];
-    if (position / TILE_CELLS == b->tile)
+    if (position / TILE_CELLS == b->tile && !turned)
         return (int)(position % TILE_CELLS);
     b->crossings[b->crossing_count++] = MOST_FACES * position + b->interior_count;
     __builtin_prefetch(&b->mesh->cell_centre[cell]);
@@ -38,8 +39,8 @@ static void list_faces(Builder *b)
     for (int i = 0; i < list_length(&mesh->tile_faces, b->tile); i++) {
         int64_t face = list_items(&mesh->tile_faces, b->tile)[i], neighbour = mesh->face_neighbour[face];
         __builtin_prefetch(&mesh->face_area[face]);
-        ListedFace f = {.face = face, .owner = index_in_tile(b, mesh->face_owner[face])};
-        f.neighbour = neighbour < 0 ? f.owner : index_in_tile(b, neighbour);
+        ListedFace f = {.face = face, .owner = index_in_tile(b, mesh->face_owner[face], false)};
+        f.neighbour = neighbour < 0 ? f.owner : index_in_tile(b, neighbour, is_one_sided(mesh, face));
         *(neighbour < 0 ? &b->boundary[b->boundary_count++] : &b->interior[b->interior_count++]) = f;
     }
 }
@@ -50,16 +51,22 @@ static int list_halo(Builder *b)
 {
     int64_t *halo = b->out->halo_address + b->at.of[LIST_HALO];
     TileLink *link = b->out->links + b->at.of[LIST_LINKS];
+    int16_t *turn = b->out->halo_turn + b->at.of[LIST_HALO];
     int distinct = 0, links = 0;
     qsort(b->crossings, (size_t)b->crossing_count, sizeof *b->crossings, compare_int64);
     for (int i = 0; i < b->crossing_count; i++) {
         int64_t position = b->crossings[i] / MOST_FACES;
-        if (links == 0 || link[links - 1].tile != position / TILE_CELLS)
-            link[links++].tile = position / TILE_CELLS;
-        link[links - 1].faces++;
-        if (distinct == 0 || halo[distinct - 1] != position)
-            halo[distinct++] = position;
         ListedFace *f = &b->interior[b->crossings[i] % MOST_FACES];
+        const int16_t across = is_one_sided(b->mesh, f->face) ? b->mesh->face_period[f->face] : 0;
+        if (position / TILE_CELLS != b->tile) {
+            if (links == 0 || link[links - 1].tile != position / TILE_CELLS)
+                link[links++].tile = position / TILE_CELLS;
+            link[links - 1].faces++;
+        }
+        if (distinct == 0 || halo[distinct - 1] != position || turn[distinct - 1] != across) {
+            turn[distinct] = across;
+            halo[distinct++] = position;
+        }
         *(f->owner == TILE_CELLS ? &f->owner : &f->neighbour) += distinct - 1;
     }
     b->at.of[LIST_LINKS] += links;
@@ -102,6 +109,9 @@ static void emit_face(Builder *b, const ListedFace *f)
     b->out->face_colour[row] = (uint8_t)f->colour;
     b->out->face_area[row] = area;
     b->out->face_offset[row] = offset;
+    if (mesh->facts.has_moments)
+        b->out->face_moment[row] =
+            polygon_moment(mesh, list_items(&mesh->face_nodes, f->face), list_length(&mesh->face_nodes, f->face));
     add_to_cell(b, f->owner, area, offset, distance);
     add_to_cell(b, f->neighbour, area, offset, distance);
 }
@@ -122,6 +132,9 @@ static void emit_boundary_face(Builder *b, const ListedFace *f)
     b->out->boundary_area[row] = area;
     b->out->boundary_centre[row] = centre;
     b->out->boundary_distance[row] = distance;
+    if (mesh->facts.has_moments)
+        b->out->boundary_moment[row] =
+            polygon_moment(mesh, list_items(&mesh->face_nodes, f->face), list_length(&mesh->face_nodes, f->face));
     /* For the gradient, the neighbour is the cell's mirror image. */
     add_to_cell(b, f->owner, area, vec_scale(2 * distance / magnitude, area), distance);
 }
@@ -194,7 +207,8 @@ bool tile_lists_allocate(Pool *pool, const Mesh *mesh, int64_t first, int32_t co
     *tiles = (Tiles){.count = count};
     ALLOCATE(pool, tiles->start, count + 1);
     for (int name = 0; name < COLUMN_COUNT; name++)
-        TRY(column_allocate(pool, tiles, name, room.of[column_of(name).list]));
+        TRY(column_allocate(pool, tiles, name,
+                            name == HALO_TURN || has_column(&mesh->facts, name) ? room.of[column_of(name).list] : 0));
     ALLOCATE(pool, *boundary_faces, room.of[LIST_BOUNDARY]);
     return true;
 }

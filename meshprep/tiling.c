@@ -198,7 +198,7 @@ static inline int tiles_of_face(const Mesh *mesh, int64_t face, int64_t tiles[2]
     if (neighbour == FACE_MERGED)
         return 0;
     tiles[0] = mesh->position_of[mesh->face_owner[face]] / TILE_CELLS;
-    tiles[1] = neighbour >= 0 ? mesh->position_of[neighbour] / TILE_CELLS : tiles[0];
+    tiles[1] = neighbour >= 0 && !is_one_sided(mesh, face) ? mesh->position_of[neighbour] / TILE_CELLS : tiles[0];
     return tiles[0] == tiles[1] ? 1 : 2;
 }
 

@@ -1,28 +1,11 @@
 /* Turns elements into general polyhedra: one face for each pair of cells that touch, and for each piece of boundary. */
+#include "host/format/shapes.h"
 #include "meshprep/mesh.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_SIDES = 6, MAX_SIDE_NODES = 4, MAX_CORNERS = 8, NONE = -1 };
-
-typedef struct {
-    int side_count;
-    int sides[MAX_SIDES][MAX_SIDE_NODES + 1]; /* the count, then the corners, wound outwards */
-    int mirrored[MAX_CORNERS];                /* the order that turns the element inside out */
-} ShapeTable;
-
-static const ShapeTable SHAPES[] = {
-    [SHAPE_TETRAHEDRON] = {4, {{3, 0, 2, 1}, {3, 0, 1, 3}, {3, 1, 2, 3}, {3, 2, 0, 3}}, {0, 2, 1, 3}},
-    [SHAPE_HEXAHEDRON] =
-        {6,
-         {{4, 0, 3, 2, 1}, {4, 4, 5, 6, 7}, {4, 0, 1, 5, 4}, {4, 1, 2, 6, 5}, {4, 2, 3, 7, 6}, {4, 3, 0, 4, 7}},
-         {0, 3, 2, 1, 4, 7, 6, 5}},
-    [SHAPE_PRISM] = {5,
-                     {{3, 0, 2, 1}, {3, 3, 4, 5}, {4, 0, 1, 4, 3}, {4, 1, 2, 5, 4}, {4, 2, 0, 3, 5}},
-                     {0, 2, 1, 3, 5, 4}},
-    [SHAPE_PYRAMID] = {5, {{4, 0, 3, 2, 1}, {3, 0, 1, 4}, {3, 1, 2, 4}, {3, 2, 3, 4}, {3, 3, 0, 4}}, {0, 3, 2, 1, 4}},
-};
+enum { NONE = -1 };
 
 typedef struct {
     int count; /* 0 for a side that has collapsed to nothing */
@@ -65,26 +48,51 @@ static Polygon cell_side(const Mesh *mesh, int64_t cell, int side)
     return polygon_of(nodes, corners[0], mesh->facts.dimension);
 }
 
-static void turn_right_side_out(Mesh *mesh, int64_t cell)
+/* Returns whether two of its points coincide, so that a side has no area. */
+static bool turn_right_side_out(Mesh *mesh, int64_t cell)
 {
     int64_t *nodes = list_items(&mesh->cell_nodes, cell);
     int count = list_length(&mesh->cell_nodes, cell);
     Vec inside = nodes_mean(mesh, nodes, count);
     double volume = 0;
+    bool collapsed = false;
     for (int side = 0; side < side_count_of(mesh, cell); side++) {
         Polygon polygon = cell_side(mesh, cell, side);
         if (polygon.count) {
             FaceGeometry face = polygon_geometry(mesh, polygon.nodes, polygon.count);
-            volume += vec_dot(face.area, vec_sub(face.centre, inside));
+            Vec arm = vec_sub(face.centre, inside);
+            volume += vec_dot(face.area, arm);
+            collapsed |= vec_dot(face.area, face.area) <=
+                         1e-24 * vec_dot(arm, arm) * (mesh->facts.dimension == 2 ? 1 : vec_dot(arm, arm));
         }
     }
     if (volume >= 0)
-        return;
+        return collapsed;
     int64_t original[MAX_CELL_FACES];
     memcpy(original, nodes, (size_t)count * sizeof *nodes);
     for (int i = 0; i < count; i++)
         nodes[i] =
             original[mesh->facts.dimension == 2 ? (count - i) % count : SHAPES[mesh->cell_shape[cell]].mirrored[i]];
+    return collapsed;
+}
+
+static bool merge_collapsed(Mesh *mesh)
+{
+    SCOPED_POOL scratch = {0};
+    int64_t *sets = NULL;
+    TRY(points_begin_merging(&scratch, mesh, &sets));
+    for (int64_t cell = 0; cell < mesh->facts.cells; cell++) {
+        const int64_t *nodes = list_items(&mesh->cell_nodes, cell);
+        const int count = list_length(&mesh->cell_nodes, cell);
+        const double reach = 1e-11 * vec_norm(vec_sub(nodes_mean(mesh, nodes, count), mesh->points[*nodes]));
+        for (int i = 0; i < count; i++)
+            for (int j = 0; j < i; j++)
+                if (vec_norm(vec_sub(mesh->points[nodes[i]], mesh->points[nodes[j]])) <= reach)
+                    points_merge(sets, nodes[i], nodes[j]);
+    }
+    points_end_merging(mesh, sets);
+    mesh_note(mesh, "some cells are collapsed, and their coincident points were merged");
+    return true;
 }
 
 /* A side of a cell, or a marker, has a number: SIDE_STRIDE * cell + side, or SIDE_STRIDE * (cells + marker). */
@@ -168,8 +176,15 @@ static const char *marker_name(const Mesh *mesh, const SideKey *key)
 static bool boundary_of(Mesh *mesh, const SideKey *markers, int count, const Polygon *polygon, Vec place,
                         int32_t *patch)
 {
+    while (count > 1 && mesh->patches[mesh->marker_patch[markers->number / SIDE_STRIDE - mesh->facts.cells]].role ==
+                            ROLE_INTERFACE) {
+        markers++;
+        count--;
+    }
     for (int i = 1; i < count; i++)
-        if (marker_name(mesh, &markers[i]) != marker_name(mesh, &markers[0]))
+        if (marker_name(mesh, &markers[i]) != marker_name(mesh, &markers[0]) &&
+            mesh->patches[mesh->marker_patch[markers[i].number / SIDE_STRIDE - mesh->facts.cells]].role !=
+                ROLE_INTERFACE)
             return FAIL(STATUS_INPUT,
                         "the face at " VEC_FORMAT " is in both boundaries \"%s\" and \"%s\". Keep it in only one",
                         VEC_PARTS(place), marker_name(mesh, &markers[0]), marker_name(mesh, &markers[i]));
@@ -181,7 +196,7 @@ static bool boundary_of(Mesh *mesh, const SideKey *markers, int count, const Pol
 }
 
 /* Makes one face of equal sides. They are sorted: cells first, then markers. */
-static bool add_face(Mesh *mesh, const SideKey *keys, int count, int64_t *inner_markers)
+static bool add_face(Mesh *mesh, const SideKey *keys, int count)
 {
     int cells = 0;
     while (cells < count && keys[cells].number / SIDE_STRIDE < mesh->facts.cells)
@@ -210,7 +225,8 @@ static bool add_face(Mesh *mesh, const SideKey *keys, int count, int64_t *inner_
     mesh->face_owner[face] = keys[0].number / SIDE_STRIDE;
     if (cells == 2) {
         mesh->face_neighbour[face] = keys[1].number / SIDE_STRIDE;
-        *inner_markers += count > 2;
+        for (int i = cells; i < count; i++)
+            TRY(mesh_add_inner_face(mesh, face, mesh->marker_patch[keys[i].number / SIDE_STRIDE - mesh->facts.cells]));
         return true;
     }
     int32_t patch = 0;
@@ -222,7 +238,7 @@ static bool add_face(Mesh *mesh, const SideKey *keys, int count, int64_t *inner_
 static bool match_sides(Mesh *mesh, const Lists *groups)
 {
     SCOPED_POOL scratch = {0};
-    int64_t longest = 0, inner_markers = 0;
+    int64_t longest = 0;
     for (int64_t node = 0; node < groups->count; node++)
         longest = larger(longest, list_length(groups, node));
     SideKey *keys = NULL;
@@ -235,23 +251,24 @@ static bool match_sides(Mesh *mesh, const Lists *groups)
         for (int first = 0, end = 0; first < count; first = end) {
             while (end < count && memcmp(keys[first].others, keys[end].others, sizeof keys->others) == 0)
                 end++;
-            TRY(add_face(mesh, keys + first, end - first, &inner_markers));
+            TRY(add_face(mesh, keys + first, end - first));
         }
     }
-    if (inner_markers)
-        printf("note: %lld faces of named surfaces have cells on both sides; the flow passes through them\n",
-               (long long)inner_markers);
     return true;
 }
 
 bool topology_from_elements(Mesh *mesh)
 {
+    bool collapsed = false;
     for (int64_t cell = 0; cell < mesh->facts.cells; cell++) {
         if (side_count_of(mesh, cell) > MAX_CELL_FACES)
             return FAIL(STATUS_INPUT, "the cell with a corner at " VEC_FORMAT " has more than %d sides. Split it",
                         VEC_PARTS(mesh->points[*list_items(&mesh->cell_nodes, cell)]), MAX_CELL_FACES);
-        turn_right_side_out(mesh, cell);
     }
+#pragma omp parallel for reduction(|| : collapsed)
+    for (int64_t cell = 0; cell < mesh->facts.cells; cell++)
+        collapsed = turn_right_side_out(mesh, cell) || collapsed;
+    TRY(!collapsed || merge_collapsed(mesh));
 
     SCOPED_POOL scratch = {0};
     Lists groups = {0};

@@ -44,7 +44,8 @@ static bool begin_tables(const Writer *w)
     const int64_t expected[LIST_COUNT] = {cells, mesh->tile_faces.start[mesh->facts.tiles], cells, boundary,
                                           8 * mesh->facts.tiles};
     for (int name = 0; name < COLUMN_COUNT; name++)
-        TRY(appender_begin(w->out, column_of(name).table, expected[column_of(name).list]));
+        TRY(!has_column(&w->mesh->facts, name) ||
+            appender_begin(w->out, column_of(name).table, expected[column_of(name).list]));
     if (has_polyhedra(&mesh->facts)) {
         int64_t sides = mesh->polyhedron_faces.start[cells];
         TRY(begin_offsets(w->out, POLYHEDRON_OFFSETS, cells) && appender_begin(w->out, POLYHEDRON_FACES, sides) &&
@@ -145,7 +146,8 @@ static bool append_batch(Writer *w, const Batch *batch)
         for (int list = 0; list < LIST_COUNT; list++)
             w->start[first + t].of[list] = w->start[first].of[list] + tiles.start[t].of[list];
     for (int name = 0; name < COLUMN_COUNT; name++)
-        TRY(appender_add(w->out, column_of(name).table, rows->of[column_of(name).list], column_values(&tiles, name)));
+        TRY(!has_column(&w->mesh->facts, name) ||
+            appender_add(w->out, column_of(name).table, rows->of[column_of(name).list], column_values(&tiles, name)));
     uint64_t *identity = &w->mesh->facts.identity;
     for (int64_t i = 0; i < rows->of[LIST_CELLS]; i++) {
         *identity = hash_bytes(*identity, &tiles.cell_centre[i], sizeof(Vec));

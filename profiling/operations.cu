@@ -5,7 +5,8 @@
     extern "C" __global__ void name##_face(const __grid_constant__ Physics physics, const scalar *in, Flux *out) \
     {                                                                                                            \
         *out = interior_flux(&physics, Variant{diffusion, transport, false}, CellRows{in, in + 8},               \
-                             CellRows{in + 32, in + 40}, load_planes3(in + 64, 1), load_planes3(in + 68, 1), 0); \
+                             CellRows{in + 32, in + 40}, load_planes3(in + 64, 1), load_planes3(in + 68, 1),     \
+                             FaceTraits{});                                                                      \
     }
 
 /* Global steps, without a sponge or forcing, in a stage that is not the last. */

@@ -1,5 +1,6 @@
-"""Saves a Box of meshes.py as SU2, OpenFOAM and CGNS, with nothing of the product's own code."""
+"""Saves a Box of meshes.py as SU2, OpenFOAM, CGNS and Fluent, with nothing of the product's own code."""
 
+import copy
 import gzip
 import subprocess
 
@@ -105,8 +106,22 @@ class Faces:
         return folder
 
 
-def write_cgns(box, path, style, container="hdf5"):
-    """Through the CGNS library: tests/unit/write_cgns.c lists the styles."""
+def blocks_of(box, cut):
+    """The box in two parts with their own points, parted after `cut` cells along x."""
+    parts = []
+    for node in (box.node[: cut + 1], box.node[cut:]):
+        part, outside = copy.copy(box), set(box.node.flat) - set(node.flat)
+        cells = [cell for cell in box.cells if not outside & set(cell)]
+        kept = sorted({*node.flat, *(n for cell in cells for n in cell)})
+        number = {old: new for new, old in enumerate(kept)}
+        part.points, part.counts = [box.points[n] for n in kept], tuple(np.subtract(node.shape, 1))
+        part.cells = [[number[n] for n in cell] for cell in cells]
+        part.markers = [(side, [number[n] for n in face]) for side, face in box.markers if not outside & set(face)]
+        parts.append(part)
+    return parts
+
+
+def zone_rows(box, style):
     if style == "polyhedra":
         mesh = Faces(box)
         sides = [side for side, patch in enumerate(mesh.patches.values()) for _ in range(patch["nFaces"])]
@@ -117,7 +132,66 @@ def write_cgns(box, path, style, container="hdf5"):
                 cells[cell].append(sign * (face + 1) - 1)
     else:
         faces, cells = sorted(box.markers, key=lambda marker: marker[0]), box.cells
-    rows = [words([box.dimension, len(box.points), len(faces), len(cells)]), *(words(point) for point in box.points)]
-    rows += [words([side, len(nodes), *nodes]) for side, nodes in [*faces, *((-1, cell) for cell in cells)]]
+    sizes = [n + 1 for n in reversed(box.counts)] if style == "structured" else []
+    rows = [words([len(box.points), len(faces), len(cells), *sizes]), *(words(point) for point in box.points)]
+    return rows + [words([side, len(nodes), *nodes]) for side, nodes in [*faces, *((-1, cell) for cell in cells)]]
+
+
+def write_cgns(box, path, style, container="hdf5"):
+    """Through the CGNS library: tests/unit/write_cgns.c lists the styles. `box` may be a list of zones."""
+    zones = box if isinstance(box, list) else [box]
+    rows = [words([zones[0].dimension, len(zones)]), *(row for zone in zones for row in zone_rows(zone, style))]
     subprocess.run([BUILD / "tests/write_cgns", path, style, container], input="\n".join(rows), text=True, check=True)
+    return path
+
+
+def fluent_faces(box):
+    """Each is its nodes and its two cells from 1, with 0 for none. The inner ones come first, then each side's."""
+    if box.dimension == 3:
+        mesh = Faces(box)
+        others = [*mesh.neighbour, *[-1] * (len(mesh.owner) - len(mesh.neighbour))]
+        rows = [(face[::-1], a + 1, b + 1) for face, a, b in zip(mesh.faces, mesh.owner, others, strict=True)]
+    else:
+        edges = {}
+        for cell, nodes in enumerate(box.cells, 1):
+            for edge in zip(nodes, np.roll(nodes, -1), strict=True):
+                edges.setdefault(frozenset(edge), [edge]).append(cell)
+        rows = [(*row, 0)[:3] for row in edges.values()]
+    side_of = {frozenset(nodes): side for side, nodes in box.markers}
+    return [
+        [row for row in rows if side_of.get(frozenset(row[0]), -1) == side] for side in range(-1, 2 * box.dimension)
+    ]
+
+
+def write_fluent(box, path, binary=0):
+    """`binary` is 2 or 3 for Fluent's sections of single or double precision. A name that ends in .gz is zipped."""
+
+    def section(index, header, text, data):
+        head = f"({1000 * binary + index} ({' '.join(f'{word:x}' for word in header)})("
+        body = (
+            data + f")\nEnd of Binary Section   {1000 * binary + index})".encode() if binary else f"\n{text}))".encode()
+        )
+        return head.encode() + body + b"\n"
+
+    d, groups, points = box.dimension, fluent_faces(box), np.array(box.points)[:, : box.dimension]
+    totals = (10, len(points)), (12, len(box.cells)), (13, sum(map(len, groups)))
+    out = f'(0 "made by (a test")\n(2 {d})\n{"".join(f"({i} (0 1 {count:x} 0))" for i, count in totals)}'.encode()
+    out += section(
+        10,
+        (1, 1, len(points), 1, d),
+        "\n".join(map(words, points)),
+        points.astype("<f4" if binary == 2 else "<f8").tobytes(),
+    )
+    first = 1
+    for zone, faces in enumerate(groups, 9):
+        rows = [[len(nodes), *(n + 1 for n in nodes), *cells] for nodes, *cells in faces]
+        text = "\n".join(" ".join(f"{word:x}" for word in row) for row in rows)
+        header = (zone, first, first + len(rows) - 1, 2 if zone == 9 else 9, 0)
+        out += section(13, header, text, np.concatenate(rows).astype("<u4").tobytes())
+        first += len(rows)
+    out += b"(12 (2 1 %x 1 0))\n(45 (2 fluid air)())\n(45 (9 interior inside)())\n" % len(box.cells)
+    out += "".join(
+        f"(39 ({10 + i} pressure-far-field {name} 1)((m 0.5)))\n" for i, name in enumerate(SIDES[: 2 * d])
+    ).encode()
+    path.write_bytes(gzip.compress(out) if path.suffix == ".gz" else out)
     return path

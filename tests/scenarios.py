@@ -1,5 +1,6 @@
 """Small cases that several test files share."""
 
+import numpy as np
 from meshes import PLANAR, Box, axes_of
 from support import boundaries, periodic, write_case
 
@@ -101,3 +102,79 @@ def measured_case(folder, steady=False):
         "output": {"slice_steps": 10, "fields": "wall_distance"},
     }
     return waves(folder, "hex", physics, timing, extracts, counts=(10, 9, 9), sides=sides)
+
+
+def sector(kind, counts, degrees, jitter=0.0):
+    """The gap between radii 1 and 2 about z: x becomes the radius, and y the angle."""
+    box = Box(kind, counts, jitter=jitter)
+    angles = [np.radians(degrees) * y for _, y, _ in box.points]
+    box.points = [
+        np.array([(1 + x) * np.cos(a), (1 + x) * np.sin(a), z]) for (x, _, z), a in zip(box.points, angles, strict=True)
+    ]
+    return box
+
+
+def hybrid_case(folder, model, kind="hex", counts=(10, 9, 9), cells="original"):
+    sides = {
+        **periodic("x", "z"),
+        **boundaries("wall", "bottom", wall_model="equilibrium"),
+        **boundaries("wall", "top", temperature=1, wall_model="equilibrium", matching_height=0.6),
+    }
+    layer = {
+        "mesh": {"cells": cells},
+        "gas": {"viscosity": 1e-5},
+        "freestream": {"v": 0, **({"k": 1e-3, "omega": 1} if "sst" in model else {"nu_tilde": 1e-3})},
+        "scheme": {"mode": "B", "blending": "des"},
+        "turbulence": {"model": model, "length_scale": "shear-layer"},
+        "means": {"start": 0.01},
+        "isosurface.eddies": {"field": "q_criterion", "value": 0.02, "steps": 4},
+        "output": {"surface_steps": 4, "parts": 3},
+    }
+    return waves(folder, kind, layer, counts=counts, sides=sides)
+
+
+def ducted_case(folder):
+    """A profile with synthetic turbulence, a mass flow at each end, and sound."""
+    (folder / "inlet.csv").write_text("y,u,uu,vv,ww,uv\n0,0.2,2e-3,1e-3,1e-3,-5e-4\n1,0.4,1e-3,1e-3,1e-3,0\n")
+    sides = {
+        **periodic("z"),
+        **boundaries("inflow", "left", profile="inlet.csv", turbulence="synthetic", mass_flow=0.31),
+        **boundaries("outflow", "right", mass_flow=0.31),
+        **boundaries("wall", "bottom"),
+        **boundaries("slip", "top"),
+    }
+    sound = {
+        "acoustics.walls": {"surface": "walls", "observer_far": "0, 30, 0", "interval": 0.02},
+        "acoustics.box": {
+            "surface": "box",
+            "from": "0.3, 0.3, 0.3",
+            "to": "0.5, 0.5, 0.5",
+            "spacing": 0.05,
+            "ring_radius": 9,
+        },
+    }
+    layer = {"freestream": {"v": 0}, "turbulence": {"model": "vreman"}}
+    return waves(folder, "hex", VISCOUS, layer, sound, counts=(10, 9, 9), sides=sides)
+
+
+def turning_case(folder):
+    sides = {
+        **periodic("y", "z"),
+        **boundaries("wall", "left", wall_model="equilibrium"),
+        **boundaries("wall", "right", rotating="no"),
+    }
+    layer = {
+        "rotation": {"axis": "z", "rate": 0.2},
+        "freestream": {"u": 0, "v": 0, "w": 0.1},
+        "turbulence": {"model": "sa"},
+    }
+    mesh = sector("prism", (8, 8, 7), 40, 0.1).write(folder / "box.msh")
+    return write_case(folder, mesh.name, WAVES, VISCOUS, layer, sides)
+
+
+FEATURES = {
+    "sa-iddes": lambda folder: hybrid_case(folder, "sa-iddes"),
+    "sst-ddes on a dual": lambda folder: hybrid_case(folder, "sst-ddes", "tet", (8, 8, 8), "dual"),
+    "ducted": ducted_case,
+    "turning": turning_case,
+}

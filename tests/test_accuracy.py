@@ -13,7 +13,7 @@ def order_of(name, errors):
     return order
 
 
-def vortex_error(folder, kind, n, jitter, mode):
+def vortex_error(folder, kind, n, jitter, mode, *layers):
     """Shu's isentropic vortex of strength 5, carried along the diagonal until t = 1."""
     counts, size = ((n, n), (12, 12)) if kind in PLANAR else ((n, n, 2), (12, 12, 24 / n))
     mesh = Box(kind, counts, size, jitter).write(folder / f"{n}.msh")
@@ -30,7 +30,7 @@ def vortex_error(folder, kind, n, jitter, mode):
         "scheme": {"mode": mode},
         "time": {"end": 1},
     }
-    result = run(write_case(folder, mesh.name, flow, periodic(*axes_of(kind))), folder / str(n))
+    result = run(write_case(folder, mesh.name, flow, periodic(*axes_of(kind)), *layers), folder / str(n))
     radius_squared = ((result.centres[:, :2] - 6.5) ** 2).sum(axis=1)
     return result.norm(result.field("density") - (1 - np.exp(1 - radius_squared) * (5 / (2 * np.pi)) ** 2 / 7) ** 2.5)
 

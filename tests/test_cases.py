@@ -157,9 +157,10 @@ def test_cylinder_sheds_vortices(case, tmp_path):
 SMALLER = {
     "onera-m6.geo": {"fineness": 0.35},
     "rae2822.geo": {"on_side": 40, "in_wake": 12, "outward": 32},
-    "cylinder.geo": {"around": 32, "radial": 24},
+    "= cylinder.geo": {"around": 32, "radial": 24},
     "supersonic-channel.geo": {"nx": 12, "ny": 16, "nz": 8},
     "periodic-box.geo": {"n": 8},
+    "square-cylinder.geo": {"across": 8, "layers": 4, "first": 0.05},
 }
 
 

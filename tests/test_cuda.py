@@ -211,8 +211,11 @@ def test_no_kernel_spills():
     # The compilers of CUDA 12 keep a few words of the widest kernels in memory, which costs little.
     tuned_for = "release 13" in subprocess.check_output([*re.findall(r"\S*nvcc", settings)[:1], "--version"], text=True)
     assert max(int(count) for pair in spills for count in pair) <= (0 if tuned_for else 128)
+    # All but the fluxes of SST, which are built for one block.
     stage_kernels = re.findall(
-        r"entry function '\w*(?:11flux|15gradient)_kernel.*?Used (\d+) registers", reports, re.DOTALL
+        r"entry function '\w*(?:11flux_kernel(?!\w*TransportE?4)|15gradient_kernel).*?Used (\d+) registers",
+        reports,
+        re.DOTALL,
     )
     assert len(stage_kernels) >= 30
     assert max(map(int, stage_kernels)) <= 128  # two blocks of 256 threads on a multiprocessor: a quarter of its 2,048

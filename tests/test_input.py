@@ -146,3 +146,42 @@ def test_results_are_replaced_only_on_request_and_only_ours(case):
     run(case, folder, "--overwrite", settings={"time.steps": 1})
     assert (folder / "notes.txt").exists()
     assert not list(folder.glob("snapshots/*"))
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ("boundary.top.type=velocity-inlet", 'did you mean "inflow"'),
+        ("boundary.top.type=pressure-far-field", 'did you mean "farfield"'),
+        ("boundary.top.type=noSlip", 'did you mean "wall"'),
+        ("turbulence.model=kOmegaSST", 'did you mean "sst"'),
+        ("time.deltaT=1", 'did you mean "dt"'),
+        ("freestream.REYNOLDS_NUMBER=1", 'did you mean "reynolds"'),
+        ("gas.reynolds=1", "it is reynolds in [freestream]"),
+        ("freestream.humidity=1", "[freestream]; (it takes"),
+    ],
+)
+def test_words_of_other_solvers_get_ours_and_strange_ones_nothing(case, setting, message):
+    assert message in ponente("check", case, "--set", setting, status=2).stderr
+
+
+def test_a_reynolds_number_sets_the_viscosity(case):
+    by_number = run(case, case.parent / "a", settings={"freestream.reynolds": 70, "reference.length": 2})
+    by_hand = run(case, case.parent / "b", settings={"gas.viscosity": 0.02, "reference.length": 2})
+    assert by_number.primitives() == pytest.approx(by_hand.primitives(), abs=1e-14)
+    assert by_number.history["dt"] == pytest.approx(by_hand.history["dt"], rel=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"gas.gas_constant": 287, "freestream.density": "", "freestream.temperature": 15}, "add 273.15"),
+        ({"means.start_step": 10}, "the means start after the run ends"),
+        ({"boundary.top.pressure": 0.05}, "Pressures are absolute"),
+    ],
+)
+def test_settings_that_cannot_be_meant_are_warned_of_once(case, settings, message):
+    result = run(case, case.parent / "out", settings=settings, ranks=2)
+    (line,) = [line for line in result.done.stderr.splitlines() if message in line]
+    assert line.startswith("warning: ")
+    assert line.removeprefix("warning: ") in result.summary["warnings"]

@@ -1,12 +1,13 @@
-"""SU2, OpenFOAM and CGNS meshes, good and bad, and `ponente init` on them."""
+"""SU2, OpenFOAM, CGNS and Fluent meshes, good and bad, and `ponente init` on them."""
 
 import re
 import resource
 import time
 
+import h5py
 import numpy as np
 import pytest
-from mesh_formats import Faces, write_cgns, write_su2
+from mesh_formats import Faces, blocks_of, write_cgns, write_fluent, write_su2
 from meshes import SIDES, Box
 from scenarios import VISCOUS, WAVES, open_channel
 from support import CASES, DATA, boundaries, periodic, ponente, record, run, uniform_flow_error, write_case
@@ -19,7 +20,7 @@ def solution(folder, mesh, sides):
     return result.primitives()[np.lexsort(result.centres.round(8).T)]
 
 
-@pytest.mark.parametrize("kind", ["mixed", "hex", "mixed2d"])
+@pytest.mark.parametrize("kind", ["mixed", "hex", "mixed2d", "quad"])
 def test_one_mesh_in_every_format_gives_one_solution(tmp_path, kind):
     box = Box(kind, 5, jitter=0.15)
     meshes = [write_su2(box, tmp_path / "plain.su2"), write_su2(box, tmp_path / "untidy.SU2", untidy=True)]
@@ -27,6 +28,10 @@ def test_one_mesh_in_every_format_gives_one_solution(tmp_path, kind):
         : box.dimension + 1
     ]:
         meshes.append(write_cgns(box, tmp_path / f"{style}.cgns", style, container))
+    meshes += [write_fluent(box, tmp_path / "fluent.msh"), write_fluent(box, tmp_path / "fluent.cas.gz", binary=3)]
+    meshes.append(write_cgns(blocks_of(box, 2), tmp_path / "zones.cgns", "families"))
+    if kind in ("hex", "quad"):
+        meshes.append(write_cgns(blocks_of(box, 3), tmp_path / "blocks.cgns", "structured", "adf"))
     if box.dimension == 3:
         ways = [
             {},
@@ -206,23 +211,14 @@ def test_a_broken_su2_mesh_is_explained_with_a_place(tmp_path, damage, message, 
 
 
 def test_what_is_not_supported_is_refused_by_name(tmp_path):
-    box = Box("hex", 2)
-    meshes = {
-        "multi-zone": write_cgns(box, tmp_path / "a.cgns", "zones"),
-        "structured": write_cgns(box, tmp_path / "b.cgns", "structured"),
-    }
     for message, keys in {
-        "non-conformal": {"type": "cyclicAMI"},
-        "rotational": {"type": "cyclic", "transform": "rotational"},
-        "decomposed": {"type": "processor"},
+        "non-conformal interfaces": {"type": "cyclicAMI"},
+        "overset": {"type": "overset"},
+        "give the whole mesh": {"type": "processor"},
     }.items():
-        mesh = Faces(box)
+        mesh = Faces(Box("hex", 2))
         mesh.patches["left"] |= keys
-        meshes[message] = mesh.write(tmp_path / str(len(meshes)))
-    meshes["multi-zone meshes"] = tmp_path / "c.su2"
-    meshes["multi-zone meshes"].write_text("NZONE= 2\nIZONE= 1\n" + write_su2(box, tmp_path / "one.su2").read_text())
-    for message, mesh in meshes.items():
-        assert message in ponente("init", mesh, status=2).stderr
+        assert message in ponente("init", mesh.write(tmp_path / keys["type"]), status=2).stderr
 
 
 def cap_memory():
@@ -233,6 +229,7 @@ def every_kind_of_file(folder):
     """Pairs of a mesh and the file in it to damage."""
     box = Box("mixed", 3)
     files = [box.write(folder / "box.msh"), write_su2(box, folder / "box.su2")]
+    files += [write_fluent(box, folder / "text.cas"), write_fluent(box, folder / "binary.cas", binary=2)]
     files += [write_cgns(box, folder / f"{container}.cgns", "families", container) for container in ("hdf5", "adf")]
     ponente("mesh", write_case(folder, "box.msh", CLOSED), "--output", folder / "box.h5")
     pairs = [(file, file) for file in (*files, folder / "box.h5")]
@@ -261,6 +258,8 @@ def test_a_count_is_checked_before_memory_is_taken(tmp_path):
     counts = {
         "box.msh": rb"(?<=\$Nodes\n)\d+",
         "box.su2": rb"(?<=NELEM= )\d+",
+        "text.cas": rb"(?<=\(10 \(1 1 )\w+",
+        "binary.cas": rb"(?<=2013 \(9 1 )\w+",
         "points": rb"\d+(?=\n\()",
         "faces": rb"\d+(?=\n\()",
         "owner": rb"\d+(?=\n\()",
@@ -268,6 +267,17 @@ def test_a_count_is_checked_before_memory_is_taken(tmp_path):
     for mesh, file in every_kind_of_file(tmp_path):
         if file.name in counts:
             whole = file.read_bytes()
-            file.write_bytes(re.sub(counts[file.name], b"2000000000", whole, count=1))
+            file.write_bytes(
+                re.sub(counts[file.name], b"77359400" if file.suffix == ".cas" else b"2000000000", whole, count=1)
+            )
             assert "announces 2000000000" in ponente("init", mesh, status=2, preexec_fn=cap_memory).stderr
             file.write_bytes(whole)
+
+
+def test_a_cgns_file_that_announces_more_than_it_holds_is_refused(tmp_path):
+    path = write_cgns(Box("hex", 2), tmp_path / "box.cgns", "families")
+    with h5py.File(path, "r+") as file:
+        node = file["Base/Block 1/GridCoordinates/CoordinateX"]
+        del node[" data"]
+        node.create_dataset(" data", (2_000_000_000,), "f8", chunks=(1000,))
+    assert "announces 2000000000" in ponente("init", path, status=2, preexec_fn=cap_memory).stderr

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support import ponente, record, run, uniform_flow_error
+from test_awkward_meshes import facts_of
 from vtk_reading import open_in_vtk, volumes_within_faces
 
 EXAMPLES = Path("/usr/share/doc/openfoam-examples/examples")
@@ -63,10 +64,14 @@ def make_aerofoil(case):
     shutil.copytree(source, case / "constant/polyMesh")
 
 
-def make_snappy(case):
+def make_blocks(case):
     dictionary(case, "blockMeshDict", BLOCK)
-    dictionary(case, "snappyHexMeshDict", SNAPPY)
     foam(case, "blockMesh")
+
+
+def make_snappy(case):
+    make_blocks(case)
+    dictionary(case, "snappyHexMeshDict", SNAPPY)
     foam(case, "snappyHexMesh", "-overwrite")
 
 
@@ -104,6 +109,32 @@ def test_counts_and_volumes_are_those_of_checkmesh(tmp_path, make):
             float(re.search(r"Total volume = (\S+)\. ", theirs)[1]), rel=1e-7
         )  # the two place the centre of a warped face a little differently
     record(make.__name__, ours.splitlines()[1:6])
+
+
+@pytest.mark.parametrize("make", [make_blocks, make_dual])
+def test_a_decomposed_case_and_its_fluent_export_are_the_whole_mesh(tmp_path, make):
+    def facts(mesh):
+        assert uniform_flow_error(mesh, tmp_path) < 1e-9
+        cells, volume, faces = facts_of(tmp_path / "init.ini")
+        return cells, pytest.approx(volume, rel=1e-5), {name: count for name, count in faces.items() if count}
+
+    case = prepare(tmp_path, make)
+    whole = facts(case)
+    foam(case, "foamMeshToFluent")
+    assert facts(next(case.glob("fluentInterface/*.msh"))) == whole
+    dictionary(case, "decomposeParDict", "numberOfSubdomains 4; method simple; coeffs { n (2 2 1); }")
+    foam(case, "decomposePar", "-no-fields")
+    shutil.rmtree(case / "constant/polyMesh")
+    assert facts(case) == whole
+
+
+def test_the_fluent_mesh_among_openfoams_examples(tmp_path):
+    source = next(EXAMPLES.glob("incompressible/icoFoam/elbow/elbow.msh*"), None)
+    if source is None:
+        pytest.skip("OpenFOAM's examples are not installed")
+    assert uniform_flow_error(source, tmp_path) < 1e-11
+    cells, _, faces = facts_of(tmp_path / "init.ini")
+    assert (cells, faces["velocity-inlet-5"], faces["wall-4"]) == (918, 8, 100)
 
 
 @pytest.mark.parametrize("make", [make_snappy, make_dual])

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 from meshes import Box
-from scenarios import WAVES, measured_case, waves
+from scenarios import WAVES, ducted_case, hybrid_case, measured_case, waves
 from support import ROOT, boundaries, ponente, run, write_case
 
 sys.path.append(str(ROOT / "host/report"))
@@ -67,6 +67,35 @@ def test_a_finished_run_with_every_measurement(tmp_path):
     overlaid = report(result, "--reference", tmp_path / "mine $x^$.csv")
     assert not np.array_equal(overlaid.pictures["cut"], page.pictures["cut"])
     assert np.array_equal(overlaid.pictures["history.csv"], page.pictures["history.csv"])
+
+
+def test_a_hybrid_run_shows_whether_it_can_be_believed(tmp_path):
+    settings = {
+        "output.history_steps": 1,
+        "time.steps": 40,
+        "probe.p.at": "0.5, 0.5, 0.5",
+        "output.snapshot_time": 99,
+        "time.end": 9,
+    }
+    page = report(run(hybrid_case(tmp_path, "sa-iddes"), tmp_path / "out", settings=settings))
+    for words in (
+        "median y+",
+        "Where the model is an LES",
+        "The resolved share",
+        "Spectra at the probes",
+        "first snapshot_time",
+    ):
+        assert words in page.text
+    assert is_colourful(page.pictures["isosurface_eddies.vtkhdf"])
+    assert "surface.vtkhdf" in page.pictures
+
+
+def test_sound_is_shown_in_decibels(tmp_path):
+    result = run(ducted_case(tmp_path), tmp_path / "out", settings={"time.steps": 300})
+    page, pressure = report(result), result.table("acoustics_walls.csv")["pressure"]
+    level = 20 * np.log10(pressure.std() * 101325 / 20e-6)
+    assert float(re.search(r"observer_far\n(\S+)", page.text)[1]) == pytest.approx(level, abs=0.06)
+    assert "Open boundaries" in page.text
 
 
 def test_stopped_and_diverged_runs(tmp_path):

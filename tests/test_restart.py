@@ -56,11 +56,11 @@ def test_restart_in_another_precision_or_with_another_free_stream(tmp_path):
 
 
 @contextlib.contextmanager
-def started(case, folder, settings, ranks=1):
+def started(case, folder, settings, ranks=1, env=None):
     flags = settings_flags({"output.precision": "double", **settings})
     arguments = command("run", case, "--output", folder, "--restart", "--backend=cpu", *flags, ranks=ranks)
     # Killed ranks leave their shared-memory files behind, so those go where pytest cleans up.
-    environment = {**ENVIRONMENT, "OMPI_MCA_btl_vader_backing_directory": str(case.parent)}
+    environment = {**ENVIRONMENT, "OMPI_MCA_btl_vader_backing_directory": str(case.parent), **(env or {})}
     with subprocess.Popen(
         arguments, env=environment, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, start_new_session=True
     ) as process:
@@ -262,3 +262,18 @@ def test_unwritable_folder(interrupted, ranks):
     assert_fails_and_then_continues(
         interrupted, "Permission denied", lambda: folder.chmod(0o755), prefix=as_anyone, ranks=ranks
     )
+
+
+def test_a_run_that_went_on_past_its_end_leaves_no_old_file_as_current(tmp_path):
+    case = walled_case(tmp_path)
+    run(case, tmp_path / "out")
+    stopped = run(case, tmp_path / "out", "--restart", "--max-time=00:00:01", settings=ENDLESS, status=75)
+    assert not [*stopped.folder.glob("*.vtkhdf"), *stopped.folder.glob("surface_*")]
+    assert (stopped.folder / "earlier/final.vtkhdf").exists()
+    onward = {"initial.from": "out", "time.steps": 0} | {
+        f"initial.{key}": "" for key in ("density", "u", "v", "w", "pressure")
+    }
+    taken = run(case, tmp_path / "next", settings=onward)
+    newest = run(case, tmp_path / "out", "--restart", settings={"time.steps": 0})
+    assert newest.summary["steps"] > 20
+    assert taken.primitives() == pytest.approx(newest.primitives(), abs=1e-13)

@@ -33,7 +33,7 @@ $(CHECKS)/misuse.o: tests/standin/misuse.cu $(STANDIN_HEADERS) $(SETTINGS)
 $(CHECKS)/misuse: $(CHECKS)/misuse.o $(STANDIN_RUNTIME)
 	$(call link,-lstdc++ -lm)
 
-FORMULAS = $(addprefix $(CHECKS)/,flux_values source_values)
+FORMULAS = $(addprefix $(CHECKS)/,flux_values source_values model_values)
 $(FORMULAS:=.o): $(CHECKS)/%.o: tests/unit/%.c $(SETTINGS)
 	$(call compile,$(CC) $(C_FLAGS) -DSCALAR_BITS=64)
 
@@ -42,6 +42,16 @@ $(FORMULAS): %: %.o
 
 $(CHECKS)/exact_total: $(call objects,tests/unit/exact_total.c host/base/exact_sum.c)
 	$(call link,-lm)
+
+$(CHECKS)/monopole: $(call objects,tests/unit/monopole.c host/acoustics/integral.c host/base/pool.c kernels/error.c)
+	$(call link,-lm)
+
+$(CHECKS)/huge_partition: $(call objects,tests/unit/huge_partition.c host/ranks/partition.c host/mesh/mesh_file.c $(BASE_SOURCES))
+	$(call link,$(SOLVER_LIBS))
+
+$(CHECKS)/slow_disk.so: tests/unit/slow_disk.c $(SETTINGS)
+	@mkdir -p $(@D)
+	@$(CC) $(C_FLAGS) -shared -fPIC $< -o $@
 
 $(CHECKS)/write_cgns: $(call objects,tests/unit/write_cgns.c)
 	$(call link,-lcgns)
@@ -65,12 +75,13 @@ $(eval $(call mutant,no-halo-join,kernels/cuda/backend.cu,/WaitEvent.gpu->comput
 $(eval $(call mutant,no-halo-fork,kernels/cuda/backend.cu,/WaitEvent.gpu->network/d,kernels/cuda/backend.cu,$$(AS_CUDA),$(CHECKS)/cuda/backend.o))
 
 .PHONY: test-programs
-test-programs: all $(MUTANTS) $(FORMULAS) $(addprefix $(CHECKS)/,ponente-standin misuse exact_total write_cgns)
+test-programs: all $(MUTANTS) $(FORMULAS) $(addprefix $(CHECKS)/,ponente-standin misuse exact_total write_cgns monopole huge_partition slow_disk.so)
 
 PYTEST = PONENTE_BUILD=$(BUILD) $(PYTHON) -m pytest -c tests/pytest.ini
 
 test:
 	@.setup/install test $(BUILD)/venv
+	@.setup/install old-vtk $(BUILD)/venv-old-vtk || { rm -rf $(BUILD)/venv-old-vtk; echo "VTK 9.3 will not be tested."; }
 	@$(MAKE) test-programs
 	$(PYTEST) -n 2 --junit-xml=$(BUILD)/tests/results.xml tests $(PYTEST_FLAGS)
 
@@ -81,9 +92,9 @@ test-slurm:
 
 # Each of our own parsers under libFuzzer, ASan and UBSan, for FUZZ_SECONDS.
 FUZZ_SECONDS ?= 600
-FUZZ_TARGETS = su2 openfoam msh case
+FUZZ_TARGETS = su2 openfoam msh fluent cgns csv case
 FUZZED_SOURCES = $(filter-out meshprep/write.c meshprep/program.c,$(PREPARATION_SOURCES)) $(wildcard host/case/*.c) \
-                 $(filter-out %/read.c %/gmsh.c meshprep/readers/cgns%,$(wildcard meshprep/readers/*.c))
+                 $(filter-out %/read.c %/gmsh.c %/cgns_file.c,$(wildcard meshprep/readers/*.c))
 FUZZ = OMPI_CC=clang MPICH_CC=clang $(CC) -std=gnu11 -D_GNU_SOURCE -I. -O1 -g $(LIBRARY_CFLAGS) \
        -fsanitize=address,undefined -fno-sanitize-recover=all
 
@@ -99,7 +110,7 @@ fuzzers:
 	@.setup/install fuzz $(BUILD)/venv
 	@$(MAKE) $(addprefix $(BUILD)/fuzz/,$(FUZZ_TARGETS))
 
-fuzz: fuzzers
+fuzz: fuzzers $(CHECKS)/write_cgns
 	PYTHONPATH=tests $(PYTHON) tests/fuzz/seeds.py $(BUILD)/fuzz
 	@$(MAKE) $(addprefix fuzz-,$(FUZZ_TARGETS))
 

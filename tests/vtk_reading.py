@@ -1,9 +1,18 @@
 """Opens results with VTK's own reader."""
 
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOHDF import vtkHDFReader
+
+OLD_PYTHON = (
+    Path(__file__).resolve().parent.parent / os.environ.get("PONENTE_BUILD", "build") / "venv-old-vtk/bin/python"
+)
 
 
 def open_in_vtk(path):
@@ -30,8 +39,11 @@ def sizes_of(reader):
 
 
 def volumes_within_faces(reader):
+    return grid_volumes(reader.GetOutput())
+
+
+def grid_volumes(grid):
     """From the faces as VTK has them. Its own volume of a concave polyhedron is that of the convex hull."""
-    grid = reader.GetOutput()
     volumes = np.zeros(grid.GetNumberOfCells())
     for i in range(len(volumes)):
         cell = grid.GetCell(i)
@@ -42,3 +54,28 @@ def volumes_within_faces(reader):
                 [[corners.mean(axis=0), corners[k - 1], c] for k, c in enumerate(corners)]
             ).sum()
     return volumes / 6
+
+
+def parts_of(reader):
+    whole = reader.GetOutputDataObject(0)
+    parts = (
+        map(whole.GetPartition, range(whole.GetNumberOfPartitions())) if whole.IsA("vtkPartitionedDataSet") else [whole]
+    )
+    return [part for part in parts if part and part.GetNumberOfCells()]
+
+
+def survey(path, python=None):
+    """The cells, their volume, their mass, and the cells of the second of four pieces; by another Python if need be."""
+    if python:
+        return [float(word) for word in subprocess.check_output([python, __file__, path]).split()]
+    reader = open_in_vtk(path)
+    volumes = np.concatenate([grid_volumes(part) for part in parts_of(reader)])
+    density = np.concatenate([arrays_of(part)["density"] for part in parts_of(reader)])
+    reader = vtkHDFReader()
+    reader.SetFileName(str(path))
+    reader.UpdatePiece(1, 4, 0)
+    return len(volumes), volumes.sum(), volumes @ density, sum(part.GetNumberOfCells() for part in parts_of(reader))
+
+
+if __name__ == "__main__":
+    print(*survey(sys.argv[1]))

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <iconv.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
@@ -163,4 +164,32 @@ bool file_close(FILE *stream, const char *path)
 {
     bool intact = !ferror(stream);
     return (fclose(stream) == 0 && intact) || file_failed("write", path);
+}
+
+/* Windows editors and PowerShell save UTF-16, and mark it. */
+static bool decode(Pool *pool, const char *path, char **text, size_t size)
+{
+    if (size >= 2 && (memcmp(*text, "\xff\xfe", 2) == 0 || memcmp(*text, "\xfe\xff", 2) == 0)) {
+        char *in = *text, *out = NULL;
+        size_t room = 2 * size;
+        ALLOCATE(pool, out, (int64_t)room + 1);
+        *text = out;
+        iconv_t converter = iconv_open("UTF-8", "UTF-16");
+        if ((intptr_t)converter == -1)
+            return FAIL(STATUS_INPUT, "%s is in UTF-16, which this system cannot convert. Save it as UTF-8", path);
+        size_t converted = iconv(converter, &in, &size, &out, &room);
+        iconv_close(converter);
+        if (converted == (size_t)-1)
+            return FAIL(STATUS_INPUT, "%s is marked as UTF-16, but is not. Save it as UTF-8", path);
+        size = (size_t)(out - *text);
+    }
+    return strlen(*text) == size || FAIL(STATUS_INPUT, "%s is not a text file. Save it as plain text, in UTF-8", path);
+}
+
+bool file_read_text(Pool *pool, const char *path, int64_t limit, char **text, size_t *size)
+{
+    TRY(file_read(pool, path, limit, text, size) && decode(pool, path, text, *size));
+    *text += strncmp(*text, "\xef\xbb\xbf", 3) == 0 ? 3 : 0;
+    *size = strlen(*text);
+    return true;
 }

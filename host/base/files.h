@@ -24,6 +24,9 @@ char *path_temporary_pattern(Pool *pool);
 /* Reads a whole input file of at most `limit` bytes, and appends a NUL. */
 bool file_read(Pool *pool, const char *path, int64_t limit, char **content, size_t *size);
 
+/* The same for text, which comes back as UTF-8 with no byte-order mark. */
+bool file_read_text(Pool *pool, const char *path, int64_t limit, char **text, size_t *size);
+
 /* Records the failure that errno describes, with its usual remedy, and returns false. */
 bool file_failed(const char *action, const char *path);
 

@@ -173,6 +173,14 @@ bool h5_table_create_growing(hid_t file, Table table, int64_t chunk_rows)
     return h5_table_create_with(file, table, space, properties);
 }
 
+bool h5_table_offset(hid_t file, Table table, int64_t *offset)
+{
+    SCOPED_ID dataset = H5Dopen2(file, table.name, H5P_DEFAULT);
+    H5_TRY(dataset, file, "write", table.name);
+    *offset = (int64_t)H5Dget_offset(dataset);
+    return true;
+}
+
 bool h5_table_rows(hid_t file, Table table, int64_t *rows)
 {
     SCOPED_ID dataset = H5Dopen2(file, table.name, H5P_DEFAULT);

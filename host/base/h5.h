@@ -56,6 +56,8 @@ bool h5_table_create(hid_t file, Table table, int64_t rows);
 /* With no rows yet, and checksummed by chunk. */
 bool h5_table_create_growing(hid_t file, Table table, int64_t chunk_rows);
 
+/* Where a contiguous table's rows begin in the file. It means nothing if there are none. */
+bool h5_table_offset(hid_t file, Table table, int64_t *offset);
 bool h5_table_rows(hid_t file, Table table, int64_t *rows);
 bool h5_table_read(hid_t file, Table table, int64_t first, int64_t rows, void *values);
 bool h5_table_write(hid_t file, Table table, int64_t first, int64_t rows, const void *values);

@@ -121,3 +121,8 @@ int64_t sorted_index(const int64_t *sorted, int64_t count, int64_t value)
     const int64_t *found = count ? bsearch(&value, sorted, (size_t)count, sizeof value, compare_int64) : NULL;
     return found ? found - sorted : -1;
 }
+
+int compare_doubles(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}

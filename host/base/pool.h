@@ -45,6 +45,8 @@ static inline int64_t round_up(int64_t value, int64_t multiple)
 /* For qsort and bsearch, on int64_t or on a struct that starts with one. */
 int compare_int64(const void *a, const void *b);
 
+int compare_doubles(const void *a, const void *b);
+
 /* Sorts, drops repeats, and returns how many are left. */
 int64_t sort_distinct(int64_t *values, int64_t count);
 

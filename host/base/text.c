@@ -4,6 +4,7 @@
 
 #include <ctype.h>
 #include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <time.h>
@@ -54,18 +55,22 @@ Hint text_suggest(const char *word, const char *const *names, int count, const c
     int nearest = -1;
     int64_t least = INT_MAX;
     for (int i = 0; i < count; i++) {
-        int64_t distance = edit_distance(word, names[i]);
-        if (distance < least) {
+        int64_t distance = edit_distance(word, names[i]), shorter = (int64_t)strnlen(word, strlen(names[i]));
+        bool within = shorter >= 3 && (strncasecmp(word, names[i], (size_t)shorter) == 0 || strcasestr(names[i], word));
+        if (distance > smaller(3, (shorter + 2) / 3) && !within)
+            continue;
+        if (distance < least && distance < shorter + within * distance) {
             least = distance;
             nearest = i;
         }
     }
-    if (nearest < 0) {
+    if (count == 0) {
         snprintf(hint.text, sizeof hint.text, "(%s: none)", label);
         return hint;
     }
     size_t used =
-        (size_t)snprintf(hint.text, sizeof hint.text, "did you mean \"%.200s\"? (%.100s", names[nearest], label);
+        nearest < 0 ? 0 : (size_t)snprintf(hint.text, sizeof hint.text, "did you mean \"%.200s\"? ", names[nearest]);
+    used += (size_t)snprintf(hint.text + used, sizeof hint.text - used, "(%.100s", label);
     int listed = 0;
     for (; listed < count && used + strlen(names[listed]) + 12 < sizeof hint.text; listed++)
         used += (size_t)snprintf(hint.text + used, sizeof hint.text - used, "%s %s", listed ? "," : ":", names[listed]);
@@ -102,6 +107,23 @@ void text_write_json(FILE *stream, const char *text)
         }
     }
     fputc('"', stream);
+}
+
+char *text_json_string(char *json, const char *key)
+{
+    char mark[100];
+    size_t length = (size_t)snprintf(mark, sizeof mark, "\"%.90s\": \"", key);
+    char *start = strstr(json, mark), *to = start;
+    for (const char *c = start ? start + length : ""; *c; c++) {
+        if (*c == '"') {
+            *to = '\0';
+            return start;
+        }
+        bool numbered = c[0] == '\\' && c[1] == 'u' && strnlen(c, 6) == 6;
+        c += numbered ? 5 : *c == '\\' && c[1];
+        *to++ = numbered ? (char)strtol((char[]){c[-1], c[0], '\0'}, NULL, 16) : *c;
+    }
+    return NULL;
 }
 
 Hint text_duration(double seconds)

@@ -22,11 +22,15 @@ typedef struct {
     char text[768];
 } Hint;
 
-/* For a word that is not among `names`: `did you mean "b"? (LABEL: a, b, c)`. */
+/* For a word that is not among `names`: `did you mean "b"? (LABEL: a, b, c)`, with no question where nothing is near.
+ */
 Hint text_suggest(const char *word, const char *const *names, int count, const char *label);
 
 /* Writes `text` as a JSON string, quotes included. Bytes that are not UTF-8 are taken as Latin-1. */
 void text_write_json(FILE *stream, const char *text);
+
+/* Unescapes, in place, the string that text_write_json() wrote for `key`. NULL if there is none. */
+char *text_json_string(char *json, const char *key);
 
 /* Seconds as "42 s", "3 min 05 s" or "2 h 07 min". */
 Hint text_duration(double seconds);

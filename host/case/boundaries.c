@@ -10,6 +10,7 @@
 
 enum { PERIODIC = -1, EMPTY = -2 };
 
+#define INLET_KEYS "profile", "profile_offset", "turbulence", "intensity", "eddy_size", "seed"
 #define SPONGE_KEYS "sponge", "sponge_strength"
 
 /* A type has a second kind for when the key `switched_by` is given. */
@@ -21,29 +22,85 @@ static const struct {
 } TYPES[] = {
     {"slip", WORDS("type"), NULL, BOUNDARY_SLIP, 0},
     {"symmetry", WORDS("type"), NULL, BOUNDARY_SYMMETRY, 0},
-    {"wall", WORDS("type", "temperature", "u", "v", "w", "wall_function"), "temperature", BOUNDARY_ADIABATIC_WALL,
-     BOUNDARY_ISOTHERMAL_WALL},
+    {"wall", WORDS("type", "temperature", "u", "v", "w", "wall_function", "wall_model", "matching_height", "rotating"),
+     "temperature", BOUNDARY_ADIABATIC_WALL, BOUNDARY_ISOTHERMAL_WALL},
     {"farfield", WORDS("type", FLOW_KEYS, SPONGE_KEYS), NULL, BOUNDARY_FARFIELD, 0},
-    {"inflow", WORDS("type", FLOW_KEYS, SPONGE_KEYS), NULL, BOUNDARY_INFLOW, 0},
-    {"total_inflow", WORDS("type", "total_pressure", "total_temperature", "direction", "nu_tilde", SPONGE_KEYS), NULL,
-     BOUNDARY_TOTAL_INFLOW, 0},
-    {"outflow", WORDS("type", "pressure", "temperature", SPONGE_KEYS), "pressure", BOUNDARY_OUTFLOW,
+    {"inflow", WORDS("type", FLOW_KEYS, "mass_flow", INLET_KEYS, SPONGE_KEYS), "mass_flow", BOUNDARY_INFLOW,
+     BOUNDARY_MASS_INFLOW},
+    {"total_inflow",
+     WORDS("type", "total_pressure", "total_temperature", "direction", "mass_flow", TURBULENCE_KEYS, SPONGE_KEYS),
+     "mass_flow", BOUNDARY_TOTAL_INFLOW, BOUNDARY_TOTAL_MASS_INFLOW},
+    {"outflow", WORDS("type", "pressure", "temperature", "mass_flow", SPONGE_KEYS), "pressure", BOUNDARY_OUTFLOW,
      BOUNDARY_PRESSURE_OUTFLOW},
     {"periodic", WORDS("type", "partner"), NULL, PERIODIC, 0},
     {"empty", WORDS("type"), NULL, EMPTY, 0},
 };
 
-static bool read_wall_function(const Case *setup, const Section *section, BoundarySetting *boundary)
+static bool read_wall(Case *setup, const Section *section, BoundarySetting *boundary)
 {
-    bool on = false;
-    TRY(get_switch(section, "wall_function", &on));
-    if (!on)
+    bool function = false, isothermal = is_isothermal(boundary->kind);
+    int modelled = 0;
+    Expression *const *given = boundary->flow.given;
+    boundary->turns = true;
+    TRY(get_switch(section, "wall_function", &function) &&
+        get_choice(section, "wall_model", WORDS("none", "equilibrium"), &modelled) &&
+        get_number(&setup->scope, section, "matching_height", POSITIVE, &boundary->matching_height) &&
+        get_switch(section, "rotating", &boundary->turns));
+    boundary->turns &= setup->model.rotating;
+    setup->model.wide_boundary |= modelled || given[FLOW_U] || given[FLOW_V] || given[FLOW_W];
+    if (function && modelled)
+        return FAIL(STATUS_INPUT, "%s: the wall has both a wall_model and a wall_function. Keep the model",
+                    ini_entry(section, "wall_function")->place);
+    if (boundary->matching_height > 0 && !modelled)
+        return need_key(section, "wall_model", "equilibrium");
+    if (function)
+        boundary->kind = isothermal ? BOUNDARY_ISOTHERMAL_WALL_FUNCTION : BOUNDARY_ADIABATIC_WALL_FUNCTION;
+    if (modelled)
+        boundary->kind = isothermal ? BOUNDARY_ISOTHERMAL_WALL_MODEL : BOUNDARY_ADIABATIC_WALL_MODEL;
+    return (!function && !modelled) || is_viscous(&setup->model) ||
+           FAIL(STATUS_INPUT, "%s: a wall %s needs a viscous gas. Give [gas] a viscosity",
+                ini_entry(section, modelled ? "wall_model" : "wall_function")->place, modelled ? "model" : "function");
+}
+
+static bool read_inlet(Case *setup, const Section *section, BoundarySetting *boundary)
+{
+    const Entry *profile = ini_entry(section, "profile");
+    int synthetic = 0;
+    boundary->inlet.seed = 1;
+    boundary->inlet.place = profile ? profile->place : section->place;
+    TRY(!profile || (boundary->inlet.profile = path_beside(setup->ini.pool, setup->ini.path, profile->value)));
+    TRY(get_vector(&setup->scope, section, "profile_offset", &boundary->inlet.offset) &&
+        get_choice(section, "turbulence", WORDS("none", "synthetic"), &synthetic) &&
+        get_number(&setup->scope, section, "intensity", POSITIVE, &boundary->inlet.intensity) &&
+        get_number(&setup->scope, section, "eddy_size", POSITIVE, &boundary->inlet.eddy_size) &&
+        get_count(&setup->scope, section, "seed", 0, &boundary->inlet.seed));
+    boundary->inlet.synthetic = synthetic;
+    setup->model.stirred |= synthetic;
+    if (!synthetic)
+        return boundary->inlet.intensity == 0 || need_key(section, "turbulence", "synthetic");
+    const char *place = ini_entry(section, "turbulence")->place;
+    if (setup->model.stepping != STEPPING_GLOBAL)
+        return FAIL(STATUS_INPUT, "%s: synthetic turbulence cannot be used with local stepping. Set stepping = global",
+                    place);
+    return !boundary->varies_in_time ||
+           FAIL(STATUS_INPUT,
+                "%s: synthetic turbulence needs a mean flow that does not depend on t. Remove one of the two", place);
+}
+
+static bool read_mass_flow(Case *setup, const Section *section, BoundarySetting *boundary)
+{
+    const Entry *entry = ini_entry(section, "mass_flow"), *total = ini_entry(section, "total_pressure");
+    if (!entry)
         return true;
-    boundary->kind =
-        is_isothermal(boundary->kind) ? BOUNDARY_ISOTHERMAL_WALL_FUNCTION : BOUNDARY_ADIABATIC_WALL_FUNCTION;
-    return is_viscous(&setup->model) ||
-           FAIL(STATUS_INPUT, "%s: a wall function needs a viscous gas. Give [gas] a viscosity",
-                ini_entry(section, "wall_function")->place);
+    TRY(get_number(&setup->scope, section, "mass_flow", POSITIVE, &boundary->mass_flow));
+    boundary->kind = boundary->kind == BOUNDARY_OUTFLOW ? BOUNDARY_PRESSURE_OUTFLOW : boundary->kind;
+    if (total)
+        return FAIL(STATUS_INPUT,
+                    "%s: the mass flow sets the total pressure, which is also given at %s. Keep one of the two",
+                    entry->place, total->place);
+    return !boundary->varies_in_time ||
+           FAIL(STATUS_INPUT, "%s: a boundary with a mass_flow cannot depend on t. Remove one of the two",
+                entry->place);
 }
 
 static bool read_totals(Scope *scope, const Section *section, BoundarySetting *boundary)
@@ -65,12 +122,13 @@ static bool read_values(Case *setup, const Section *section, BoundarySetting *bo
     scope->uses_time = false;
     boundary->sponge_strength = 5;
     TRY(flow_compile(scope, section, &setup->model.gas, setup->lift_axis, &boundary->flow) &&
-        (boundary->kind != BOUNDARY_TOTAL_INFLOW || read_totals(scope, section, boundary)) &&
-        read_wall_function(setup, section, boundary) &&
+        (!is_total_inflow(boundary->kind) || read_totals(scope, section, boundary)) &&
+        (!is_no_slip(boundary->kind) || read_wall(setup, section, boundary)) &&
         get_number(scope, section, "sponge", NOT_NEGATIVE, &boundary->sponge_width) &&
         get_number(scope, section, "sponge_strength", POSITIVE, &boundary->sponge_strength));
     setup->model.has_sponge |= boundary->sponge_width > 0;
     boundary->varies_in_time = scope->uses_time;
+    TRY(read_inlet(setup, section, boundary) && read_mass_flow(setup, section, boundary));
     return !scope->uses_time || setup->model.stepping == STEPPING_GLOBAL ||
            FAIL(STATUS_INPUT,
                 "%s: with local stepping there is no one time, so this boundary cannot depend on t. Set stepping = "
@@ -159,6 +217,12 @@ static bool match_boundary(const Case *setup, const BoundarySetting *b, const Pa
         return FAIL(STATUS_INPUT, "%s: the boundary \"%s\" already has a section, at %s. Keep one of the two", b->place,
                     names[patch], settings[patch]->place);
     int32_t partner = patches[patch].partner;
+    if (patches[patch].inner_faces && is_closed(b->kind) && !b->periodic && !b->empty &&
+        strcmp(names[patch], "unnamed") != 0)
+        return FAIL(STATUS_INPUT,
+                    "%s: %s was prepared with the flow passing through \"%s\". Prepare it again from this case, with "
+                    "`ponente mesh`",
+                    b->place, mesh, b->name);
     if (b->empty && patches[patch].faces && patches[patch].role != ROLE_EMPTY)
         return FAIL(STATUS_INPUT,
                     "%s: \"%s\" is not an empty patch in %s. Give it the type symmetry, or make it periodic", b->place,
@@ -191,6 +255,13 @@ bool boundaries_match(const Case *setup, const Patch *patches, int32_t count, Pa
     for (int32_t p = 0; p < count; p++) {
         /* What is left of an empty patch is the second flat direction of a 1-D mesh. */
         static const BoundarySetting across_a_line = {.name = "empty", .kind = BOUNDARY_SYMMETRY};
+        if (patches[p].overlapped && !(settings[p] && is_closed(settings[p]->kind)))
+            return FAIL(STATUS_INPUT,
+                        "%s: %s is non-conformal: %lld faces of \"%s\", such as the one at " VEC_FORMAT
+                        ", lie on others that they do not match. Mesh both sides alike, or if this is a thin wall, "
+                        "give it type = wall",
+                        setup->mesh_place, path_name(setup->mesh.source), (long long)patches[p].overlapped, names[p],
+                        VEC_PARTS(patches[p].overlap_place));
         if (patches[p].partner >= 0 || patches[p].faces == 0)
             settings[p] = NULL;
         else if (!settings[p] && patches[p].role == ROLE_EMPTY)
@@ -206,41 +277,4 @@ bool boundaries_match(const Case *setup, const Patch *patches, int32_t count, Pa
                             : "");
     }
     return true;
-}
-
-static State brought_to_rest(const Gas *gas, State state)
-{
-    double mach = vec_norm(state.velocity) / sound_speed_of(gas, state),
-           heating = 1 + 0.5 * (gas->gamma - 1) * mach * mach;
-    double compression = pow(heating, 1 / (gas->gamma - 1));
-    return (State){state.density * compression, {0, 0, 0}, state.pressure * compression * heating, state.nu_tilde};
-}
-
-static bool total_inflow_given(const Case *setup, const BoundarySetting *boundary, Vec centre, Vec area, State *given)
-{
-    State rest = *given = brought_to_rest(&setup->model.gas, setup->freestream);
-    Vec direction = setup->freestream.velocity;
-    TRY(flow_apply(&boundary->flow, centre, given));
-    if (!boundary->flow.given[FLOW_TEMPERATURE])
-        given->density = rest.density * given->pressure / rest.pressure;
-    if (boundary->along_normal || vec_norm(direction) == 0)
-        direction = vec_scale(-1, area);
-    TRY(!boundary->direction || expression_vector(boundary->direction, centre, &direction));
-    if (!(vec_dot(direction, area) < 0))
-        return FAIL(STATUS_INPUT,
-                    "%s: at " VEC_FORMAT " the direction " VEC_FORMAT
-                    " does not enter the domain. Give another, or: direction = normal",
-                    boundary->place, VEC_PARTS(centre), VEC_PARTS(direction));
-    given->velocity = vec_scale(1 / vec_norm(direction), direction);
-    return true;
-}
-
-bool boundary_given(const Case *setup, const BoundarySetting *boundary, Vec centre, Vec area, State *given)
-{
-    if (boundary->kind == BOUNDARY_TOTAL_INFLOW)
-        return total_inflow_given(setup, boundary, centre, area, given);
-    *given = setup->freestream;
-    if (is_closed(boundary->kind))
-        given->velocity = (Vec){0, 0, 0};
-    return flow_apply(&boundary->flow, centre, given);
 }

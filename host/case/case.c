@@ -26,6 +26,10 @@ static bool read_mesh_settings(Case *setup)
     TRY(get_choice(ini_section(&setup->ini, "time"), "method", WORDS("explicit", "implicit"), &lines) &&
         get_choice(section, "tiles", WORDS("compact", "lines"), &lines));
     mesh->along_lines = lines;
+    int dual = 0;
+    TRY(get_choice(section, "cells", WORDS("original", "dual"), &dual) &&
+        get_count(&setup->scope, section, "zone", 1, &mesh->zone));
+    mesh->dual = dual;
     mesh->parameter_count = parameters ? parameters->count : 0;
     ALLOCATE(pool, mesh->parameters, mesh->parameter_count);
     for (int i = 0; i < mesh->parameter_count; i++) {
@@ -48,13 +52,17 @@ static bool read_gas(Case *setup)
                  .sutherland_temperature = 110.4,
                  .viscosity_exponent = 0.76};
     const Entry *viscosity = ini_entry(section, "viscosity");
-    int law = viscosity ? VISCOSITY_CONSTANT : VISCOSITY_NONE;
+    const Entry *reynolds = ini_entry(ini_section(&setup->ini, "freestream"), "reynolds");
+    if (viscosity && reynolds)
+        return FAIL(STATUS_INPUT, "%s: the viscosity is also given at %s. Keep one of the two", reynolds->place,
+                    viscosity->place);
+    int law = viscosity || reynolds ? VISCOSITY_CONSTANT : VISCOSITY_NONE;
     TRY(get_choice(section, "viscosity_law", WORDS("none", "constant", "sutherland", "power"), &law));
     gas->viscosity_law = law;
-    if (law != VISCOSITY_NONE && !viscosity)
-        return case_missing(
-            setup, "gas",
-            "a viscosity: the dynamic one, at the free stream's temperature unless reference_temperature is given");
+    if (law != VISCOSITY_NONE && !viscosity && !reynolds)
+        return case_missing(setup, "gas",
+                            "a viscosity: the dynamic one, at the free stream's temperature unless "
+                            "reference_temperature is given. Or give [freestream] reynolds");
     return get_number(scope, section, "gamma", ABOVE_ONE, &gas->gamma) &&
            get_number(scope, section, "gas_constant", POSITIVE, &gas->gas_constant) &&
            get_number(scope, section, "viscosity", POSITIVE, &gas->viscosity) &&
@@ -73,7 +81,7 @@ static bool read_freestream(Case *setup)
     for (int key = 0; key < FLOW_KEY_COUNT; key++) {
         double value = 0;
         TRY(get_number(&setup->scope, section, keys[key],
-                       key <= FLOW_TEMPERATURE                    ? POSITIVE
+                       must_be_positive(key)                      ? POSITIVE
                        : key == FLOW_MACH || key == FLOW_NU_TILDE ? NOT_NEGATIVE
                                                                   : ANY_NUMBER,
                        &value));
@@ -114,6 +122,23 @@ static bool read_reference(Case *setup)
     return true;
 }
 
+static bool read_reynolds(Case *setup)
+{
+    Gas *gas = &setup->model.gas;
+    double reynolds = 0;
+    TRY(get_number(&setup->scope, ini_section(&setup->ini, "freestream"), "reynolds", POSITIVE, &reynolds));
+    if (reynolds == 0)
+        return true;
+    if (vec_norm(setup->freestream.velocity) == 0 && !ini_entry(ini_section(&setup->ini, "reference"), "velocity") &&
+        !ini_entry(ini_section(&setup->ini, "reference"), "mach"))
+        return case_missing(setup, "freestream",
+                            "a velocity for its Reynolds number. For gas at rest, give [reference] one");
+    gas->viscosity = 1;
+    gas->viscosity = setup->freestream.density * setup->reference.velocity * setup->reference.length /
+                     (reynolds * viscosity_of(gas, setup->freestream));
+    return true;
+}
+
 static bool read_initial(Case *setup)
 {
     const Section *section = ini_section(&setup->ini, "initial");
@@ -147,8 +172,8 @@ bool case_interpret(Case *setup)
     return keys_check(&setup->ini) &&
            scope_define(&setup->scope, setup->ini.pool, ini_section(&setup->ini, "constants")) &&
            read_mesh_settings(setup) && read_gas(setup) && read_freestream(setup) && read_reference(setup) &&
-           time_read(setup) && models_read(setup) && read_initial(setup) && outputs_read(setup) &&
-           boundaries_read(setup);
+           read_reynolds(setup) && time_read(setup) && models_read(setup) && read_initial(setup) &&
+           outputs_read(setup) && boundaries_read(setup) && acoustics_read(setup);
 }
 
 bool case_read(Pool *pool, const char *path, const char *const *overrides, int override_count, Case *setup)

@@ -13,6 +13,16 @@ typedef struct {
     Expression *direction; /* of a total inflow; NULL for its default */
     bool along_normal, varies_in_time;
     double sponge_width, sponge_strength;
+    double matching_height; /* 0 for a few cells up */
+    bool turns;             /* a wall, with the frame */
+    double mass_flow;       /* 0 if not set */
+    struct {
+        const char *profile, *place; /* NULL without one */
+        Vec offset;                  /* from a face to where the profile is read */
+        bool synthetic;
+        double intensity, eddy_size; /* 0 if not set */
+        int64_t seed;
+    } inlet;
 } BoundarySetting;
 
 typedef enum {
@@ -21,6 +31,7 @@ typedef enum {
     EXTRACT_SLICE,
     EXTRACT_SECTION,
     EXTRACT_PROFILE,
+    EXTRACT_ISOSURFACE,
     EXTRACT_KINDS
 } ExtractKind;
 
@@ -35,7 +46,28 @@ typedef struct {
     int64_t count; /* of a line's points or a profile's bins; 0 bins for one at each layer of cells */
     int axis;
     const char *boundary; /* that a section cuts; NULL for all solid ones */
+    const char *field;    /* of an isosurface, whose `count` is its steps */
+    double value;
 } Extract;
+
+typedef enum { SURFACE_WALLS, SURFACE_BOX, SURFACE_CYLINDER } SurfaceKind;
+
+typedef struct {
+    const char *name;
+    Vec at;
+} Observer;
+
+/* A surface whose sound is carried to observers. */
+typedef struct {
+    const char *name, *place;
+    SurfaceKind kind;
+    const char *boundary; /* NULL for all solid ones */
+    Vec from, to;         /* a box's corners, or the ends of a cylinder's axis */
+    double radius, start;
+    double spacing, interval; /* 0 for their defaults */
+    Observer *observers;
+    int observer_count;
+} Acoustics;
 
 #define OPTIONAL_FIELDS "vorticity", "q_criterion", "wall_distance"
 typedef enum { WANT_VORTICITY, WANT_Q_CRITERION, WANT_WALL_DISTANCE, WANT_COUNT } WantedField;
@@ -48,6 +80,7 @@ typedef struct {
     Model model;
     State freestream;
     int lift_axis;
+    Vec spin_axis, spin_centre;
     struct {
         double length, area, velocity; /* an area of 0 follows from the length */
         Vec moment_centre;
@@ -73,7 +106,8 @@ typedef struct {
     } initial;
     struct {
         bool double_precision, wanted[WANT_COUNT];
-        int64_t history_steps, snapshot_steps, slice_steps;
+        int64_t history_steps, snapshot_steps, slice_steps, surface_steps;
+        int64_t parts; /* 0 to follow the mesh */
         double snapshot_time;
     } output;
     struct {
@@ -88,6 +122,8 @@ typedef struct {
     int boundary_count;
     Extract *extracts;
     int extract_count;
+    Acoustics *acoustics;
+    int acoustics_count;
 } Case;
 
 /* Interprets setup->ini. */
@@ -101,13 +137,19 @@ bool time_read(Case *setup);
 bool models_read(Case *setup);
 bool outputs_read(Case *setup);
 bool boundaries_read(Case *setup);
+bool acoustics_read(Case *setup);
+bool check_output_name(const char *place, const char *name);
+
+/* In doubts.c. Gives each setting that is allowed, but can hardly be meant, to `report`. */
+void case_list_doubts(Case *setup, void (*report)(const char *format, ...));
 
 typedef const BoundarySetting *PatchSetting;
 
 /* Finds the setting of each patch of the mesh: NULL for periodic ones and those without faces. */
 bool boundaries_match(const Case *setup, const Patch *patches, int32_t count, PatchSetting *settings);
 
-/* The state that a boundary gives to a face with this centre and outward area vector, at scope.time. */
+/* The state that a boundary gives to a face with this centre and outward area vector, at scope.time. `given` comes
+ * holding what the inlet's profile has there, or else the free stream. */
 bool boundary_given(const Case *setup, const BoundarySetting *boundary, Vec centre, Vec area, State *given);
 
 static inline bool boundary_is_solid(const BoundarySetting *boundary)

@@ -59,7 +59,7 @@ bool flow_apply(const Flow *flow, Vec position, State *state)
             continue;
         TRY(expression_value(flow->given[key], position, &value[key]));
         const Entry *entry = expression_entry(flow->given[key]);
-        if ((key <= FLOW_TEMPERATURE && value[key] <= 0) ||
+        if ((must_be_positive(key) && value[key] <= 0) ||
             ((key == FLOW_MACH || key == FLOW_NU_TILDE) && value[key] < 0))
             return FAIL(STATUS_INPUT,
                         "%s: %s is %g at " VEC_FORMAT ", but must be positive. Give absolute values, not gauge ones",
@@ -69,5 +69,18 @@ bool flow_apply(const Flow *flow, Vec position, State *state)
     apply_velocity(flow, value, state);
     if (flow->given[FLOW_NU_TILDE])
         state->nu_tilde = value[FLOW_NU_TILDE];
+    if (flow->given[FLOW_K])
+        state->k = value[FLOW_K];
+    if (flow->given[FLOW_OMEGA])
+        state->omega = value[FLOW_OMEGA];
     return true;
+}
+
+double viscosity_of(const Gas *gas, State state)
+{
+    double ratio = temperature_of(gas, state) / gas->reference_temperature,
+           s = gas->sutherland_temperature / gas->reference_temperature;
+    if (gas->viscosity_law == VISCOSITY_SUTHERLAND)
+        return gas->viscosity * pow(ratio, 1.5) * (1 + s) / (ratio + s);
+    return gas->viscosity * (gas->viscosity_law == VISCOSITY_POWER ? pow(ratio, gas->viscosity_exponent) : 1);
 }

@@ -4,7 +4,8 @@
 #include "host/case/expression.h"
 #include "kernels/model.h"
 
-#define FLOW_KEYS "density", "pressure", "temperature", "u", "v", "w", "mach", "alpha", "nu_tilde"
+#define TURBULENCE_KEYS "nu_tilde", "k", "omega"
+#define FLOW_KEYS "density", "pressure", "temperature", "u", "v", "w", "mach", "alpha", TURBULENCE_KEYS
 typedef enum {
     FLOW_DENSITY,
     FLOW_PRESSURE,
@@ -15,6 +16,8 @@ typedef enum {
     FLOW_MACH,
     FLOW_ALPHA,
     FLOW_NU_TILDE,
+    FLOW_K,
+    FLOW_OMEGA,
     FLOW_KEY_COUNT
 } FlowKey;
 
@@ -28,6 +31,13 @@ bool flow_compile(Scope *scope, const Section *section, const Gas *gas, int lift
 
 /* Changes `state`, which holds the defaults, by what the section gives. */
 bool flow_apply(const Flow *flow, Vec position, State *state);
+
+static inline bool must_be_positive(int key)
+{
+    return key <= FLOW_TEMPERATURE || key >= FLOW_K;
+}
+
+double viscosity_of(const Gas *gas, State state);
 
 static inline double temperature_of(const Gas *gas, State state)
 {

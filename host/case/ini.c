@@ -4,7 +4,6 @@
 #include "host/base/text.h"
 
 #include <ctype.h>
-#include <iconv.h>
 #include <ini.h>
 #include <string.h>
 #include <strings.h>
@@ -207,32 +206,11 @@ bool ini_parse_text(Pool *pool, const char *path, char *text, Ini *ini)
     return true;
 }
 
-/* Windows editors and PowerShell save UTF-16, and mark it. */
-static bool decode(Pool *pool, const char *path, char **text, size_t size)
-{
-    if (size >= 2 && (memcmp(*text, "\xff\xfe", 2) == 0 || memcmp(*text, "\xfe\xff", 2) == 0)) {
-        char *in = *text, *out = NULL;
-        size_t room = 2 * size;
-        ALLOCATE(pool, out, (int64_t)room + 1);
-        *text = out;
-        iconv_t converter = iconv_open("UTF-8", "UTF-16");
-        if ((intptr_t)converter == -1)
-            return FAIL(STATUS_INPUT, "%s is in UTF-16, which this system cannot convert. Save it as UTF-8", path);
-        size_t converted = iconv(converter, &in, &size, &out, &room);
-        iconv_close(converter);
-        if (converted == (size_t)-1)
-            return FAIL(STATUS_INPUT, "%s is marked as UTF-16, but is not. Save it as UTF-8", path);
-        size = (size_t)(out - *text);
-    }
-    return strlen(*text) == size || FAIL(STATUS_INPUT, "%s is not a text file. Give a case file, saved as UTF-8", path);
-}
-
 bool ini_read(Pool *pool, const char *path, Ini *ini)
 {
     char *text = NULL;
     size_t size = 0;
-    return file_read(pool, path, LARGEST_FILE, &text, &size) && decode(pool, path, &text, size) &&
-           ini_parse_text(pool, path, text, ini);
+    return file_read_text(pool, path, LARGEST_FILE, &text, &size) && ini_parse_text(pool, path, text, ini);
 }
 
 bool ini_override(Ini *ini, const char *assignment)

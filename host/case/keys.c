@@ -10,20 +10,23 @@ static const struct {
     const char *const *keys; /* NULL where the user chooses them */
 } SECTIONS[] = {
     {"constants", NULL},
-    {"mesh", WORDS("file", "scale", "tiles")},
+    {"mesh", WORDS("file", "scale", "tiles", "cells", "zone")},
     {"mesh.parameters", NULL},
     {"gas", WORDS("gamma", "gas_constant", "viscosity_law", "viscosity", "prandtl", "reference_temperature",
                   "sutherland_temperature", "viscosity_exponent")},
-    {"freestream", WORDS(FLOW_KEYS, "lift_axis")},
+    {"freestream", WORDS(FLOW_KEYS, "lift_axis", "reynolds")},
     {"reference", WORDS("length", "area", "velocity", "mach", "moment_centre")},
-    {"scheme", WORDS("mode", "threshold", "floor", "diffusion", "gradient_precision")},
-    {"turbulence", WORDS("model", "prandtl", "eddy_viscosity_ratio", "low_reynolds_correction", "wall_gradient")},
+    {"scheme", WORDS("mode", "threshold", "floor", "diffusion", "gradient_precision", "blending")},
+    {"turbulence", WORDS("model", "prandtl", "eddy_viscosity_ratio", "low_reynolds_correction", "wall_gradient",
+                         "length_scale", "constant", "intensity")},
+    {"rotation", WORDS("axis", "centre", "rate")},
     {"forcing", WORDS("direction", "mass_flux")},
     {"time", WORDS("end", "steps", "cfl", "dt", "stepping", "reverse_at", "accelerator", "residual_drop",
                    "force_tolerance", "window", "method", "inner_drop", "inner_iterations")},
     {"initial", WORDS(FLOW_KEYS, "from", "turbulence_rms", "turbulence_peak", "turbulence_spectrum",
                       "turbulence_envelope", "seed")},
-    {"output", WORDS("precision", "history_steps", "snapshot_steps", "snapshot_time", "slice_steps", "fields")},
+    {"output", WORDS("precision", "history_steps", "snapshot_steps", "snapshot_time", "slice_steps", "surface_steps",
+                     "fields", "parts")},
     {"means", WORDS("start", "start_step")},
     {"checkpoint", WORDS("minutes", "steps")},
     {"boundary.NAME", NULL}, /* its keys depend on its type */
@@ -32,6 +35,8 @@ static const struct {
     {"slice.NAME", WORDS("at", "normal")},
     {"section.NAME", WORDS("at", "normal", "boundary")},
     {"profile.NAME", WORDS("axis", "bins")},
+    {"isosurface.NAME", WORDS("field", "value", "steps")},
+    {"acoustics.NAME", NULL}, /* the user names its observers */
 };
 
 static int count_words(const char *const *words)
@@ -47,7 +52,7 @@ bool keys_check_section(const Section *section, const char *const *valid)
     for (const Entry *entry = section->entries; entry < section->entries + section->count; entry++)
         if (text_find(entry->key, valid, count_words(valid)) < 0)
             return FAIL(STATUS_INPUT, "%s: unknown key \"%s\" in [%s]; %s", entry->place, entry->key, section->name,
-                        text_suggest(entry->key, valid, count_words(valid), "it takes").text);
+                        keys_suggest(entry->key, valid, count_words(valid), "it takes").text);
     return true;
 }
 
@@ -163,5 +168,5 @@ bool get_choice(const Section *section, const char *key, const char *const *word
         return true;
     *choice = text_find(entry->value, words, count_words(words));
     return *choice >= 0 || FAIL(STATUS_INPUT, "%s: %s cannot be \"%.100s\"; %s", entry->place, key, entry->value,
-                                text_suggest(entry->value, words, count_words(words), "it takes").text);
+                                keys_suggest(entry->value, words, count_words(words), "it takes").text);
 }

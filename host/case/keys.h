@@ -2,6 +2,7 @@
  */
 #pragma once
 
+#include "host/base/text.h"
 #include "host/case/expression.h"
 
 /* Refuses unknown sections and keys. Boundary sections are checked by their type, through keys_check_section(). */
@@ -9,6 +10,9 @@ bool keys_check(const Ini *ini);
 
 /* `valid` ends with NULL. */
 bool keys_check_section(const Section *section, const char *const *valid);
+
+/* In synonyms.c. As text_suggest(), but it knows the words of other solvers. */
+Hint keys_suggest(const char *word, const char *const *names, int count, const char *label);
 
 typedef enum { ANY_NUMBER, POSITIVE, NOT_NEGATIVE, FRACTION, ABOVE_ONE } Range;
 

@@ -19,9 +19,8 @@ static bool read_wanted_fields(Case *setup, const Entry *entry)
         if (field < 0)
             return FAIL(STATUS_INPUT, "%s: \"%.100s\" cannot be added to the fields; %s", entry->place, word,
                         text_suggest(word, names, COUNT_OF(names), "those not written anyway are").text);
-        if (field == WANT_WALL_DISTANCE && !has_nu_tilde(&setup->model))
-            return FAIL(STATUS_INPUT, "%s: only the models sa, sa-des and sa-ddes have a wall_distance. Remove it",
-                        entry->place);
+        if (field == WANT_WALL_DISTANCE && !needs_wall_distance(&setup->model))
+            return FAIL(STATUS_INPUT, "%s: only the SA and SST models have a wall_distance. Remove it", entry->place);
         setup->output.wanted[field] = true;
     }
     return true;
@@ -41,6 +40,8 @@ static bool read_output(Case *setup)
     return get_count(scope, output, "history_steps", 1, &setup->output.history_steps) &&
            get_count(scope, output, "snapshot_steps", 0, &setup->output.snapshot_steps) &&
            get_count(scope, output, "slice_steps", 0, &setup->output.slice_steps) &&
+           get_count(scope, output, "surface_steps", 0, &setup->output.surface_steps) &&
+           get_count(scope, output, "parts", 1, &setup->output.parts) &&
            get_number(scope, output, "snapshot_time", NOT_NEGATIVE, &setup->output.snapshot_time) &&
            read_wanted_fields(setup, ini_entry(output, "fields")) &&
            get_number(scope, means, "start", NOT_NEGATIVE, &setup->means.start) &&
@@ -68,6 +69,11 @@ static bool read_extract(Scope *scope, const Section *section, Extract *e)
         return need_key(section, "from", "0, 0, 0") && need_key(section, "to", "1, 0, 0") &&
                get_vector(scope, section, "from", &e->at) && get_vector(scope, section, "to", &e->to) &&
                read_count(scope, section, "points", 2, MOST_POINTS, &e->count);
+    case EXTRACT_ISOSURFACE:
+        TRY(need_key(section, "field", "q_criterion") && need_key(section, "value", "1"));
+        e->field = ini_entry(section, "field")->value;
+        return get_number(scope, section, "value", ANY_NUMBER, &e->value) &&
+               get_count(scope, section, "steps", 0, &e->count);
     case EXTRACT_PROFILE:
         return need_key(section, "axis", "y") && get_choice(section, "axis", WORDS("x", "y", "z"), &e->axis) &&
                read_count(scope, section, "bins", 1, MOST_BINS, &e->count);
@@ -79,7 +85,7 @@ static bool read_extract(Scope *scope, const Section *section, Extract *e)
 }
 
 /* These names go into file names and column headings. */
-static bool check_name(const Section *section, const char *name)
+bool check_output_name(const char *place, const char *name)
 {
     bool plain = text_is_word_character(name[0]) && strlen(name) <= 64;
     for (const char *c = name; *c; c++)
@@ -87,12 +93,12 @@ static bool check_name(const Section *section, const char *name)
     return plain ||
            FAIL(STATUS_INPUT,
                 "%s: \"%.80s\" cannot be a name here. Use up to 64 letters, digits and _, with - and . after the first",
-                section->place, name);
+                place, name);
 }
 
 bool outputs_read(Case *setup)
 {
-    static const char *const kinds[EXTRACT_KINDS] = {"probe", "line", "slice", "section", "profile"};
+    static const char *const kinds[EXTRACT_KINDS] = {"probe", "line", "slice", "section", "profile", "isosurface"};
     const Ini *ini = &setup->ini;
     ALLOCATE(ini->pool, setup->extracts, ini->count);
     for (const Section *section = ini->sections; section < ini->sections + ini->count; section++) {
@@ -100,7 +106,7 @@ bool outputs_read(Case *setup)
             Extract extract = {.kind = kind, .name = section_given_name(section, kinds[kind]), .place = section->place};
             if (!extract.name)
                 continue;
-            TRY(check_name(section, extract.name) && read_extract(&setup->scope, section, &extract));
+            TRY(check_output_name(section->place, extract.name) && read_extract(&setup->scope, section, &extract));
             setup->extracts[setup->extract_count++] = extract;
         }
     }

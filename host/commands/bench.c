@@ -19,9 +19,10 @@ static const char PERIODIC_SIDES[] = "[boundary.bottom]\ntype = periodic\npartne
 static const char IMPLICIT[] = "method = implicit\ncfl = 10\ninner_drop = 0\ninner_iterations = 8\n";
 static const char WALLS[] =
     "[boundary.bottom]\ntype = wall\nwall_function = yes\n[boundary.top]\ntype = wall\nwall_function = yes\n";
-
-enum { MODE_COUNT = 5, FIRST_WALLED_MODE = 3 };
-static const char *const MODES[MODE_COUNT] = {"A", "B", "C", "DDES", "implicit"};
+static const char MODELLED_WALLS[] =
+    "[boundary.bottom]\ntype = wall\nwall_model = equilibrium\n[boundary.top]\ntype = wall\nwall_model = equilibrium\n";
+enum { MODE_COUNT = 6, FIRST_WALLED_MODE = 3, IMPLICIT_MODE = 4, IDDES_MODE = 5 };
+static const char *const MODES[MODE_COUNT] = {"A", "B", "C", "DDES", "implicit", "IDDES"};
 static const struct {
     const char *description, *settings;
 } VARIANTS[MODE_COUNT] = {
@@ -32,6 +33,8 @@ static const struct {
      "viscosity = 1e-6\n[scheme]\nmode = B\n[turbulence]\nmodel = sa-ddes\n[means]\nstart = 0"},
     {"DDES, for an iteration: 8 a step",
      "viscosity = 1e-6\n[scheme]\nmode = B\n[turbulence]\nmodel = sa-ddes\n[means]\nstart = 0"},
+    {"Mode B, the blend, wall model",
+     "viscosity = 1e-6\n[scheme]\nmode = B\nblending = des\n[turbulence]\nmodel = sa-iddes"},
 };
 
 static const struct {
@@ -94,8 +97,10 @@ static bool measure(Simulation *sim, Timing *timing)
 
 static bool run_mode(Simulation *sim, int mode, const char *mesh, Timing *timing)
 {
-    char *text = pool_print(&sim->pool, CASE, VARIANTS[mode].settings, mode == MODE_COUNT - 1 ? IMPLICIT : "",
-                            mode >= FIRST_WALLED_MODE ? WALLS : PERIODIC_SIDES);
+    char *text = pool_print(&sim->pool, CASE, VARIANTS[mode].settings, mode == IMPLICIT_MODE ? IMPLICIT : "",
+                            mode == IDDES_MODE          ? MODELLED_WALLS
+                            : mode >= FIRST_WALLED_MODE ? WALLS
+                                                        : PERIODIC_SIDES);
     *timing = (Timing){.mode = MODES[mode], .description = VARIANTS[mode].description};
     return text && ini_parse_text(&sim->pool, "bench", text, &sim->setup.ini) && case_interpret(&sim->setup) &&
            simulation_open_mesh(sim, mesh) &&
@@ -106,7 +111,7 @@ static bool run_mode(Simulation *sim, int mode, const char *mesh, Timing *timing
 static bool choose_modes(Pool *pool, const Options *options, bool *chosen)
 {
     /* A size that was chosen to fill the device would not leave room for the matrix. */
-    const char *usual = options->cells ? "A,B,C,DDES" : "A,B,C,DDES,implicit";
+    const char *usual = options->cells ? "A,B,C,DDES" : "A,B,C,DDES,implicit,IDDES";
     char *text = pool_print(pool, "%s", options->modes ? options->modes : usual), *rest = NULL;
     bool any = false;
     TRY(text);

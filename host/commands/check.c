@@ -1,6 +1,8 @@
 /* `ponente check` and `ponente mesh`: all of a run's preparation, and a report on it. */
 #include "host/base/files.h"
 #include "host/commands/commands.h"
+#include "host/output/cell_fields.h"
+#include "host/output/checkpoint.h"
 #include "host/output/extracts.h"
 
 static void report_mesh(const Simulation *sim)
@@ -21,11 +23,37 @@ static void report_mesh(const Simulation *sim)
     say("skewness           at most %.2f, at " VEC_FORMAT, f->skewness.value, VEC_PARTS(f->skewness.place));
     say("aspect ratio       at most %.3g, at " VEC_FORMAT, f->aspect_ratio.value, VEC_PARTS(f->aspect_ratio.place));
     for (const Patch *patch = mesh->patches; patch < mesh->patches + mesh->patch_count; patch++)
-        say("boundary           %s: %lld faces%s%s", patch->name, (long long)patch->faces,
-            patch->partner < 0 ? "" : ", periodic with ", patch->partner < 0 ? "" : mesh->patches[patch->partner].name);
+        if (patch->faces || patch->role != ROLE_INTERFACE)
+            say("boundary %s: %lld faces%s%s", patch->name, (long long)patch->faces,
+                patch->partner < 0 ? "" : ", periodic with ",
+                patch->partner < 0 ? "" : mesh->patches[patch->partner].name);
     if (f->non_orthogonality.value >= 90)
         warn("some cells have their centre behind one of their faces. Viscous fluxes there are approximate; improve "
              "the mesh if the run diverges");
+}
+
+static bool report_files(const Simulation *sim)
+{
+    const MeshFile *mesh = &sim->mesh;
+    const double cells = (double)mesh->facts.cells, each = sim->setup.output.double_precision ? 8 : 4;
+    Quantities instant = {0}, means = {0};
+    int64_t points = 0, corners = 0;
+    instant_quantities(&sim->setup, &instant);
+    if (sim->setup.model.has_means)
+        mean_quantities(&sim->setup, &means);
+    TRY(h5_table_rows(mesh->file, SHAPE_POINTS, &points) && h5_table_rows(mesh->file, SHAPE_CONNECTIVITY, &corners));
+    int64_t faces = 0, face_corners = 0;
+    TRY(!has_polyhedra(&mesh->facts) || (h5_table_rows(mesh->file, FACE_OFFSETS, &faces) &&
+                                         h5_table_rows(mesh->file, FACE_CONNECTIVITY, &face_corners)));
+    /* Each cell has a centre, an offset and a type. Polyhedra list their faces in place of their corners. */
+    const double plain = 1 - (double)mesh->facts.shape_counts[SHAPE_KINDS - 1] / cells;
+    const double geometry =
+        24 * (double)points + 33 * cells + 8 * (plain * (double)corners + (double)(faces + face_corners));
+    say("each checkpoint    %.1f MB, of which two are kept", (double)checkpoint_bytes(sim) / 1e6);
+    say("final.vtkhdf       %.1f MB", (geometry + cells * each * (instant.width + means.width)) / 1e6);
+    say("each snapshot      %.1f MB, and %.1f MB once for the mesh", cells * each * instant.width / 1e6,
+        geometry / 1e6);
+    return true;
 }
 
 static bool report_shares(const Simulation *sim, int ranks)
@@ -54,7 +82,7 @@ static bool report_shares(const Simulation *sim, int ranks)
         say("halo cells         %lld a rank on average, at most %lld, from at most %lld other ranks",
             (long long)(all_ghosts / ranks), (long long)most_ghosts, (long long)most_peers);
     }
-    return true;
+    return report_files(sim);
 }
 
 /* The longest distance to a neighbour, of the cell in the middle when they are sorted by it. */

@@ -20,8 +20,10 @@ static const char USAGE[] =
     "      --precision double|single\n"
     "      --no-graphs, --no-overlap for debugging: launch kernels one by one; send halos after all tiles\n"
     "  ponente init MESH         print a case file that lists this mesh's boundaries\n"
+    "      --for rans|des|les       with the settings that we recommend for that on this mesh\n"
+    "      --zone N                 for an SU2 file of several zones\n"
     "  ponente check CASE.ini    validate a case; print mesh quality, the first time step and the memory needed\n"
-    "      --ranks N                 also show how N ranks would share the mesh\n"
+    "      --ranks N                 also show how N ranks would share the mesh, and each file's size\n"
     "      --precision double|single\n"
     "  ponente mesh CASE.ini     only prepare the mesh\n"
     "      --output FILE.h5          write it there, and not to the cache\n"
@@ -32,7 +34,7 @@ static const char USAGE[] =
     "      --field NAME              the field to picture\n"
     "  ponente bench             time the solver on a mesh of its own\n"
     "      --cells N                 for each rank (default 1e6); with --scaling strong, for all together\n"
-    "      --scaling weak|strong, --shape hex|prism|tet, --modes A,B,C,DDES,implicit, --steps N, --json\n"
+    "      --scaling weak|strong, --shape hex|prism|tet, --modes A,B,C,DDES,implicit,IDDES, --steps N, --json\n"
     "      --backend, --precision, --no-graphs, --no-overlap\n"
     "  ponente selftest          check this installation's GPUs and halos against the CPU back end\n"
     "      --backend auto|cuda|cpu\n"
@@ -71,6 +73,8 @@ enum {
     MODES,
     REFERENCE,
     FIELD,
+    FOR,
+    ZONE,
     RESTART,
     OVERWRITE,
     NO_GRAPHS,
@@ -78,10 +82,10 @@ enum {
     JSON,
     FLAG_COUNT
 };
-static const char *const FLAGS[FLAG_COUNT] = {"--set",       "--output",     "--backend", "--precision", "--max-time",
-                                              "--ranks",     "--cells",      "--steps",   "--shape",     "--scaling",
-                                              "--modes",     "--reference",  "--field",   "--restart",   "--overwrite",
-                                              "--no-graphs", "--no-overlap", "--json"};
+static const char *const FLAGS[FLAG_COUNT] = {"--set",     "--output",    "--backend",   "--precision",  "--max-time",
+                                              "--ranks",   "--cells",     "--steps",     "--shape",      "--scaling",
+                                              "--modes",   "--reference", "--field",     "--for",        "--zone",
+                                              "--restart", "--overwrite", "--no-graphs", "--no-overlap", "--json"};
 
 enum { SOLVER_FLAGS = 1U << BACKEND | 1U << PRECISION | 1U << NO_GRAPHS | 1U << NO_OVERLAP };
 
@@ -93,7 +97,7 @@ static const struct {
 } COMMANDS[] = {
     {"run", command_run, "a case file", "wing.ini",
      SOLVER_FLAGS | 1U << SET | 1U << OUTPUT | 1U << MAX_TIME | 1U << RESTART | 1U << OVERWRITE},
-    {"init", command_init, "a mesh", "wing.msh > wing.ini", 0},
+    {"init", command_init, "a mesh", "wing.msh > wing.ini", 1U << FOR | 1U << ZONE},
     {"check", command_check, "a case file", "wing.ini", 1U << SET | 1U << PRECISION | 1U << RANKS},
     {"mesh", command_mesh, "a case file", "wing.ini", 1U << SET | 1U << OUTPUT | 1U << RANKS},
     {"report", command_report, "a run's folder", "wing.out", 1U << OUTPUT | 1U << REFERENCE | 1U << FIELD},
@@ -165,12 +169,18 @@ static bool apply_value(Options *options, int flag, const char *value)
         TRY(parse_word(FLAGS[flag], value, (const char *const[]){"double", "single"}, 2, &choice));
         options->single_precision = choice;
         return true;
+    case FOR:
+        TRY(parse_word(FLAGS[flag], value, (const char *const[]){"rans", "des", "les"}, 3, &choice));
+        options->purpose = 1 + choice;
+        return true;
     case SHAPE:
         return parse_word(FLAGS[flag], value, (const char *const[]){"hex", "prism", "tet"}, 3, &options->shape);
     case SCALING:
         return parse_word(FLAGS[flag], value, (const char *const[]){"weak", "strong"}, 2, &options->strong_scaling);
     case MAX_TIME:
         return parse_duration(value, &options->max_seconds);
+    case ZONE:
+        return parse_count(FLAGS[flag], value, 1e6, &options->zone);
     case CELLS:
         return parse_count(FLAGS[flag], value, 1e12, &options->cells);
     default:

@@ -17,18 +17,19 @@ static const char CASE[] = "[mesh]\nfile = built-in\n"
                            "[initial]\nu = 0.3 + 0.2 * sin(2 * pi * x) * cos(pi * y)\nv = 0.1 * cos(2 * pi * (x + z))\n"
                            "w = 0.1 * sin(2 * pi * x + y)\npressure = 1 + 0.2 * cos(2 * pi * x) * z\n"
                            "[boundary.left]\ntype = periodic\npartner = right\n"
-                           "[boundary.bottom]\ntype = wall\ntemperature = 1.1\nwall_function = %s\n"
+                           "[boundary.bottom]\ntype = wall\ntemperature = 1.1\n%s\n"
                            "[boundary.top]\ntype = farfield\n"
                            "[boundary.back]\ntype = symmetry\n"
                            "[boundary.front]\ntype = outflow\npressure = 1\n";
 
 static const struct {
-    const char *mode, *viscosity_law, *model, *time, *wall_function;
+    const char *mode, *viscosity_law, *model, *time, *wall;
 } VARIANTS[] = {
-    {"A", "none", "none", "", "no"},
-    {"B", "sutherland", "sa-ddes", "", "yes"},
-    {"C", "power", "none", "", "no"},
-    {"B", "constant", "sa", "method = implicit\ndt = 0.002\ninner_drop = 1e-12\ninner_iterations = 100", "no"}};
+    {"A", "none", "none", "", ""},
+    {"B", "sutherland", "sa-ddes", "", "wall_function = yes"},
+    {"C", "power", "none", "", ""},
+    {"B\nblending = des", "constant", "sst-iddes\nintensity = 0.05", "", "wall_model = equilibrium"},
+    {"B", "constant", "sa", "method = implicit\ndt = 0.002\ninner_drop = 1e-12\ninner_iterations = 100", ""}};
 
 typedef struct {
     const Options *options;
@@ -41,7 +42,7 @@ static bool advance(Simulation *sim, const Test *test, int variant, Conserved *c
 {
     Report report;
     char *text = pool_print(&sim->pool, CASE, VARIANTS[variant].viscosity_law, VARIANTS[variant].mode,
-                            VARIANTS[variant].model, VARIANTS[variant].time, VARIANTS[variant].wall_function);
+                            VARIANTS[variant].model, VARIANTS[variant].time, VARIANTS[variant].wall);
     TRY(text && ini_parse_text(&sim->pool, "selftest", text, &sim->setup.ini) && case_interpret(&sim->setup));
     TRY(simulation_open_mesh(sim, test->mesh_path) && simulation_load_solver(sim) && simulation_set_initial_state(sim));
     TRY(solver_queue(sim->solver, sim->setup.model.implicit ? 1 : STEPS, true) && solver_collect(sim->solver, &report));
@@ -84,7 +85,7 @@ static bool compare(const Test *test, int variant, Verdict *verdict)
     ALLOCATE(&pool, alone, test->cells);
     ALLOCATE(&pool, together, test->cells);
     World everyone = world;
-    world = (World){0, 1, 0, 1};
+    world = (World){0, 1, 0, 1, world.launched};
     bool ran = simulate(test, test->cpu, variant, on_cpu) && simulate(test, test->device, variant, alone);
     world = everyone;
     TRY(ranks_agree(ran));

@@ -2,6 +2,7 @@
 
 #include "host/base/appender.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 const ShapeName SHAPE_NAMES[SHAPE_KINDS] = {{SHAPE_TRIANGLE, "triangles"},   {SHAPE_QUADRILATERAL, "quadrilaterals"},
@@ -9,17 +10,34 @@ const ShapeName SHAPE_NAMES[SHAPE_KINDS] = {{SHAPE_TRIANGLE, "triangles"},   {SH
                                             {SHAPE_HEXAHEDRON, "hexahedra"}, {SHAPE_PRISM, "prisms"},
                                             {SHAPE_PYRAMID, "pyramids"},     {SHAPE_POLYHEDRON, "polyhedra"}};
 
-int mesh_options(const MeshSettings *settings, Pair options[MOST_MESH_OPTIONS])
+bool is_mostly_simplices(const MeshFacts *facts)
 {
-    int count = 0;
-    if (settings->along_lines)
-        options[count++] = (Pair){"tiles", "lines"};
-    return count;
+    int64_t count = 0;
+    for (int kind = 0; kind < SHAPE_KINDS; kind++)
+        if (SHAPE_NAMES[kind].shape == SHAPE_TRIANGLE || SHAPE_NAMES[kind].shape == SHAPE_TETRAHEDRON)
+            count += facts->shape_counts[kind];
+    return !facts->is_dual && 3 * count > facts->cells;
+}
+
+void mesh_options(const MeshSettings *settings, MeshOptions *options)
+{
+    options->count = 0;
+    snprintf(options->zone, sizeof options->zone, "%lld", (long long)settings->zone);
+    const Pair all[MOST_MESH_OPTIONS] = {
+        {"tiles", "lines"}, {"cells", "dual"}, {"moments", "yes"}, {"zone", options->zone}};
+    const bool set[MOST_MESH_OPTIONS] = {settings->along_lines, settings->dual, settings->moments, settings->zone > 0};
+    for (int i = 0; i < MOST_MESH_OPTIONS; i++)
+        if (set[i])
+            options->of[options->count++] = all[i];
 }
 
 void mesh_option_set(MeshSettings *settings, Pair option)
 {
     settings->along_lines |= strcmp(option.name, "tiles") == 0;
+    settings->dual |= strcmp(option.name, "cells") == 0;
+    settings->moments |= strcmp(option.name, "moments") == 0;
+    if (strcmp(option.name, "zone") == 0)
+        settings->zone = strtoll(option.value, NULL, 10);
 }
 
 Column column_of(ColumnName name)
@@ -41,6 +59,9 @@ Column column_of(ColumnName name)
         [BOUNDARY_CENTRE] = COLUMN("boundary/centre", DOUBLE, 3, LIST_BOUNDARY, boundary_centre),
         [BOUNDARY_DISTANCE] = COLUMN("boundary/distance", DOUBLE, 1, LIST_BOUNDARY, boundary_distance),
         [LINKS] = COLUMN("tiles/links", INT64, 2, LIST_LINKS, links),
+        [FACE_MOMENT] = COLUMN("faces/moment", DOUBLE, 3, LIST_FACES, face_moment),
+        [BOUNDARY_MOMENT] = COLUMN("boundary/moment", DOUBLE, 3, LIST_BOUNDARY, boundary_moment),
+        [HALO_TURN] = COLUMN("halo/turn", INT16, 1, LIST_HALO, halo_turn),
     };
     return columns[name];
 }
@@ -77,20 +98,32 @@ static bool facts_transfer(hid_t file, MeshFacts *facts, bool writing)
         {"worst_skewness", H5T_NATIVE_DOUBLE, 4, &facts->skewness},
         {"worst_aspect_ratio", H5T_NATIVE_DOUBLE, 4, &facts->aspect_ratio},
     };
-    return h5_attributes(file, "/", attributes, COUNT_OF(attributes), writing);
+    const Attribute since_version_2[] = {{"is_dual", H5T_NATIVE_INT32, 1, &facts->is_dual},
+                                         {"has_moments", H5T_NATIVE_INT32, 1, &facts->has_moments},
+                                         {"has_turns", H5T_NATIVE_INT32, 1, &facts->has_turns}};
+    return h5_get(file, "/", "version", H5T_NATIVE_INT32, 1, &facts->version) &&
+           h5_attributes(file, "/", attributes, COUNT_OF(attributes), writing) &&
+           (facts->version < 2 || h5_attributes(file, "/", since_version_2, COUNT_OF(since_version_2), writing));
 }
 
 bool facts_write(hid_t file, const MeshFacts *facts)
 {
     MeshFacts copy = *facts;
-    return h5_put_format(file, MESH_FORMAT, MESH_VERSION) && facts_transfer(file, &copy, true);
+    return h5_put_format(file, MESH_FORMAT, MESH_VERSION) && facts_transfer(file, &copy, true) &&
+           h5_put_text(file, "/", "notes", facts->notes);
 }
 
 bool facts_read(hid_t file, MeshFacts *facts)
 {
-    return h5_check_format(file, MESH_FORMAT, MESH_VERSION) && facts_transfer(file, facts, false);
+    SCOPED_POOL pool = {0};
+    char *notes = "";
+    TRY(h5_check_format(file, MESH_FORMAT, MESH_VERSION) && facts_transfer(file, facts, false) &&
+        (facts->version < 2 || h5_get_text(&pool, file, "/", "notes", &notes)));
+    snprintf(facts->notes, sizeof facts->notes, "%s", notes);
+    return true;
 }
 
+/* HDF5 matches members by name, so those that an older file lacks stay zero. */
 static hid_t patch_type(void)
 {
     SCOPED_ID name = H5Tcopy(H5T_C_S1);
@@ -104,6 +137,11 @@ static hid_t patch_type(void)
         H5Tinsert(type, "place", offsetof(Patch, place), vector) < 0 ||
         H5Tinsert(type, "area", offsetof(Patch, area), vector) < 0 ||
         H5Tinsert(type, "bounds", offsetof(Patch, bounds), box) < 0 ||
+        H5Tinsert(type, "turn", offsetof(Patch, turn), vector) < 0 ||
+        H5Tinsert(type, "turn_centre", offsetof(Patch, turn_centre), vector) < 0 ||
+        H5Tinsert(type, "overlapped", offsetof(Patch, overlapped), H5T_NATIVE_INT64) < 0 ||
+        H5Tinsert(type, "overlap_place", offsetof(Patch, overlap_place), vector) < 0 ||
+        H5Tinsert(type, "inner_faces", offsetof(Patch, inner_faces), H5T_NATIVE_INT64) < 0 ||
         H5Tinsert(type, "faces", offsetof(Patch, faces), H5T_NATIVE_INT64) < 0)
         h5_cleanup(&type);
     return type;

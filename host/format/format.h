@@ -5,7 +5,7 @@
 #include "host/format/tiles.h"
 
 #define MESH_FORMAT "Ponente prepared mesh"
-enum { MESH_VERSION = 1, MAX_PATCHES = 4096, MAX_PATCH_NAME = 255, MAX_FACE_NODES = 256 };
+enum { MESH_VERSION = 2, MAX_PATCHES = 4096, MAX_PATCH_NAME = 255, MAX_FACE_NODES = 256 };
 
 typedef struct {
     const char *name, *value;
@@ -19,12 +19,23 @@ typedef struct {
     int parameter_count;
     Pair *periodic; /* names of the two sides */
     int periodic_count;
+    Pair *kept; /* names of surfaces that are walls, though cells lie on both sides */
+    int kept_count;
+    int64_t zone;     /* counted from 1; 0 if none was chosen */
+    bool dual;        /* the cells are those of the median dual */
+    bool moments;     /* faces carry theirs, for a turning frame */
     bool along_lines; /* tiles hold whole lines of thin cells */
 } MeshSettings;
 
-/* The settings that differ from their defaults, as `ponente-meshprep` takes them. Returns their number. */
-enum { MOST_MESH_OPTIONS = 3 };
-int mesh_options(const MeshSettings *settings, Pair options[MOST_MESH_OPTIONS]);
+/* The settings that differ from their defaults, as `ponente-meshprep` takes them. */
+enum { MOST_MESH_OPTIONS = 4 };
+typedef struct {
+    Pair of[MOST_MESH_OPTIONS];
+    int count;
+    char zone[24];
+} MeshOptions;
+
+void mesh_options(const MeshSettings *settings, MeshOptions *options);
 void mesh_option_set(MeshSettings *settings, Pair option);
 
 /* VTK's numbers. */
@@ -65,6 +76,9 @@ typedef struct {
     double volume;
     double source_depth; /* of a 2-D mesh that its file holds as one layer of cells; else 0 */
     Worst non_orthogonality, skewness, aspect_ratio;
+    int32_t version, is_dual;
+    int32_t has_moments, has_turns; /* and so the columns of those names */
+    char notes[2048];               /* what preparation had to say, a line each */
 } MeshFacts;
 
 /* What a mesh file says that a boundary is. */
@@ -77,6 +91,7 @@ typedef enum {
     ROLE_FARFIELD,
     ROLE_INFLOW,
     ROLE_OUTFLOW,
+    ROLE_INTERFACE, /* between two parts of one mesh */
     ROLE_COUNT
 } Role;
 
@@ -89,12 +104,31 @@ typedef struct {
     Vec place; /* of one face */
     Vec area;  /* the sum of the area vectors */
     Box bounds;
+    Vec turn, turn_centre; /* of a rotational pair: the axis times the angle to the partner, and a point on that axis */
+    int64_t inner_faces;   /* with cells on both sides, which the flow passes through */
+    int64_t overlapped;    /* faces that lie on others of the boundary, and match none */
+    Vec overlap_place;
 } Patch;
+
+static inline bool is_turned(const Patch *patch)
+{
+    return vec_norm(patch->turn) > 0;
+}
+
+/* Where a point of a periodic patch lies on its partner. Of a shifted pair, only one side knows. */
+static inline Vec patch_image(const Patch *patch, Vec point)
+{
+    return is_turned(patch) ? vec_add(patch->turn_centre, vec_turned(vec_sub(point, patch->turn_centre), patch->turn))
+                            : vec_add(point, patch->shift);
+}
 
 static inline bool has_polyhedra(const MeshFacts *facts)
 {
     return facts->shape_counts[SHAPE_KINDS - 1] > 0;
 }
+
+/* A third of the cells is enough: beside layers of prisms, the triangles or tetrahedra hold the eddies. */
+bool is_mostly_simplices(const MeshFacts *facts);
 
 bool facts_write(hid_t file, const MeshFacts *facts);
 bool facts_read(hid_t file, MeshFacts *facts);
@@ -118,6 +152,9 @@ typedef enum {
     BOUNDARY_CENTRE,
     BOUNDARY_DISTANCE,
     LINKS,
+    FACE_MOMENT,
+    BOUNDARY_MOMENT,
+    HALO_TURN,
     COLUMN_COUNT
 } ColumnName;
 
@@ -128,6 +165,12 @@ typedef struct {
 } Column;
 
 Column column_of(ColumnName name);
+
+static inline bool has_column(const MeshFacts *facts, ColumnName name)
+{
+    return name == HALO_TURN ? facts->has_turns : name < FACE_MOMENT || facts->has_moments;
+}
+
 void *column_values(const Tiles *tiles, ColumnName name);
 bool column_allocate(Pool *pool, Tiles *tiles, ColumnName name, int64_t rows);
 

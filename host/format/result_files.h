@@ -15,6 +15,9 @@
 #define CHECKPOINT_FILE "checkpoint.h5"
 #define PREVIOUS_CHECKPOINT_FILE "checkpoint.previous.h5"
 
+#define SURFACE_FOLDER "surfaces"
+#define ISOSURFACE_FOLDER "isosurfaces"
+#define POINT_DATA "VTKHDF/PointData/"
 #define CELL_DATA "VTKHDF/CellData/"
 
 /* Beside what VTK reads: enough to find the cell nearest to a point. */

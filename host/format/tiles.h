@@ -41,6 +41,11 @@ typedef struct {
 
     int64_t *halo_address; /* tile * TILE_CELLS + index in that tile */
 
+    /* In some meshes only. A moment is the integral of x cross n over the face. A turn is 1 + the patch whose
+     * rotational pair the cell is seen across, or 0. Such a face is listed once from each side. */
+    Vec *face_moment, *boundary_moment;
+    int16_t *halo_turn;
+
     /* By patch, then by colour. Two faces of one cell never share a colour, whatever their patches. */
     uint16_t *boundary_cell;
     uint8_t *boundary_colour;

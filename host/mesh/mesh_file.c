@@ -64,6 +64,8 @@ static bool indices_are_valid(const MeshFile *mesh, const Tiles *tiles, int32_t 
     }
     for (int64_t row = first[LIST_HALO]; tiles->halo_address && row < end[LIST_HALO]; row++)
         valid &= tiles->halo_address[row] >= 0 && is_tile(mesh, tiles->halo_address[row] / TILE_CELLS);
+    for (int64_t row = first[LIST_HALO]; tiles->halo_turn && row < end[LIST_HALO]; row++)
+        valid &= tiles->halo_turn[row] >= 0 && tiles->halo_turn[row] <= mesh->patch_count;
     for (int64_t row = first[LIST_BOUNDARY]; tiles->boundary_cell && row < end[LIST_BOUNDARY]; row++)
         valid &= tiles->boundary_cell[row] < cells;
     for (int64_t row = first[LIST_BOUNDARY]; tiles->boundary_patch && row < end[LIST_BOUNDARY]; row++) {
@@ -84,7 +86,7 @@ bool mesh_read_tiles(Pool *pool, const MeshFile *mesh, int64_t first, int32_t co
         for (int list = 0; list < LIST_COUNT; list++)
             tiles->start[t].of[list] = mesh->start[first + t].of[list] - mesh->start[first].of[list];
     for (int name = 0; name < COLUMN_COUNT; name++) {
-        if (!(columns & COLUMNS(name)))
+        if (!(columns & COLUMNS(name)) || !has_column(&mesh->facts, name))
             continue;
         Column column = column_of(name);
         int64_t rows = tiles->start[count].of[column.list];

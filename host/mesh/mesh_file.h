@@ -19,7 +19,7 @@ void mesh_close(MeshFile *mesh);
 #define COLUMNS(name) (1U << (name))
 #define ALL_COLUMNS (COLUMNS(COLUMN_COUNT) - 1)
 
-/* Columns that are not chosen stay NULL. Rows count from the first of these tiles. */
+/* Columns that are not chosen, or that the mesh lacks, stay NULL. Rows count from the first of these tiles. */
 bool mesh_read_tiles(Pool *pool, const MeshFile *mesh, int64_t first, int32_t count, unsigned columns, Tiles *tiles);
 
 /* Rewords the recorded error as damage to this mesh, and returns false. */

@@ -47,6 +47,13 @@ static void emit_instant(Sink *sink, const Case *setup, const CellView *cell)
         emit_number(sink, "eddy_viscosity", cell->eddy_viscosity);
     if (has_nu_tilde(model))
         emit_number(sink, "nu_tilde", cell->state.nu_tilde);
+    if (has_omega(model)) {
+        emit_number(sink, "k", cell->state.k);
+        emit_number(sink, "omega", cell->state.omega);
+    }
+    if (model->rotating)
+        emit_vector(sink, "relative_velocity",
+                    vec_sub(cell->state.velocity, vec_cross(model->spin, vec_sub(cell->place, setup->spin_centre))));
     if (is_detached_eddy(model))
         emit_number(sink, "les_region", cell->les_share);
     if (wanted[WANT_VORTICITY])
@@ -121,8 +128,13 @@ CellView view_at_offset(CellView view, Vec offset)
     const Vec *g = view.gradient;
     State q = view.state;
     Vec change = {vec_dot(g[1], offset), vec_dot(g[2], offset), vec_dot(g[3], offset)};
-    q = (State){q.density + vec_dot(g[0], offset), vec_add(q.velocity, change), q.pressure + vec_dot(g[4], offset),
-                q.nu_tilde + vec_dot(g[5], offset)};
+    q = (State){q.density + vec_dot(g[0], offset),
+                vec_add(q.velocity, change),
+                q.pressure + vec_dot(g[4], offset),
+                q.nu_tilde + vec_dot(g[5], offset),
+                q.k,
+                q.omega};
+    view.place = vec_add(view.place, offset);
     if (q.density > 0 && q.pressure > 0) /* beside a strong shock they might not be */
         view.state = q;
     return view;
@@ -144,14 +156,26 @@ bool cell_data_fetch(Pool *pool, const Results *results, int32_t first, int32_t 
         ALLOCATE(pool, data->sums, (int64_t)count * TILE_CELLS * CELL_MEANS);
         TRY(solver_get_cell_means(results->sim->solver, first, count, data->sums));
     }
-    return solver_view_cells(results->sim->solver, first, count, data->views);
+    TRY(solver_view_cells(results->sim->solver, first, count, data->views));
+    if (!results->sim->setup.model.rotating)
+        return true;
+    Tiles tiles;
+    TRY(mesh_read_tiles(pool, &results->sim->mesh, results->sim->share.mesh_tile[first], count, COLUMNS(CELL_CENTRE),
+                        &tiles));
+    for (int64_t i = 0; i < tiles.start[count].of[LIST_CELLS]; i++)
+        data->views[i].place = tiles.cell_centre[i];
+    return true;
 }
 
 double *cell_data_values(const CellData *data, int64_t cell, Vec offset, double *row)
 {
     const Case *setup = &data->results->sim->setup;
-    CellView view = view_at_offset(data->views[cell], offset);
-    row = instant_values(setup, &view, row);
+    if (vec_dot(offset, offset) == 0) {
+        row = instant_values(setup, &data->views[cell], row);
+    } else {
+        CellView view = view_at_offset(data->views[cell], offset);
+        row = instant_values(setup, &view, row);
+    }
     return data->sums ? mean_values(setup, data->sums + cell * CELL_MEANS, clock_of(data->results)->sampling.total, row)
                       : row;
 }

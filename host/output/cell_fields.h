@@ -28,7 +28,7 @@ double *mean_values(const Case *setup, const double *sums, double weight, double
 /* The state a little way from a cell's centre, by its gradients. */
 CellView view_at_offset(CellView view, Vec offset);
 
-/* The views of a run of this rank's tiles, and their means if those are asked for. Not collective. */
+/* The views of some tiles of one batch, and their means if those are asked for. Not collective. */
 typedef struct {
     const Results *results;
     CellView *views;

@@ -1,11 +1,10 @@
 #include "host/output/checkpoint.h"
 
+#include "host/base/appender.h"
 #include "host/base/files.h"
 #include "host/output/shared_file.h"
 
-#include <fcntl.h>
 #include <string.h>
-#include <unistd.h>
 
 #define CHECKPOINT_FORMAT "Ponente checkpoint"
 enum { CHECKPOINT_VERSION = 2 };
@@ -57,6 +56,7 @@ static bool header_transfer(hid_t file, Header *h, bool writing)
     const Attribute since_version_2[] = {
         {"increments_checksum", H5T_NATIVE_UINT64, 1, &h->checksums[PART_INCREMENTS]},
         {"tiles_along_lines", H5T_NATIVE_INT32, 1, &h->along_lines},
+        {"throttled_step", H5T_NATIVE_INT64, 1, &h->record.throttled_step},
         {"rescued", H5T_NATIVE_INT32, 1, &h->record.rescued},
         {"steady", H5T_NATIVE_INT32, 1, &h->steady},
         {"implicit", H5T_NATIVE_INT32, 1, &implicit->on},
@@ -84,6 +84,12 @@ static bool is_same_gas(const Header *header, const Model *model)
     return header->gamma == model->gas.gamma && header->base_pressure == model->base_pressure;
 }
 
+static bool is_same_family(const Header *header, const Model *model)
+{
+    const Model saved = {.turbulence = header->turbulence};
+    return has_nu_tilde(&saved) == has_nu_tilde(model) && has_omega(&saved) == has_omega(model);
+}
+
 /* Means go on only from the same start. */
 static bool keeps_means(const Header *header, const Simulation *sim)
 {
@@ -102,10 +108,12 @@ static int next_part(const Header *header, int part)
 
 static Table table_of(const Header *header, Part part)
 {
-    const Table tables[] = {{"state", H5T_NATIVE_DOUBLE, header->state_width},
-                            {"cell_means", H5T_NATIVE_DOUBLE, CELL_MEANS},
-                            {"face_means", H5T_NATIVE_DOUBLE, FACE_MEANS},
-                            {"increments", H5T_NATIVE_DOUBLE, INCREMENT_WIDTH}};
+    const Table tables[] = {
+        {"state", H5T_NATIVE_DOUBLE, header->state_width},
+        {"cell_means", H5T_NATIVE_DOUBLE, CELL_MEANS},
+        {"face_means", H5T_NATIVE_DOUBLE, FACE_MEANS},
+        {"increments", H5T_NATIVE_DOUBLE,
+         KEPT_INCREMENTS * increment_width(transport_of(&(Model){.turbulence = header->turbulence}))}};
     return tables[part];
 }
 
@@ -142,25 +150,32 @@ static bool get_slab(Pool *pool, const Simulation *sim, const Header *header, Pa
                                                                                      batch->count, slab->values);
 }
 
-/* If the case's gas has changed, cells keep their pressure. If they had no nu_tilde, they get the free stream's. */
+/* If the case's gas has changed, cells keep their pressure. If they lack the model's variables, they get the free
+ * stream's. */
 static Conserved adapt(const Header *header, const Case *setup, Conserved cell)
 {
-    if (!has_nu_tilde(&(Model){.turbulence = header->turbulence}))
-        cell.turbulence = has_nu_tilde(&setup->model) ? cell.density * setup->freestream.nu_tilde : 0;
+    if (!is_same_family(header, &setup->model)) {
+        State far = setup->freestream;
+        far.density = cell.density;
+        cell.turbulence = conserved_from_state(&setup->model, far).turbulence;
+        cell.dissipation = conserved_from_state(&setup->model, far).dissipation;
+    }
     if (is_same_gas(header, &setup->model))
         return cell;
     Vec velocity = vec_scale(1 / cell.density, cell.momentum);
     double pressure =
         header->base_pressure + (header->gamma - 1) * (cell.energy - 0.5 * vec_dot(velocity, cell.momentum));
     return conserved_from_state(&setup->model,
-                                (State){cell.density, velocity, pressure, cell.turbulence / cell.density});
+                                (State){cell.density, velocity, pressure, cell.turbulence / cell.density,
+                                        cell.turbulence / cell.density, cell.dissipation / cell.density});
 }
 
 static bool put_slab(Pool *pool, const Simulation *sim, const Header *header, Part part, const Batch *batch,
                      const Slab *slab)
 {
     if (part == PART_INCREMENTS)
-        return solver_put_increments(sim->solver, batch->first, batch->count, slab->values);
+        return !is_same_family(header, &sim->setup.model) ||
+               solver_put_increments(sim->solver, batch->first, batch->count, slab->values);
     if (part != PART_STATE)
         return !keeps_means(header, sim) || (part == PART_CELL_MEANS ? solver_put_cell_means : solver_put_face_means)(
                                                 sim->solver, batch->first, batch->count, slab->values);
@@ -173,13 +188,26 @@ static bool put_slab(Pool *pool, const Simulation *sim, const Header *header, Pa
     return solver_put_cells(sim->solver, batch->first, batch->count, cells);
 }
 
+static Table throttle_table(void)
+{
+    return (Table){"throttles", H5T_NATIVE_DOUBLE, sizeof(Throttle) / sizeof(double)};
+}
+
+static bool read_throttles(hid_t file, const Simulation *sim)
+{
+    for (int32_t p = 0; p < sim->mesh.patch_count; p++)
+        if (is_throttled(sim->patch_setting[p]) && H5Lexists(file, throttle_table().name, H5P_DEFAULT) > 0)
+            TRY(h5_table_read(file, throttle_table(), p, 1, &sim->throttles[p]));
+    return true;
+}
+
 static bool read_share(const Results *results, const char *path, bool load, Header *header, uint64_t *checksums)
 {
     SCOPED_ID file = H5I_INVALID_HID;
     const Simulation *sim = results->sim;
     TRY(h5_open(path, &file) && h5_check_format(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION) &&
         header_transfer(file, header, false));
-    if (header->state_width < 5 || header->state_width > 7)
+    if (header->state_width < 5 || header->state_width > 8)
         return FAIL(STATUS_SYSTEM, "its state has %d columns", header->state_width);
     if (header->mesh_identity != sim->mesh.facts.identity)
         return FAIL(
@@ -197,7 +225,7 @@ static bool read_share(const Results *results, const char *path, bool load, Head
             TRY(!load || put_slab(&pool, sim, header, part, batch, &slab));
         }
     }
-    return true;
+    return !load || read_throttles(file, sim);
 }
 
 /* Damage is STATUS_SYSTEM. A sound file that does not suit this run is STATUS_INPUT. */
@@ -210,83 +238,166 @@ static bool read_checkpoint(const Results *results, const char *path, bool load,
                        FAIL(STATUS_SYSTEM, "its cells do not match their checksum"));
 }
 
-static bool lay_out(const Results *results, hid_t file, void *header)
+typedef struct {
+    const Results *results;
+    Header header;
+    int64_t **sound_totals;
+    Checkpointing *checkpointing;
+} Saving;
+
+static Table sound_table(Pool *pool, const Sound *sound)
 {
-    const ListRows *rows = &results->sim->mesh.start[results->sim->mesh.facts.tiles];
-    TRY(h5_put_format(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION) && header_transfer(file, header, true));
-    for (int part = 0; part < PART_COUNT; part = next_part(header, part + 1))
-        TRY(h5_table_create(file, table_of(header, part),
-                            rows->of[part == PART_FACE_MEANS ? LIST_BOUNDARY : LIST_CELLS]));
-    return true;
+    return (Table){pool_print(pool, "sound_%016llx", (unsigned long long)sound->identity), H5T_NATIVE_INT64, 1};
 }
 
-/* Without a file, this only adds this rank's rows to the header's checksums. */
-static bool fill(const Results *results, hid_t file, void *context)
+/* The small tables carry HDF5's checksums. A sound's begins with its first sample and its count. */
+static bool describe(const Results *results, hid_t file, void *context)
 {
-    Header *header = context;
-    FOR_BATCHES (batch, &results->sim->share) {
-        for (int part = 0; part < PART_COUNT; part = next_part(header, part + 1)) {
-            SCOPED_POOL pool = {0};
-            Slab slab;
-            TRY(get_slab(&pool, results->sim, header, part, batch, &slab));
-            if (file == H5I_INVALID_HID)
-                header->checksums[part] += checksum_of(&slab);
-            else
-                TRY(h5_table_write(file, slab.table, slab.first, slab.count, slab.values));
-        }
+    Saving *s = context;
+    const Simulation *sim = results->sim;
+    TRY(h5_put_format(file, CHECKPOINT_FORMAT, CHECKPOINT_VERSION) && header_transfer(file, &s->header, true));
+    for (int i = -1; i < sim->setup.acoustics_count; i++) {
+        SCOPED_APPENDER out = {.file = file};
+        const Sound *sound = i < 0 ? NULL : &s->header.record.sounds[i];
+        const Table table = sound ? sound_table(&out.pool, sound) : throttle_table();
+        const int64_t rows = sound ? integral_length(&sound->integral, sound->integral.samples) : sim->mesh.patch_count;
+        TRY(table.name && appender_begin(&out, table, rows) &&
+            (!sound || appender_add(&out, table, 2, (int64_t[]){sound->first_sample, sound->integral.samples})) &&
+            appender_add(&out, table, rows, sound ? (void *)s->sound_totals[i] : sim->throttles) &&
+            appender_finish(&out));
     }
     return true;
 }
 
-/* So that reading back tests the disk, and not this node's cache. */
-static void forget_cached_pages(const char *path)
+static bool put_batch(SharedFile *file, const Batch *batch, void *context)
 {
-    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0)
-        return;
-    if (fdatasync(descriptor) == 0)
-        posix_fadvise(descriptor, 0, 0, POSIX_FADV_DONTNEED);
-    close(descriptor);
+    Saving *s = context;
+    for (int part = 0, table = 0; part < PART_COUNT; part = next_part(&s->header, part + 1)) {
+        SCOPED_POOL pool = {0};
+        Slab slab;
+        TRY(get_slab(&pool, s->results->sim, &s->header, part, batch, &slab) &&
+            shared_put(file, table++, slab.first, slab.count, slab.values));
+        s->header.checksums[part] += checksum_of(&slab);
+    }
+    return true;
 }
 
-static bool keep_as_previous(const Results *results)
+static bool accept(const Results *results, const char *written, void *context)
 {
     SCOPED_POOL pool = {0};
+    SCOPED_ID file = H5I_INVALID_HID;
+    Saving *s = context;
     const char *newest = output_path(&pool, results, CHECKPOINT_FILE),
                *previous = output_path(&pool, results, PREVIOUS_CHECKPOINT_FILE);
-    return newest && previous && (!path_exists(newest) || file_publish(newest, previous));
-}
-
-static bool accept(const Results *results, const char *written, void *header)
-{
-    Header read = *(Header *)header;
-    if (world.node_rank == 0)
-        forget_cached_pages(written);
-    TRY(read_checkpoint(results, written, false, &read) ||
+    TRY((h5_open(written, &file) && header_transfer(file, &s->header, false)) ||
         FAIL_WITHIN("%s did not read back as written, so the file system may be faulty", written));
-    return ON_ROOT(keep_as_previous(results));
+    return newest && previous && s->checkpointing->before(s->checkpointing->context) &&
+           (!path_exists(newest) || file_publish(newest, previous));
 }
 
-bool checkpoint_write(const Results *results, const Record *record)
+static bool announce(const Results *results, void *context)
 {
-    const Simulation *sim = results->sim;
+    (void)results;
+    const Checkpointing *checkpointing = ((Saving *)context)->checkpointing;
+    return checkpointing->after(checkpointing->context);
+}
+
+static Header header_of(const Simulation *sim, Clock clock)
+{
     const Model *model = &sim->setup.model;
-    Header header = {.mesh_identity = sim->mesh.facts.identity,
-                     .cells = sim->mesh.facts.cells,
-                     .state_width = state_width(model),
-                     .turbulence = (int32_t)model->turbulence,
-                     .driven = sim->setup.forcing.on,
-                     .steady = model->stepping != STEPPING_GLOBAL,
-                     .along_lines = sim->setup.mesh.along_lines,
-                     .gamma = model->gas.gamma,
-                     .base_pressure = model->base_pressure,
-                     .clock = *clock_of(results),
-                     .record = *record};
-    TRY(ranks_agree(fill(results, H5I_INVALID_HID, &header)) && ranks_sum((int64_t *)header.checksums, PART_COUNT));
-    if (!shared_file_write(results, CHECKPOINT_FILE, (SharedFile){lay_out, fill, accept, &header}))
-        return FAIL_WITHIN("no checkpoint at step %lld (earlier ones are untouched, and --restart continues from them)",
-                           (long long)header.clock.step);
+    return (Header){.mesh_identity = sim->mesh.facts.identity,
+                    .cells = sim->mesh.facts.cells,
+                    .state_width = state_width(model),
+                    .turbulence = (int32_t)model->turbulence,
+                    .driven = sim->setup.forcing.on,
+                    .steady = model->stepping != STEPPING_GLOBAL,
+                    .along_lines = sim->setup.mesh.along_lines,
+                    .gamma = model->gas.gamma,
+                    .base_pressure = model->base_pressure,
+                    .clock = clock};
+}
+
+static int64_t rows_of(const Simulation *sim, Part part)
+{
+    return sim->mesh.start[sim->mesh.facts.tiles].of[part == PART_FACE_MEANS ? LIST_BOUNDARY : LIST_CELLS];
+}
+
+int64_t checkpoint_bytes(const Simulation *sim)
+{
+    Header header = header_of(sim, simulation_first_clock(sim));
+    int64_t bytes = 0;
+    header.clock.sampling.total = sim->setup.model.has_means;
+    for (int part = 0; part < PART_COUNT; part = next_part(&header, part + 1))
+        bytes += rows_of(sim, part) * table_of(&header, part).width * (int64_t)sizeof(double);
+    return bytes;
+}
+
+static bool collect(SharedFile *file, Saving *s)
+{
+    const Simulation *sim = s->results->sim;
+    TRY(s->sound_totals = pool_allocate(shared_pool(file), sim->setup.acoustics_count, sizeof(int64_t *)));
+    for (int i = 0; i < sim->setup.acoustics_count; i++)
+        TRY(sound_totals(shared_pool(file), &s->header.record.sounds[i], &s->sound_totals[i]));
+    for (int part = 0; part < PART_COUNT; part = next_part(&s->header, part + 1))
+        TRY(shared_add_table(file, table_of(&s->header, part), rows_of(sim, part), true));
+    TRY(shared_collect(file, put_batch, s) && ranks_sum((int64_t *)s->header.checksums, PART_COUNT));
+    s->checkpointing->checksum = s->header.checksums[PART_STATE];
     return true;
+}
+
+bool checkpoint_write(const Results *results, const Record *record, Checkpointing *checkpointing)
+{
+    SharedFile *file = NULL;
+    TRY(shared_begin(results, CHECKPOINT_FILE, &file));
+    Saving *s = pool_allocate(shared_pool(file), 1, sizeof *s);
+    const char *failure = pool_print(
+        shared_pool(file), "no checkpoint at step %lld (earlier ones are untouched, and --restart continues from them)",
+        (long long)clock_of(results)->step);
+    if (s) {
+        *s = (Saving){results, header_of(results->sim, *clock_of(results)), NULL, checkpointing};
+        s->header.record = *record;
+    }
+    return shared_finish(file, s && failure && collect(file, s),
+                         (SharedSteps){describe, NULL, accept, announce, s, true, failure, &checkpointing->seconds});
+}
+
+/* The sums so far go to the root alone. */
+static bool restore_sound(hid_t file, const Acoustics *a, Sound *sound, double time)
+{
+    SCOPED_POOL pool = {0};
+    const Table table = sound_table(&pool, sound);
+    int64_t counts[2] = {0, 0}, rows = 0;
+    TRY(table.name);
+    if (H5Lexists(file, table.name, H5P_DEFAULT) <= 0) {
+        if (a->start < time)
+            warn("%s: this surface is new or has changed, so its sound begins only now", a->place);
+        return true;
+    }
+    TRY(h5_table_rows(file, table, &rows) && h5_table_read(file, table, 0, COUNT_OF(counts), counts));
+    if (counts[1] < 0 || counts[1] > rows || integral_length(&sound->integral, counts[1]) != rows - COUNT_OF(counts))
+        return FAIL(STATUS_INPUT, "its sound has an impossible length");
+    sound->first_sample = counts[0];
+    return integral_reserve(&sound->integral, sound->integral.samples = counts[1]) &&
+           (!is_root() || h5_table_read(file, table, COUNT_OF(counts), rows - COUNT_OF(counts), sound->integral.sums));
+}
+
+static bool restore_sounds(const Results *results, Sound *sounds)
+{
+    SCOPED_POOL pool = {0};
+    SCOPED_ID file = H5I_INVALID_HID;
+    const Case *setup = &results->sim->setup;
+    const char *path = output_path(&pool, results, CHECKPOINT_FILE);
+    TRY(path && (path_exists(path) || (path = output_path(&pool, results, PREVIOUS_CHECKPOINT_FILE))) &&
+        h5_open(path, &file));
+    for (int i = 0; i < setup->acoustics_count; i++)
+        TRY(restore_sound(file, &setup->acoustics[i], &sounds[i], clock_of(results)->time) ||
+            FAIL_WITHIN("cannot continue from %s", path));
+    return true;
+}
+
+bool checkpoint_restore_sounds(const Results *results, Sound *sounds)
+{
+    return !results->sim->setup.acoustics_count || ranks_agree(restore_sounds(results, sounds));
 }
 
 static bool resume(const Results *results, const char *path, Header header)
@@ -349,6 +460,7 @@ bool checkpoint_restore(const Results *results, Record *record, bool *found)
                 warn("%sIt is kept as %s, and the one before it is used", damage, set_aside);
                 TRY(ON_ROOT(file_publish(paths[0], set_aside)));
             }
+            header.record.sounds = NULL;
             *record = header.record;
             return resume(results, paths[i], header);
         }

@@ -6,8 +6,17 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <fnmatch.h>
+#include <limits.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
+
+/* What a run writes at its end. */
+#define LAST_FILES                                                                                                \
+    FINAL_FILE, SURFACE_FILE, "surface_*.csv", "line_*.csv", "section_*.csv", "profile_*.csv", "acoustics_*.csv", \
+        "slice_*.vtkhdf", "isosurface_*.vtkhdf"
+#define EARLIER_FOLDER "earlier"
 
 /* Checkpoints come first, so that a folder that was only half cleared is never continued. */
 static const char *const RESULTS[] = {PREVIOUS_CHECKPOINT_FILE,
@@ -15,24 +24,35 @@ static const char *const RESULTS[] = {PREVIOUS_CHECKPOINT_FILE,
                                       "checkpoint*.h5.damaged",
                                       HISTORY_FILE,
                                       SUMMARY_FILE,
-                                      FINAL_FILE,
                                       DIVERGED_FILE,
                                       SERIES_FILE,
-                                      SURFACE_FILE,
                                       PROBES_FILE,
-                                      "surface_*.csv",
                                       "forces_*.csv",
-                                      "line_*.csv",
-                                      "section_*.csv",
-                                      "profile_*.csv",
-                                      "slice_*.vtkhdf",
-                                      "*.until_*.csv"};
+                                      "flow_*.csv",
+                                      "*.until_*.csv",
+                                      LAST_FILES};
+static const char *const LAST[] = {LAST_FILES, "report.html"};
+static const char *const SERIES_FOLDERS[] = {SNAPSHOT_FOLDER, SLICE_FOLDER, SURFACE_FOLDER, ISOSURFACE_FOLDER};
 static const char *const SERIES[] = {"*_?????????.vtkhdf", "mesh.vtkhdf"};
 static const char *const UNFINISHED[] = {"*.vtkhdf.part", CHECKPOINT_FILE ".part", SUMMARY_FILE ".part", "*_*.csv.part",
                                          DIVERGED_FILE};
 
-/* Counts the files that match any pattern, and perhaps removes them. */
-static bool match_files(const char *folder, const char *const *patterns, int pattern_count, bool remove, int *matches)
+typedef enum { COUNT, REMOVE, SET_ASIDE } Action;
+
+static bool act_on(DIR *listing, const char *folder, const char *name, Action action)
+{
+    char aside[sizeof EARLIER_FOLDER + NAME_MAX + 1];
+    snprintf(aside, sizeof aside, EARLIER_FOLDER "/%s", name);
+    if (action == SET_ASIDE)
+        return ((mkdirat(dirfd(listing), EARLIER_FOLDER, 0777) == 0 || errno == EEXIST) &&
+                renameat(dirfd(listing), name, dirfd(listing), aside) == 0) ||
+               file_failed("move a file in", folder);
+    return action == COUNT || unlinkat(dirfd(listing), name, 0) == 0 || file_failed("remove a file from", folder);
+}
+
+/* Counts the files that match any pattern, and are not numbered or have a step from `first_step` on. */
+static bool match_files(const char *folder, const char *const *patterns, int pattern_count, int64_t first_step,
+                        Action action, int *matches)
 {
     DIR *listing = opendir(folder);
     if (!listing)
@@ -41,11 +61,11 @@ static bool match_files(const char *folder, const char *const *patterns, int pat
     for (int i = 0; i < pattern_count; i++) {
         rewinddir(listing);
         for (const struct dirent *entry = NULL; succeeded && (entry = readdir(listing));) {
-            if (fnmatch(patterns[i], entry->d_name, 0) != 0)
+            if (fnmatch(patterns[i], entry->d_name, 0) != 0 ||
+                (first_step && strtoll(strrchr(entry->d_name, '_') + 1, NULL, 10) < first_step))
                 continue;
             ++*matches;
-            succeeded =
-                !remove || unlinkat(dirfd(listing), entry->d_name, 0) == 0 || file_failed("remove a file from", folder);
+            succeeded = act_on(listing, folder, entry->d_name, action);
         }
     }
     closedir(listing);
@@ -80,7 +100,7 @@ bool folder_lock(const Results *results, int *lock)
 {
     int found = 0;
     TRY(folder_create(results->folder) && take_lock(results, lock) &&
-        match_files(results->folder, RESULTS, COUNT_OF(RESULTS), false, &found));
+        match_files(results->folder, RESULTS, COUNT_OF(RESULTS), 0, COUNT, &found));
     if (found && !results->sim->options->restart && !results->sim->options->overwrite)
         return FAIL(STATUS_INPUT,
                     "%s already holds results. Continue them with --restart, replace them with --overwrite, or choose "
@@ -89,26 +109,40 @@ bool folder_lock(const Results *results, int *lock)
     return true;
 }
 
-static bool remove_files(const Results *results, const char *const *top, int top_count, const char *const *snapshots,
-                         int snapshot_count)
+static bool remove_within(const Results *results, const char *name, const char *const *patterns, int count,
+                          int64_t first_step)
 {
     SCOPED_POOL pool = {0};
-    const char *inner = output_path(&pool, results, SNAPSHOT_FOLDER),
-               *slices = output_path(&pool, results, SLICE_FOLDER);
+    const char *folder = output_path(&pool, results, name);
     int removed = 0;
-    return inner && slices && match_files(results->folder, top, top_count, true, &removed) &&
-           match_files(inner, snapshots, snapshot_count, true, &removed) &&
-           match_files(slices, snapshots, snapshot_count, true, &removed);
+    return folder && match_files(folder, patterns, count, first_step, REMOVE, &removed);
 }
 
+/* What lies beyond the checkpoint is about to be written again. */
 bool folder_clear_unfinished(const Results *results)
 {
-    return remove_files(results, UNFINISHED, COUNT_OF(UNFINISHED), UNFINISHED, 1);
+    for (int i = 0; i < COUNT_OF(SERIES_FOLDERS); i++)
+        TRY(remove_within(results, SERIES_FOLDERS[i], UNFINISHED, 1, 0) &&
+            remove_within(results, SERIES_FOLDERS[i], SERIES, 1, clock_of(results)->step + 1));
+    return remove_within(results, "", UNFINISHED, COUNT_OF(UNFINISHED), 0);
 }
 
 bool folder_clear(const Results *results)
 {
-    return remove_files(results, RESULTS, COUNT_OF(RESULTS), SERIES, COUNT_OF(SERIES));
+    TRY(remove_within(results, "", RESULTS, COUNT_OF(RESULTS), 0) &&
+        remove_within(results, EARLIER_FOLDER, LAST, COUNT_OF(LAST), 0));
+    for (int i = 0; i < COUNT_OF(SERIES_FOLDERS); i++)
+        TRY(remove_within(results, SERIES_FOLDERS[i], SERIES, COUNT_OF(SERIES), 0));
+    return true;
+}
+
+bool folder_set_aside_last(const Results *results)
+{
+    int moved = 0;
+    TRY(match_files(results->folder, LAST, COUNT_OF(LAST), 0, SET_ASIDE, &moved));
+    if (moved)
+        say("the files of the earlier end are now in %s/" EARLIER_FOLDER, results->folder);
+    return true;
 }
 
 /* Bytes that a file name cannot hold are written as %XX, which keeps different names different. */

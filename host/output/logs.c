@@ -70,10 +70,9 @@ bool logs_append(const Results *results, const Logs *logs)
 
 bool logs_flush_to_disk(const Logs *logs)
 {
-    bool succeeded = true;
-    for (int i = 0; i < logs->count && succeeded && is_root(); i++)
-        succeeded = fsync(fileno(logs->of[i].stream)) == 0 || file_failed("write", logs->of[i].path);
-    return ranks_agree(succeeded);
+    for (int i = 0; i < logs->count; i++)
+        TRY(fsync(fileno(logs->of[i].stream)) == 0 || file_failed("write", logs->of[i].path));
+    return true;
 }
 
 void logs_close(const Logs *logs)

@@ -19,5 +19,5 @@ typedef struct {
 /* Keeps the rows up to `last_step`. */
 bool logs_open(const Results *results, const Logs *logs, int64_t last_step);
 bool logs_append(const Results *results, const Logs *logs);
-bool logs_flush_to_disk(const Logs *logs);
+bool logs_flush_to_disk(const Logs *logs); /* for the root alone */
 void logs_close(const Logs *logs);

@@ -8,13 +8,20 @@
 static const char HISTORY_HEADER[] = "step,time,dt,mass,total_energy,kinetic_energy,enstrophy,residual";
 static const char FORCES_HEADER[] =
     "step,time,cl,cd,cs,cmx,cmy,cmz,cl_pressure,cd_pressure,cs_pressure,cmx_pressure,cmy_pressure,cmz_pressure,"
-    "cl_friction,cd_friction,cs_friction,cmx_friction,cmy_friction,cmz_friction\n";
+    "cl_friction,cd_friction,cs_friction,cmx_friction,cmy_friction,cmz_friction";
 
 /* Force, then moment; of the pressure, then of friction. */
-enum { COEFFICIENTS = 6, LOADS = 2 * COEFFICIENTS, PROBED = 7 };
+enum { COEFFICIENTS = 6, LOADS = 2 * COEFFICIENTS, PROBED = 7, FLOW_COLUMNS = 4 };
+/* Over an open boundary. The first three are of the mass flow: with its sign, without, and times the total pressure. */
+enum { SUM_FLOW, SUM_CROSSING, SUM_CARRIED_TOTAL, SUM_AREA, SUM_TOTAL, SUM_PRESSURE, SUM_MACH, SUM_SOUND };
 
 static const char *const IMPLICIT_HEADERS[] = {"", NULL, ",inner_iterations,inner_drop",
                                                ",inner_iterations,inner_drop,cfl"};
+
+static bool is_open(PatchSetting setting)
+{
+    return setting && !is_closed(setting->kind);
+}
 
 static int implicit_columns(const Simulation *sim)
 {
@@ -47,15 +54,21 @@ bool monitors_plan(Pool *pool, const Results *results, Monitors *monitors)
     const Simulation *sim = results->sim;
     Logs *logs = &monitors->logs;
     monitors->solid_count = simulation_solid_count(sim);
-    ALLOCATE(pool, logs->of, monitors->solid_count + 2);
+    ALLOCATE(pool, logs->of, sim->mesh.patch_count + 2);
     TRY(add_log(pool, logs, output_path(pool, results, HISTORY_FILE),
                 pool_print(pool, "%s%s%s\n", HISTORY_HEADER, monitors->solid_count ? ",cl,cd" : "",
                            IMPLICIT_HEADERS[implicit_columns(sim)]),
                 (monitors->solid_count ? 8 : 6) + implicit_columns(sim)));
     for (int32_t patch = 0; patch < sim->mesh.patch_count; patch++)
         if (boundary_is_solid(sim->patch_setting[patch]))
-            TRY(add_log(pool, logs, patch_file_path(pool, results, "forces_", patch), FORCES_HEADER,
-                        COEFFICIENTS + LOADS));
+            TRY(add_log(pool, logs, patch_file_path(pool, results, "forces_", patch),
+                        pool_print(pool, "%s%s\n", FORCES_HEADER, sim->setup.model.rotating ? ",torque,power" : ""),
+                        COEFFICIENTS + LOADS + 2 * sim->setup.model.rotating));
+    for (int32_t patch = 0; patch < sim->mesh.patch_count; patch++)
+        if (is_open(sim->patch_setting[patch]))
+            TRY(add_log(pool, logs, patch_file_path(pool, results, "flow_", patch),
+                        "step,time,mass_flow,total_pressure,pressure,mach\n", FLOW_COLUMNS));
+    ALLOCATE(pool, monitors->flows, sim->mesh.patch_count);
     return !sim->probe_count || add_probes_log(pool, results, logs);
 }
 
@@ -69,6 +82,26 @@ static void add_face_loads(const Case *setup, const OwnFace *face, FaceView view
         loads[i] += terms[i];
 }
 
+static void add_face_flow(const Case *setup, const OwnFace *face, FaceView view, double *sums)
+{
+    const Gas *gas = &setup->model.gas;
+    const State q = {
+        .density = view.density, .velocity = view.shear, .pressure = view.pressure + setup->model.base_pressure};
+    const Vec relative = vec_sub(q.velocity, vec_cross(setup->model.spin, vec_sub(face->centre, setup->spin_centre)));
+    const double flow = q.density * vec_dot(relative, face->area), size = vec_norm(face->area),
+                 sound = sound_speed_of(gas, q), mach = vec_norm(q.velocity) / sound;
+    const double total = q.pressure * pow(1 + 0.5 * (gas->gamma - 1) * mach * mach, gas->gamma / (gas->gamma - 1));
+    const double terms[] = {flow,         fabs(flow),        fabs(flow) * total, size,
+                            size * total, size * q.pressure, size * mach,        size * sound};
+    for (int i = 0; i < COUNT_OF(terms); i++)
+        sums[i] += terms[i];
+}
+
+static bool is_summed(PatchSetting setting)
+{
+    return boundary_is_solid(setting) || is_open(setting);
+}
+
 /* A tile's faces of one boundary are together, and are added in their order. Beyond that, sums are exact. */
 static bool sum_loads(const Results *results, const Report *report, ExactSum *sums)
 {
@@ -77,18 +110,18 @@ static bool sum_loads(const Results *results, const Report *report, ExactSum *su
     int64_t *first_sum = NULL;
     ALLOCATE(&pool, first_sum, sim->mesh.patch_count + 1);
     for (int32_t patch = 0; patch < sim->mesh.patch_count; patch++)
-        first_sum[patch + 1] = first_sum[patch] + (boundary_is_solid(sim->patch_setting[patch]) ? LOADS : 0);
+        first_sum[patch + 1] = first_sum[patch] + (is_summed(sim->patch_setting[patch]) ? LOADS : 0);
     for (int32_t t = 0; t < sim->share.tile_count; t++) {
         for (int64_t face = sim->share.start[t].of[LIST_BOUNDARY], end = sim->share.start[t + 1].of[LIST_BOUNDARY];
              face < end;) {
             int32_t patch = sim->faces[face].patch;
-            bool solid = boundary_is_solid(sim->patch_setting[patch]);
+            bool summed = is_summed(sim->patch_setting[patch]), open = is_open(sim->patch_setting[patch]);
             double loads[LOADS] = {0};
             for (; face < end && sim->faces[face].patch == patch; face++)
-                if (solid)
-                    add_face_loads(&sim->setup, &sim->faces[face], solver_reported_face(sim->solver, report, face),
-                                   loads);
-            for (int i = 0; i < LOADS && solid; i++)
+                if (summed)
+                    (open ? add_face_flow : add_face_loads)(&sim->setup, &sim->faces[face],
+                                                            solver_reported_face(sim->solver, report, face), loads);
+            for (int i = 0; i < LOADS && summed; i++)
                 exact_add(&sums[first_sum[patch] + i], loads[i]);
         }
     }
@@ -110,21 +143,59 @@ static void to_coefficients(const Case *setup, const ExactSum *sums, double *coe
         coefficients[i] = exact_value(&sums[i]) / (scale * setup->reference.length);
 }
 
-static bool update_forces(const Results *results, const Report *report, Monitors *monitors)
+static void update_forces(const Case *setup, const ExactSum *sums, Monitors *monitors, double *total)
+{
+    double *pressure = total + COEFFICIENTS, *friction = pressure + COEFFICIENTS, loads[COEFFICIENTS];
+    to_coefficients(setup, sums, pressure);
+    to_coefficients(setup, sums + COEFFICIENTS, friction);
+    for (int i = 0; i < COEFFICIENTS; i++) {
+        total[i] = pressure[i] + friction[i];
+        loads[i] = exact_value(&sums[i]) + exact_value(&sums[COEFFICIENTS + i]);
+    }
+    monitors->logs.of[0].values[6] = monitors->cl += total[0];
+    monitors->logs.of[0].values[7] = monitors->cd += total[1];
+    if (!setup->model.rotating)
+        return;
+    Vec force = {loads[0], loads[1], loads[2]}, arm = vec_sub(setup->reference.moment_centre, setup->spin_centre);
+    Vec moment = vec_add((Vec){loads[3], loads[4], loads[5]}, vec_cross(arm, force));
+    friction[COEFFICIENTS] = vec_dot(moment, setup->spin_axis);
+    friction[COEFFICIENTS + 1] = vec_dot(moment, setup->model.spin);
+}
+
+static BoundaryFlow flow_of(BoundaryKind kind, const ExactSum *exact)
+{
+    double sums[LOADS];
+    for (int i = 0; i < LOADS; i++)
+        sums[i] = exact_value(&exact[i]);
+    const bool inlet = kind > BOUNDARY_FARFIELD && kind < BOUNDARY_OUTFLOW;
+    return (BoundaryFlow){inlet ? -sums[SUM_FLOW] : sums[SUM_FLOW],
+                          sums[SUM_CROSSING] > 0 ? sums[SUM_CARRIED_TOTAL] / sums[SUM_CROSSING]
+                                                 : sums[SUM_TOTAL] / sums[SUM_AREA],
+                          sums[SUM_PRESSURE] / sums[SUM_AREA],
+                          sums[SUM_MACH] / sums[SUM_AREA],
+                          sums[SUM_SOUND] / sums[SUM_AREA],
+                          sums[SUM_AREA]};
+}
+
+static bool update_boundaries(const Results *results, const Report *report, Monitors *monitors)
 {
     SCOPED_POOL pool = {0};
+    const Simulation *sim = results->sim;
     ExactSum *sums = NULL;
-    ALLOCATE(&pool, sums, (int64_t)LOADS * monitors->solid_count);
+    Log *forces = monitors->logs.of + 1, *flows = forces + monitors->solid_count;
+    ALLOCATE(&pool, sums, (int64_t)LOADS * sim->mesh.patch_count);
     TRY(sum_loads(results, report, sums));
-    for (int solid = 0; solid < monitors->solid_count; solid++, sums += LOADS) {
-        double *total = monitors->logs.of[1 + solid].values, *pressure = total + COEFFICIENTS,
-               *friction = pressure + COEFFICIENTS;
-        to_coefficients(&results->sim->setup, sums, pressure);
-        to_coefficients(&results->sim->setup, sums + COEFFICIENTS, friction);
-        for (int i = 0; i < COEFFICIENTS; i++)
-            total[i] = pressure[i] + friction[i];
-        monitors->logs.of[0].values[6] = monitors->cl += total[0];
-        monitors->logs.of[0].values[7] = monitors->cd += total[1];
+    for (int32_t patch = 0; patch < sim->mesh.patch_count; sums += is_summed(sim->patch_setting[patch++]) ? LOADS : 0) {
+        PatchSetting setting = sim->patch_setting[patch];
+        if (boundary_is_solid(setting)) {
+            update_forces(&sim->setup, sums, monitors, forces->values);
+            if (sim->setup.model.rotating && is_no_slip(setting->kind) && !setting->turns)
+                forces->values[forces->count - 1] = 0;
+            forces++;
+        } else if (is_open(setting)) {
+            monitors->flows[patch] = flow_of(setting->kind, sums);
+            memcpy(flows++->values, &monitors->flows[patch], FLOW_COLUMNS * sizeof(double));
+        }
     }
     return true;
 }
@@ -167,6 +238,6 @@ bool monitors_update(const Results *results, Report *report, bool stepped, Monit
     memcpy(monitors->logs.of[0].values + monitors->logs.of[0].count - added, of_implicit,
            (size_t)added * sizeof(double));
     monitors->cl = monitors->cd = 0;
-    return (!monitors->solid_count || update_forces(results, report, monitors)) &&
+    return update_boundaries(results, report, monitors) &&
            (!results->sim->probe_count || update_probes(results, report, monitors));
 }

@@ -10,11 +10,6 @@ typedef struct {
     double start[MOST_BINS + 1];
 } Bins;
 
-static int compare_doubles(const void *a, const void *b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* Sorts, and keeps the first of each group of nearly equal levels. */
 static int64_t distinct_levels(double *levels, int64_t count, double tolerance)
 {

@@ -5,7 +5,10 @@
 #include "host/format/result_files.h"
 #include "host/simulation/simulation.h"
 
+typedef struct Spool Spool;
+
 typedef struct {
+    Spool *spool; /* see shared_file.h */
     const Simulation *sim;
     const char *folder;
 } Results;

@@ -1,7 +1,6 @@
-/* A table of results that is small enough for the root to hold and write alone. */
+/* A table of results. */
 #pragma once
 
-#include "host/base/lists.h"
 #include "host/output/cell_fields.h"
 
 typedef struct {
@@ -28,7 +27,3 @@ bool sheet_add_row(Pool *pool, Sheet *sheet, double **row);
 
 /* A vector's columns end in _x, _y and _z, and a tensor's in _xx and so on. */
 bool sheet_write_csv(const Sheet *sheet, const char *path);
-
-/* A polygon or segment for each row. */
-bool sheet_write_vtk(const Results *results, const Sheet *sheet, const Vec *points, int64_t point_count,
-                     const Lists *polygons, const char *path);

@@ -2,6 +2,7 @@
  * modified. The series file only refers to them, through virtual datasets, and is replaced whole. */
 #include "host/output/snapshots.h"
 #include "host/base/files.h"
+#include "host/output/geometry.h"
 #include "host/output/vtkhdf.h"
 
 #include <dirent.h>
@@ -49,29 +50,22 @@ static bool put_per_step(const Series *series, hid_t file, const char *group, co
 
 static bool fill_series(const Results *results, const Series *series, hid_t file)
 {
-    static const char *const constant_offsets[] = {"PartOffsets",
-                                                   "PointOffsets",
-                                                   "CellOffsets",
-                                                   "ConnectivityIdOffsets",
-                                                   "FaceConnectivityOffsets",
-                                                   "FaceOffsetsOffsets",
-                                                   "PolyhedronToFaceIdOffsets"};
-    int offset_count = has_polyhedra(&results->sim->mesh.facts) ? COUNT_OF(constant_offsets) : 4;
+    static const char *const constant_offsets[] = {"PartOffsets", "PointOffsets", "CellOffsets",
+                                                   "ConnectivityIdOffsets"};
     Quantities fields = cell_quantities(results, false, (Quantities){.count = 0});
     SCOPED_POOL pool = {0};
     double *times = NULL;
     ALLOCATE(&pool, times, series->count);
     for (int64_t i = 0; i < series->count; i++)
         times[i] = series->of[i].time;
-    TRY(vtkhdf_lay_out(results, file,
-                       (VtkContent){.is_series = true, .geometry_file = SNAPSHOT_FOLDER "/" GEOMETRY_FILE}) &&
+    TRY(vtkhdf_begin(results, file, 2) && geometry_link(file, SNAPSHOT_FOLDER "/" GEOMETRY_FILE) &&
         h5_table_put(file, (Table){"VTKHDF/Steps/Values", H5T_NATIVE_DOUBLE, 1}, series->count, times) &&
         h5_put(file, "VTKHDF/Steps", "NSteps", H5T_NATIVE_INT64, 1, &series->count) &&
-        put_per_step(series, file, "", "NumberOfParts", 1, 0));
-    for (int i = 0; i < offset_count; i++)
+        put_per_step(series, file, "", "NumberOfParts", series->parts, 0));
+    for (int i = 0; i < COUNT_OF(constant_offsets); i++)
         TRY(put_per_step(series, file, "", constant_offsets[i], 0, 0));
     for (int field = 0; field < fields.count; field++) {
-        Table table = field_table(&pool, results, fields.of[field]);
+        Table table = field_table(&pool, results, CELL_DATA, fields.of[field]);
         TRY(table.name && link_field(results, series, file, table) &&
             put_per_step(series, file, "CellDataOffsets/", path_name(table.name), 0, results->sim->mesh.facts.cells));
     }
@@ -90,6 +84,14 @@ static bool write_series(const Results *results, const Series *series)
            file_publish(aside, path);
 }
 
+/* Snapshots reach the disk in their order. */
+static bool announce(const Results *results, void *context)
+{
+    Series *series = context, written = *series;
+    written.count = ++series->written;
+    return write_series(results, &written);
+}
+
 static bool remember(Series *series, Snapshot snapshot)
 {
     RESIZE(series->pool, series->of, series->count + 1);
@@ -102,15 +104,18 @@ bool snapshot_write(const Results *results, Series *series)
     SCOPED_POOL pool = {0};
     const Clock *clock = clock_of(results);
     const char *folder = output_path(&pool, results, SNAPSHOT_FOLDER), *name = snapshot_name(&pool, clock->step);
-    const char *geometry = output_path(&pool, results, SNAPSHOT_FOLDER "/" GEOMETRY_FILE);
-    TRY(folder && name && geometry);
-    bool has_geometry = is_root() && path_exists(geometry);
-    TRY(ranks_broadcast(&has_geometry, sizeof has_geometry));
-    if (!has_geometry)
+
+    TRY(folder && name);
+    if (!series->parts || series->outdated)
         TRY(ON_ROOT(folder_create(folder)) &&
             vtkhdf_write(results, SNAPSHOT_FOLDER "/" GEOMETRY_FILE, (VtkContent){0}));
-    return vtkhdf_write(results, name, (VtkContent){.has_fields = true, .geometry_file = GEOMETRY_FILE}) &&
-           remember(series, (Snapshot){clock->step, clock->time}) && ON_ROOT(write_series(results, series));
+    series->parts = series->parts && !series->outdated ? series->parts : geometry_parts(results->sim);
+    series->outdated = false;
+    return vtkhdf_write(
+               results, name,
+               (VtkContent){
+                   .has_fields = true, .geometry_file = GEOMETRY_FILE, .announce = announce, .context = series}) &&
+           remember(series, (Snapshot){clock->step, clock->time});
 }
 
 /* Snapshots beyond the checkpoint go, as the run is about to write them again. */
@@ -136,6 +141,14 @@ static bool find_snapshots(const Results *results, Series *series)
     SCOPED_POOL pool = {0};
     const char *folder = output_path(&pool, results, SNAPSHOT_FOLDER);
     TRY(folder);
+    const char *geometry = output_path(&pool, results, SNAPSHOT_FOLDER "/" GEOMETRY_FILE);
+    SCOPED_ID file = H5I_INVALID_HID;
+    if (geometry && path_exists(geometry) &&
+        !(h5_open(geometry, &file) &&
+          h5_table_rows(file, (Table){"VTKHDF/NumberOfCells", H5T_NATIVE_INT64, 1}, &series->parts)))
+        series->parts = 0;
+    /* Version 0.1 kept the faces of polyhedra in tables of their own, which a series no longer links to. */
+    series->outdated = series->parts && H5Lexists(file, "VTKHDF/PolyhedronOffsets", H5P_DEFAULT) > 0;
     DIR *listing = opendir(folder);
     if (!listing)
         return errno == ENOENT || file_failed("list", folder);
@@ -150,8 +163,10 @@ static bool find_snapshots(const Results *results, Series *series)
 
 bool snapshots_resume(const Results *results, Series *series)
 {
-    TRY(ON_ROOT(find_snapshots(results, series) && write_series(results, series)) &&
-        ranks_broadcast(&series->count, sizeof series->count));
+    TRY(ON_ROOT(find_snapshots(results, series) && (series->outdated || write_series(results, series))) &&
+        ranks_broadcast(&series->outdated, sizeof series->outdated) &&
+        ranks_broadcast(&series->count, sizeof series->count) && ranks_broadcast(&series->parts, sizeof series->parts));
+    series->written = series->count;
     RESIZE(series->pool, series->of, series->count);
     return ranks_broadcast(series->of, series->count * (int64_t)sizeof *series->of);
 }

@@ -11,7 +11,9 @@ typedef struct {
 typedef struct {
     Pool *pool;
     Snapshot *of;
-    int64_t count;
+    int64_t count, written; /* the root alone knows the second */
+    int64_t parts;          /* of their geometry; 0 until that is written */
+    bool outdated;          /* that geometry is to be written anew */
 } Series;
 
 bool snapshot_write(const Results *results, Series *series);

@@ -7,6 +7,7 @@
 #include <limits.h>
 #include <omp.h>
 #include <stdlib.h>
+#include <string.h>
 
 static void put_text(FILE *stream, const char *key, const char *value)
 {
@@ -39,19 +40,40 @@ static void put_case(FILE *stream, const Ini *ini)
     fputs("\n  }\n", stream);
 }
 
-static bool write_file(const Results *results, Outcome outcome, uint64_t checksum)
+static void put_lines(FILE *stream, const char *key, const char *lines)
 {
-    SCOPED_POOL pool = {0};
+    fprintf(stream, "  \"%s\": [", key);
+    for (const char *end = NULL; (end = strchr(lines, '\n')); lines = end + 1) {
+        char line[2048];
+        snprintf(line, sizeof line, "%.*s", (int)smaller(end - lines, sizeof line), lines);
+        text_write_json(stream, line);
+        fputs(end[1] ? ", " : "", stream);
+    }
+    fputs("],\n", stream);
+}
+
+static void put_wall_time(FILE *stream, WallTime t)
+{
+    fprintf(stream, "  \"wall_seconds\": {\"start_up\": %.6g, \"steps\": %.6g, ", t.start_up, t.steps);
+    fprintf(stream, isnan(t.halos) ? "\"halos\": null, " : "\"halos\": %.6g, ", t.halos);
+    fprintf(stream, "\"output\": %.6g, \"checkpoints\": %.6g},\n", t.output, t.checkpoints);
+}
+
+bool summary_compose(const Results *results, Outcome outcome, char **text)
+{
     const Simulation *sim = results->sim;
-    const char *path = output_path(&pool, results, SUMMARY_FILE), *aside = path ? path_aside(&pool, path) : NULL;
-    TRY(aside);
-    FILE *stream = fopen(aside, "we");
+    size_t size = 0;
+    free(*text);
+    *text = NULL;
+    FILE *stream = open_memstream(text, &size);
     if (!stream)
-        return file_failed("write", aside);
+        return file_failed("write", SUMMARY_FILE);
     fputs("{\n", stream);
     put_text(stream, "status", outcome.status);
     if (outcome.message)
         put_text(stream, "message", outcome.message);
+    put_lines(stream, "warnings", warnings_so_far());
+    put_lines(stream, "mesh_notes", sim->mesh.facts.notes);
     put_text(stream, "version", PONENTE_VERSION);
     put_number(stream, "cells", (double)sim->mesh.facts.cells);
     put_number(stream, "steps", (double)clock_of(results)->step);
@@ -62,6 +84,7 @@ static bool write_file(const Results *results, Outcome outcome, uint64_t checksu
     put_number(stream, "ranks", world.size);
     put_number(stream, "threads", sim->device.is_gpu ? 1 : omp_get_max_threads());
     put_number(stream, "loop_seconds", outcome.loop_seconds);
+    put_wall_time(stream, outcome.wall_time);
     put_number(stream, "ns_per_cell_stage", outcome.ns_per_cell_stage);
     put_number(stream, "guarded_cells", (double)outcome.guarded_cells);
     put_text(stream, "method", sim->setup.model.implicit ? "implicit" : "explicit");
@@ -78,17 +101,26 @@ static bool write_file(const Results *results, Outcome outcome, uint64_t checksu
     put_number(stream, "means_start", clock_of(results)->sampling.from_time);
     put_number(stream, "reference_length", sim->setup.reference.length);
     put_number(stream, "reference_velocity", sim->setup.reference.velocity);
-    fprintf(stream, "  \"state_checksum\": \"%016llx\",\n", (unsigned long long)checksum);
+    put_number(stream, "freestream_pressure", sim->setup.freestream.pressure);
+    put_number(stream, "gas_constant", sim->setup.model.gas.gas_constant);
+    put_text(stream, "lift_axis", sim->setup.lift_axis == 1 ? "y" : "z");
+    fprintf(stream, "  \"state_checksum\": \"%016llx\",\n", (unsigned long long)outcome.checksum);
     put_text(stream, "case_file", sim->setup.ini.path);
     char whole_path[PATH_MAX];
     put_text(stream, "prepared_mesh", realpath(sim->mesh.path, whole_path) ? whole_path : sim->mesh.path);
     put_case(stream, &sim->setup.ini);
     fputs("}\n", stream);
-    return file_close(stream, aside) && file_publish(aside, path);
+    return file_close(stream, SUMMARY_FILE);
 }
 
-bool summary_write(const Results *results, Outcome outcome)
+bool summary_save(const Results *results, const char *text)
 {
-    uint64_t checksum = 0;
-    return simulation_checksum(results->sim, &checksum) && ON_ROOT(write_file(results, outcome, checksum));
+    SCOPED_POOL pool = {0};
+    const char *path = output_path(&pool, results, SUMMARY_FILE), *aside = path ? path_aside(&pool, path) : NULL;
+    TRY(aside);
+    FILE *stream = fopen(aside, "we");
+    if (!stream)
+        return file_failed("write", aside);
+    fputs(text, stream);
+    return file_close(stream, aside) && file_publish(aside, path);
 }

@@ -1,49 +1,12 @@
 /* Wall and slip boundaries: a CSV file for each, one file for ParaView, and the sections that cut them. */
-#include "host/mesh/skin.h"
+#include "host/base/files.h"
+#include "host/mesh/outlines.h"
 #include "host/output/extracts.h"
 #include "host/output/folder.h"
-#include "host/output/sheet.h"
+#include "host/output/polygons.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-typedef struct {
-    int64_t row; /* among the mesh's boundary faces */
-    OwnFace face;
-    FaceView view;
-    double sums[FACE_MEANS];
-} SurfaceFace;
-
-static bool collect_batch(Pool *pool, const Results *results, const Batch *batch, SurfaceFace **faces, int64_t *count)
-{
-    SCOPED_POOL scratch = {0};
-    const Simulation *sim = results->sim;
-    const OwnFace *own = sim->faces + batch_first_face(&sim->share, batch);
-    int64_t rows = batch_faces(&sim->share, batch), first = sim->mesh.start[batch->mesh_first].of[LIST_BOUNDARY];
-    FaceView *views = NULL;
-    double *sums = NULL;
-    ALLOCATE(&scratch, views, rows);
-    ALLOCATE(&scratch, sums, rows * FACE_MEANS);
-    RESIZE(pool, *faces, *count + rows);
-    TRY(solver_view_faces(sim->solver, batch->first, batch->count, views) &&
-        (!has_samples(results) || solver_get_face_means(sim->solver, batch->first, batch->count, sums)));
-    for (int64_t i = 0; i < rows; i++) {
-        if (!boundary_is_solid(sim->patch_setting[own[i].patch]))
-            continue;
-        SurfaceFace *face = &(*faces)[(*count)++];
-        *face = (SurfaceFace){.row = first + i, .face = own[i], .view = views[i]};
-        memcpy(face->sums, sums + i * FACE_MEANS, sizeof face->sums);
-    }
-    return true;
-}
-
-static bool collect_share(Pool *pool, const Results *results, SurfaceFace **faces, int64_t *count)
-{
-    ALLOCATE(pool, *faces, 1);
-    FOR_BATCHES (batch, &results->sim->share)
-        TRY(collect_batch(pool, results, batch, faces, count));
-    return true;
-}
 
 static const char *const NAMES[][7] = {
     {"cp", "cf", "y_plus", "cf_x", "cf_y", "cf_z", "heat_flux"},
@@ -78,75 +41,172 @@ static double *view_values(const Results *results, const OwnFace *face, FaceView
     return mempcpy(row, values, (size_t)values_per_view(results) * sizeof *values);
 }
 
-static void surface_values(const Results *results, const SurfaceFace *f, double *row)
+static void surface_values(const Results *results, const OwnFace *face, FaceView view, const double *sums, double *row)
 {
-    row = view_values(results, &f->face, f->view, row);
+    row = view_values(results, face, view, row);
     if (has_samples(results)) {
         double m[FACE_MEANS];
         for (int i = 0; i < FACE_MEANS; i++)
-            m[i] = f->sums[i] / clock_of(results)->sampling.total;
-        row = view_values(results, &f->face, (FaceView){m[0], {m[1], m[2], m[3]}, m[4], m[5], m[6], m[7]}, row);
+            m[i] = sums[i] / clock_of(results)->sampling.total;
+        row = view_values(results, face, (FaceView){m[0], {m[1], m[2], m[3]}, m[4], m[5], m[6], m[7]}, row);
         *row++ = sqrt(fmax(0, m[MEAN_FACE_PRESSURE_SQUARED] - m[0] * m[0])) / dynamic_pressure(&results->sim->setup);
     }
-    *row = vec_norm(f->face.area);
+    *row = vec_norm(face->area);
+}
+
+/* `number` holds, for each of the skin's points, 1 + its number among the polygons'. Those of earlier tiles do not
+ * count. */
+static bool add_polygon(Polygons *polygons, const Outlines *skin, int64_t face, int64_t *number, int64_t first_of_tile)
+{
+    int64_t nodes[MAX_FACE_NODES];
+    int count = (int)smaller(MAX_FACE_NODES, list_length(&skin->nodes, face));
+    for (int i = 0; i < count; i++) {
+        int64_t point = list_items(&skin->nodes, face)[i];
+        if (number[point] <= first_of_tile) {
+            TRY(polygons_add_point(polygons, skin->points[point]));
+            number[point] = polygons->point_count;
+        }
+        nodes[i] = number[point] - 1;
+    }
+    return polygons_add(polygons, nodes, count);
+}
+
+/* Each polygon's values begin with its boundary's number. */
+static bool collect_batch(const Results *results, const Batch *batch, Polygons *polygons)
+{
+    SCOPED_POOL pool = {0};
+    const Simulation *sim = results->sim;
+    const int64_t first = batch_first_face(&sim->share, batch), rows = batch_faces(&sim->share, batch);
+    FaceView *views = NULL;
+    double *sums = NULL, *row = NULL;
+    int64_t *number = NULL;
+    Outlines skin = {0};
+    ALLOCATE(&pool, views, rows);
+    ALLOCATE(&pool, sums, rows * FACE_MEANS);
+    TRY(!rows || (solver_view_faces(sim->solver, batch->first, batch->count, views) &&
+                  outlines_of_boundary(&pool, &sim->mesh, batch->mesh_first, batch->count, &skin) &&
+                  (!has_samples(results) || solver_get_face_means(sim->solver, batch->first, batch->count, sums))));
+    ALLOCATE(&pool, number, skin.point_count);
+    for (int32_t t = batch->first; t < batch->first + batch->count; t++) {
+        const int64_t first_of_tile = polygons->point_count;
+        for (int64_t i = sim->share.start[t].of[LIST_BOUNDARY] - first;
+             i < sim->share.start[t + 1].of[LIST_BOUNDARY] - first; i++) {
+            const OwnFace *face = &sim->faces[first + i];
+            if (!boundary_is_solid(sim->patch_setting[face->patch]))
+                continue;
+            TRY(add_polygon(polygons, &skin, i, number, first_of_tile) &&
+                sheet_add_row(&polygons->pool, &polygons->values, &row));
+            row[0] = face->patch;
+            surface_values(results, face, views[i], sums + i * FACE_MEANS, row + 1);
+        }
+        TRY(polygons_end_tile(polygons));
+    }
+    return true;
+}
+
+static bool collect_share(const Results *results, Polygons *polygons)
+{
+    FOR_BATCHES (batch, &results->sim->share)
+        TRY(collect_batch(results, batch, polygons));
+    return true;
 }
 
 typedef struct {
-    const Results *results;
-    Skin skin;
-    const SurfaceFace *faces, *end;
-} Surface;
+    int64_t row; /* among the mesh's boundary faces, and the sort key */
+    int32_t patch;
+    char text[500];
+} Line;
 
-static bool write_patch(const Surface *s, int32_t patch)
+/* Every rank prints its own, since that takes far longer than writing them. */
+static void print_lines(const Simulation *sim, const Sheet *values, Line *lines)
 {
-    SCOPED_POOL pool = {0};
-    Sheet sheet = {.columns = surface_columns(s->results, position_columns())};
-    double *row = NULL;
-    for (const SurfaceFace *f = s->faces; f < s->end; f++) {
-        if (f->face.patch != patch)
-            continue;
-        TRY(sheet_add_row(&pool, &sheet, &row));
-        surface_values(s->results, f, mempcpy(row, &f->face.centre, sizeof(Vec)));
+    int64_t count = 0;
+    for (int32_t t = 0; t < sim->share.tile_count; t++) {
+        const int64_t first = sim->share.start[t].of[LIST_BOUNDARY];
+        for (int64_t face = first; face < sim->share.start[t + 1].of[LIST_BOUNDARY]; face++) {
+            if (!boundary_is_solid(sim->patch_setting[sim->faces[face].patch]))
+                continue;
+            Line *line = &lines[count];
+            const double *row = values->values + count++ * values->columns.width;
+            line->row = sim->mesh.start[sim->share.mesh_tile[t]].of[LIST_BOUNDARY] + face - first;
+            line->patch = sim->faces[face].patch;
+            char *end = line->text + sprintf(line->text, "%.17g,%.17g,%.17g", VEC_PARTS(sim->faces[face].centre));
+            for (int i = 1; i < values->columns.width; i++)
+                end += sprintf(end, ",%.17g", row[i]);
+        }
     }
-    return sheet_write_csv(&sheet, patch_file_path(&pool, s->results, "surface_", patch));
 }
 
-static bool write_for_paraview(const Surface *s)
+/* With no lines, begins the file; with `last`, gives it its name. */
+static bool extend_file(const Results *results, int32_t patch, const Line *lines, int64_t count, bool last)
 {
     SCOPED_POOL pool = {0};
-    const Lists *all = &s->skin.faces;
-    Sheet sheet = {.columns = surface_columns(s->results, (Quantities){{{"boundary", 1}}, 1, 1})};
-    Lists polygons = {0};
-    Vec *points = NULL;
-    int64_t *number = NULL, point_count = 0; /* from 1, so that the other boundaries' points can be left out */
-    double *row = NULL;
-    ALLOCATE(&pool, number, s->skin.point_count);
-    ALLOCATE(&pool, points, s->skin.point_count);
-    TRY(lists_extend(&pool, &polygons, s->end - s->faces, all->start[all->count]));
-    for (const SurfaceFace *f = s->faces; f < s->end; f++) {
-        int64_t *nodes = lists_push(&polygons, list_length(all, f->row));
-        for (int i = 0; i < list_length(all, f->row); i++) {
-            int64_t point = list_items(all, f->row)[i];
-            if (!number[point]) {
-                points[point_count] = s->skin.points[point];
-                number[point] = ++point_count;
-            }
-            nodes[i] = number[point] - 1;
-        }
-        TRY(sheet_add_row(&pool, &sheet, &row));
-        row[0] = f->face.patch;
-        surface_values(s->results, f, row + 1);
+    const char *path = patch_file_path(&pool, results, "surface_", patch),
+               *aside = path ? path_aside(&pool, path) : NULL;
+    TRY(aside);
+    FILE *stream = fopen(aside, lines || last ? "ae" : "we");
+    if (!stream)
+        return file_failed("write", aside);
+    const Quantities columns = surface_columns(results, position_columns());
+    for (int i = 0; i < columns.count && !lines && !last; i++)
+        fprintf(stream, "%s%c", columns.of[i].name, i + 1 < columns.count ? ',' : '\n');
+    for (int64_t i = 0; i < count; i++)
+        fprintf(stream, "%s\n", lines[i].text);
+    return file_close(stream, aside) && (!last || file_publish(aside, path));
+}
+
+static bool touch_files(const Results *results, bool last)
+{
+    for (int32_t patch = 0; patch < results->sim->mesh.patch_count; patch++)
+        TRY(!boundary_is_solid(results->sim->patch_setting[patch]) || extend_file(results, patch, NULL, 0, last));
+    return true;
+}
+
+static int compare_lines(const void *a, const void *b)
+{
+    return ((const Line *)a)->patch - ((const Line *)b)->patch ?: compare_int64(a, b);
+}
+
+static bool append_lines(const Results *results, Line *lines, int64_t count)
+{
+    qsort(lines, (size_t)count, sizeof *lines, compare_lines);
+    for (int64_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && lines[end].patch == lines[first].patch)
+            end++;
+        TRY(extend_file(results, lines[first].patch, lines + first, end - first, false));
     }
-    return sheet_write_vtk(s->results, &sheet, points, point_count, &polygons,
-                           output_path(&pool, s->results, SURFACE_FILE));
+    return true;
+}
+
+/* The root gets the lines a few at a time. */
+static bool write_tables(const Results *results, const Sheet *values)
+{
+    enum { ROWS_AT_ONCE = 1 << 14 };
+    SCOPED_POOL pool = {0};
+    const MeshFile *mesh = &results->sim->mesh;
+    Line *lines = NULL;
+    ALLOCATE(&pool, lines, values->rows);
+    print_lines(results->sim, values, lines);
+    TRY(ON_ROOT(touch_files(results, false)));
+    for (int64_t row = 0, first = 0, end = 0; row < mesh->start[mesh->facts.tiles].of[LIST_BOUNDARY];
+         row += ROWS_AT_ONCE, first = end) {
+        SCOPED_POOL scratch = {0};
+        Line *all = NULL;
+        int64_t total = 0;
+        while (end < values->rows && lines[end].row < row + ROWS_AT_ONCE)
+            end++;
+        TRY(ranks_gather(&scratch, lines + first, end - first, sizeof *lines, &all, &total) &&
+            ON_ROOT(append_lines(results, all, total)));
+    }
+    return ON_ROOT(touch_files(results, true));
 }
 
 /* The ends of the cut through a face; false if there is none. */
-static bool cut_face(const Skin *skin, int64_t face, const Extract *plane, double level, Vec ends[2])
+static bool cut_face(const Outlines *skin, int64_t face, const Extract *plane, double level, Vec ends[2])
 {
-    const int64_t *nodes = list_items(&skin->faces, face);
+    const int64_t *nodes = list_items(&skin->nodes, face);
     int found = 0;
-    for (int i = 0, count = list_length(&skin->faces, face); i < count && found < 2; i++) {
+    for (int i = 0, count = list_length(&skin->nodes, face); i < count && found < 2; i++) {
         Vec a = skin->points[nodes[i]], b = skin->points[nodes[(i + 1) % count]];
         double from = vec_dot(a, plane->normal) - level, to = vec_dot(b, plane->normal) - level;
         if ((from > 0) != (to > 0))
@@ -160,59 +220,59 @@ enum { AT_FRACTION = 3, AT_SIDE };
 static int compare_cuts(const void *first, const void *second)
 {
     const double *a = first, *b = second;
-    int key = a[AT_SIDE] != b[AT_SIDE] ? AT_SIDE : AT_FRACTION;
+    int key = a[AT_SIDE] != b[AT_SIDE]           ? AT_SIDE
+              : a[AT_FRACTION] != b[AT_FRACTION] ? AT_FRACTION
+              : a[1] != b[1]                     ? 1
+                                                 : 2;
     return (a[key] > b[key]) - (a[key] < b[key]);
 }
 
 /* The chord runs along x, from the cut's foremost point to its hindmost. */
-static bool write_section(const Surface *s, const Extract *plane)
+static bool write_section(const Results *results, const Polygons *polygons, const Extract *plane)
 {
     SCOPED_POOL pool = {0};
-    const Simulation *sim = s->results->sim;
+    const Simulation *sim = results->sim;
+    const Outlines skin = {.nodes = polygons->nodes, .points = polygons->points};
+    const int width = polygons->values.columns.width;
     Quantities columns = position_columns();
     quantities_add(&columns, "x_c", 1);
     quantities_add(&columns, "side", 1);
-    Sheet sheet = {.columns = surface_columns(s->results, columns)};
-    Box box = EMPTY_BOX;
-    double *row = NULL, level = plane_level(plane, sim->mesh.facts.bounds);
-    for (const SurfaceFace *f = s->faces; f < s->end; f++) {
+    Sheet own = {.columns = surface_columns(results, columns)}, all = own;
+    double *row = NULL, level = plane_level(plane, sim->mesh.facts.bounds),
+           reach[] = {-INFINITY, -INFINITY}; /* against x, and along it */
+    for (int64_t i = 0, polygon = -1; i < simulation_face_count(sim); i++) {
+        const OwnFace *face = &sim->faces[i];
         Vec ends[2];
-        if (!simulation_cuts_patch(sim, plane, f->face.patch) || !cut_face(&s->skin, f->row, plane, level, ends))
+        polygon += boundary_is_solid(sim->patch_setting[face->patch]);
+        if (!simulation_cuts_patch(sim, plane, face->patch) || !cut_face(&skin, polygon, plane, level, ends))
             continue;
-        box = box_with(box_with(box, ends[0]), ends[1]);
-        TRY(sheet_add_row(&pool, &sheet, &row));
+        reach[0] = fmax(reach[0], -fmin(ends[0].x, ends[1].x));
+        reach[1] = fmax(reach[1], fmax(ends[0].x, ends[1].x));
+        TRY(sheet_add_row(&pool, &own, &row));
         Vec middle = vec_scale(0.5, vec_add(ends[0], ends[1]));
-        const double place[] = {VEC_PARTS(middle), middle.x,
-                                vec_part(f->face.area, sim->setup.lift_axis) <= 0 ? 1 : -1};
-        surface_values(s->results, f, mempcpy(row, place, sizeof place));
+        const double place[] = {VEC_PARTS(middle), middle.x, vec_part(face->area, sim->setup.lift_axis) <= 0 ? 1 : -1};
+        memcpy(mempcpy(row, place, sizeof place), polygons->values.values + polygon * width + 1,
+               (size_t)(width - 1) * sizeof *row);
     }
-    for (int64_t i = 0; i < sheet.rows; i++) {
-        double *fraction = &sheet.values[i * sheet.columns.width + AT_FRACTION];
-        *fraction = box.high.x > box.low.x ? (*fraction - box.low.x) / (box.high.x - box.low.x) : 0;
+    TRY(ranks_max(reach, COUNT_OF(reach)) &&
+        ranks_gather(&pool, own.rows ? own.values : reach, own.rows, (size_t)own.columns.width * sizeof *row,
+                     &all.values, &all.rows));
+    for (int64_t i = 0; i < all.rows; i++) {
+        double *fraction = &all.values[i * all.columns.width + AT_FRACTION];
+        *fraction = reach[0] + reach[1] > 0 ? (*fraction + reach[0]) / (reach[0] + reach[1]) : 0;
     }
-    if (sheet.rows)
-        qsort(sheet.values, (size_t)sheet.rows, (size_t)sheet.columns.width * sizeof(double), compare_cuts);
-    return sheet_write_csv(&sheet, pool_print(&pool, "%s/section_%s.csv", s->results->folder, plane->name));
+    qsort(all.values, (size_t)all.rows, (size_t)all.columns.width * sizeof(double), compare_cuts);
+    return ON_ROOT(sheet_write_csv(&all, pool_print(&pool, "%s/section_%s.csv", results->folder, plane->name)));
 }
 
-static bool write_all(Pool *pool, const Results *results, SurfaceFace *faces, int64_t count)
+bool surfaces_write(const Results *results, bool numbered)
 {
-    Surface surface = {.results = results, .faces = faces, .end = faces + count};
-    qsort(faces, (size_t)count, sizeof *faces, compare_int64);
-    for (int32_t patch = 0; patch < results->sim->mesh.patch_count; patch++)
-        TRY(!boundary_is_solid(results->sim->patch_setting[patch]) || write_patch(&surface, patch));
-    TRY(skin_read(pool, &results->sim->mesh, &surface.skin) && write_for_paraview(&surface));
+    SCOPED_POLYGONS polygons = {.values.columns = surface_columns(results, (Quantities){{{"boundary", 1}}, 1, 1})};
+    if (!simulation_solid_count(results->sim))
+        return true;
+    TRY(ranks_agree(collect_share(results, &polygons)) &&
+        polygons_write(results, &polygons, numbered ? SURFACE_FOLDER : NULL, "surface"));
     FOR_EXTRACTS(&results->sim->setup, EXTRACT_SECTION)
-    TRY(write_section(&surface, extract));
-    return true;
-}
-
-bool surfaces_write(const Results *results)
-{
-    SCOPED_POOL pool = {0};
-    SurfaceFace *own = NULL, *all = NULL;
-    int64_t count = 0, total = 0;
-    return !simulation_solid_count(results->sim) || (ranks_agree(collect_share(&pool, results, &own, &count)) &&
-                                                     ranks_gather(&pool, own, count, sizeof *own, &all, &total) &&
-                                                     ON_ROOT(write_all(&pool, results, all, total)));
+    TRY(numbered || write_section(results, &polygons, extract));
+    return numbered || write_tables(results, &polygons.values);
 }

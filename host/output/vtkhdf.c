@@ -1,162 +1,123 @@
 #include "host/output/vtkhdf.h"
-#include "host/output/shared_file.h"
+#include "host/output/geometry.h"
 
-#include <string.h>
-
-Table field_table(Pool *pool, const Results *results, Quantity field)
+Table field_table(Pool *pool, const Results *results, const char *group, Quantity field)
 {
-    return (Table){pool_print(pool, CELL_DATA "%s", field.name),
+    return (Table){pool_print(pool, "%s%s", group, field.name),
                    results->sim->setup.output.double_precision ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT, field.width};
 }
 
-bool vtkhdf_begin(const Results *results, hid_t file, int64_t major, int64_t minor)
+bool vtkhdf_begin(const Results *results, hid_t file, int64_t major)
 {
     SCOPED_ID vtk = H5Gcreate2(file, "VTKHDF", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
     SCOPED_ID own = H5Gcreate2(file, "Ponente", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
     H5_TRY(smaller(vtk, own), file, "write", "its groups");
-    return h5_put(file, "VTKHDF", "Version", H5T_NATIVE_INT64, 2, (int64_t[]){major, minor}) &&
+    return h5_put(file, "VTKHDF", "Version", H5T_NATIVE_INT64, 2, (int64_t[]){major, 0}) &&
            h5_put_text(file, "VTKHDF", "Type", "UnstructuredGrid") &&
            h5_put(file, "Ponente", "step", H5T_NATIVE_INT64, 1, &clock_of(results)->step) &&
            h5_put(file, "Ponente", "time", H5T_NATIVE_DOUBLE, 1, &clock_of(results)->time);
 }
 
-bool fields_create(const Results *results, hid_t file, const Quantities *fields, int64_t cells)
+bool fields_add(const Results *results, SharedFile *file, const char *group, const Quantities *fields, int64_t rows)
 {
-    SCOPED_POOL pool = {0};
-    for (int i = 0; i < fields->count; i++) {
-        Table table = field_table(&pool, results, fields->of[i]);
-        TRY(table.name && h5_table_create(file, table, cells));
-    }
+    for (int i = 0; i < fields->count; i++)
+        TRY(shared_add_table(file, field_table(shared_pool(file), results, group, fields->of[i]), rows, true));
     return true;
 }
 
-bool fields_put(const Results *results, hid_t file, const Quantities *fields, int64_t first, int64_t count,
-                const double *rows)
+bool fields_put(const Results *results, SharedFile *file, int table, const Quantities *fields, int64_t first,
+                int64_t count, const double *rows)
 {
-    SCOPED_POOL pool = {0};
-    double *values = NULL;
-    float *rounded = NULL;
-    ALLOCATE(&pool, values, 6 * count);
-    ALLOCATE(&pool, rounded, 6 * count);
-    for (int field = 0, column = 0; field < fields->count; column += fields->of[field++].width) {
-        Table table = field_table(&pool, results, fields->of[field]);
-        for (int64_t cell = 0, i = 0; cell < count; cell++) {
-            for (int part = 0; part < table.width; part++, i++) {
-                values[i] = rows[cell * fields->width + column + part];
-                rounded[i] = (float)values[i];
+    enum { PIECE = 1024 }; /* cells, whose rows stay in the cache */
+    const bool wide = results->sim->setup.output.double_precision;
+    union {
+        double wide[6 * PIECE];
+        float narrow[6 * PIECE];
+    } values;
+    for (int64_t done = 0; done < count; done += PIECE) {
+        const int64_t cells = smaller(PIECE, count - done);
+        for (int field = 0, column = 0; field < fields->count; column += fields->of[field++].width) {
+            for (int64_t cell = done, i = 0; cell < done + cells; cell++) {
+                for (int part = 0; part < fields->of[field].width; part++, i++) {
+                    if (wide)
+                        values.wide[i] = rows[cell * fields->width + column + part];
+                    else
+                        values.narrow[i] = (float)rows[cell * fields->width + column + part];
+                }
             }
+            TRY(shared_put(file, table + field, first + done, cells, &values));
         }
-        TRY(table.name &&
-            h5_table_write(file, table, first, count,
-                           results->sim->setup.output.double_precision ? (void *)values : (void *)rounded));
     }
     return true;
 }
 
-/* A table of the prepared mesh that goes into results as it is. */
 typedef struct {
-    Table source;
-    const char *name, *count_name;
-} Copied;
+    const Results *results;
+    VtkContent content;
+    Quantities fields;
+    Geometry geometry;
+} Volume;
 
-enum { COPIED_COUNT = 11, FOR_POLYHEDRA = 4 };
-
-static int copied_count(const Results *results)
+static bool describe(const Results *results, hid_t file, void *context)
 {
-    return COPIED_COUNT - (has_polyhedra(&results->sim->mesh.facts) ? 0 : FOR_POLYHEDRA);
+    const Volume *v = context;
+    return vtkhdf_begin(results, file, 1) && (v->content.geometry_file ? geometry_link(file, v->content.geometry_file)
+                                                                       : geometry_describe(file, &v->geometry));
 }
 
-static Copied copied_table(int i)
+static bool fill(const Results *results, SharedFile *file, void *context)
 {
-    const Copied tables[COPIED_COUNT] = {
-        {SHAPE_POINTS, "VTKHDF/Points", "VTKHDF/NumberOfPoints"},
-        {SHAPE_CONNECTIVITY, "VTKHDF/Connectivity", "VTKHDF/NumberOfConnectivityIds"},
-        {SHAPE_TYPES, "VTKHDF/Types", "VTKHDF/NumberOfCells"},
-        {SHAPE_OFFSETS, "VTKHDF/Offsets", NULL},
-        {column_of(CELL_CENTRE).table, RESULT_CENTRES.name, NULL},
-        {TILE_STARTS, RESULT_TILE_STARTS.name, NULL},
-        {TILE_BOUNDS, RESULT_TILE_BOUNDS.name, NULL},
-        {POLYHEDRON_OFFSETS, "VTKHDF/PolyhedronOffsets", NULL},
-        {POLYHEDRON_FACES, "VTKHDF/PolyhedronToFaces", "VTKHDF/NumberOfPolyhedronToFaceIds"},
-        {FACE_OFFSETS, "VTKHDF/FaceOffsets", "VTKHDF/NumberOfFaces"},
-        {FACE_CONNECTIVITY, "VTKHDF/FaceConnectivity", "VTKHDF/NumberOfFaceConnectivityIds"}};
-    return tables[i];
+    const Volume *v = context;
+    return v->content.geometry_file || geometry_write(results, file, &v->geometry);
 }
 
-static Table copy_of(Copied copied)
+static bool announce(const Results *results, void *context)
 {
-    return (Table){copied.name, copied.source.type, copied.source.width};
+    const VtkContent *content = &((Volume *)context)->content;
+    return !content->announce || content->announce(results, content->context);
 }
 
-bool vtkhdf_lay_out(const Results *results, hid_t file, VtkContent content)
+static bool put_batch(SharedFile *file, const Batch *batch, void *context)
 {
-    /* The lowest version that will do, since older ParaViews refuse the newer ones. */
-    bool polyhedra = has_polyhedra(&results->sim->mesh.facts);
-    TRY(vtkhdf_begin(results, file, content.is_series || polyhedra ? 2 : 1, polyhedra ? 5 : 0));
-    for (int i = 0; i < copied_count(results); i++) {
-        Copied copied = copied_table(i);
-        int64_t rows = 0;
-        TRY(h5_table_rows(results->sim->mesh.file, copied.source, &rows) || mesh_damaged(&results->sim->mesh));
-        int64_t count = rows - (strcmp(copied.source.name, FACE_OFFSETS.name) == 0);
-        TRY(!copied.count_name || h5_table_put(file, (Table){copied.count_name, H5T_NATIVE_INT64, 1}, 1, &count));
-        if (content.geometry_file)
-            H5_TRY(H5Lcreate_external(content.geometry_file, copied.name, file, copied.name, H5P_DEFAULT, H5P_DEFAULT),
-                   file, "write", copied.name);
-        else
-            TRY(h5_table_create(file, copy_of(copied), rows));
-    }
-    Quantities fields = cell_quantities(results, content.has_means, (Quantities){.count = 0});
-    return !content.has_fields || fields_create(results, file, &fields, results->sim->mesh.facts.cells);
-}
-
-static bool lay_out(const Results *results, hid_t file, void *content)
-{
-    return vtkhdf_lay_out(results, file, *(VtkContent *)content);
-}
-
-/* Each rank copies an equal slice, a piece at a time. */
-static bool copy_slice(const MeshFile *mesh, hid_t file, Copied copied)
-{
-    enum { PIECE_ROWS = 1 << 16 };
+    enum { TILES = 16 };
+    const Volume *v = context;
+    const ListRows *start = v->results->sim->share.start;
     SCOPED_POOL pool = {0};
-    int64_t rows = 0, *piece = NULL;
-    ALLOCATE(&pool, piece, (int64_t)PIECE_ROWS * copied.source.width);
-    TRY(h5_table_rows(mesh->file, copied.source, &rows) || mesh_damaged(mesh));
-    for (int64_t first = rows * world.rank / world.size, end = rows * (world.rank + 1) / world.size; first < end;
-         first += PIECE_ROWS) {
-        int64_t count = smaller(PIECE_ROWS, end - first);
-        TRY(h5_table_read(mesh->file, copied.source, first, count, piece) || mesh_damaged(mesh));
-        TRY(h5_table_write(file, copy_of(copied), first, count, piece));
-    }
-    return true;
-}
-
-static bool write_fields(const Results *results, hid_t file, const Batch *batch, bool with_means)
-{
-    SCOPED_POOL pool = {0};
-    Quantities fields = cell_quantities(results, with_means, (Quantities){.count = 0});
-    CellData data;
     double *rows = NULL;
-    ALLOCATE(&pool, rows, batch->cells * fields.width);
-    TRY(cell_data_fetch(&pool, results, batch->first, batch->count, with_means, &data));
-    for (int64_t cell = 0; cell < batch->cells; cell++)
-        cell_data_values(&data, cell, (Vec){0, 0, 0}, rows + cell * fields.width);
-    return fields_put(results, file, &fields, batch->first_cell, batch->cells, rows);
+    CellData data;
+    ALLOCATE(&pool, rows, (int64_t)TILES * TILE_CELLS * v->fields.width);
+    for (int32_t t = batch->first, end = t + batch->count; t < end; t += TILES) {
+        SCOPED_POOL scratch = {0};
+        const int32_t count = (int32_t)smaller(TILES, end - t);
+        const int64_t first = start[t].of[LIST_CELLS], cells = start[t + count].of[LIST_CELLS] - first;
+        TRY(cell_data_fetch(&scratch, v->results, t, count, v->content.has_means, &data));
+        for (int64_t cell = 0; cell < cells; cell++)
+            cell_data_values(&data, cell, (Vec){0, 0, 0}, rows + cell * v->fields.width);
+        TRY(fields_put(v->results, file, 0, &v->fields, batch->first_cell + first - start[batch->first].of[LIST_CELLS],
+                       cells, rows));
+    }
+    return true;
 }
 
-static bool fill(const Results *results, hid_t file, void *context)
+static bool collect(SharedFile *file, Volume *v)
 {
-    const VtkContent *content = context;
-    for (int i = 0; i < copied_count(results) && !content->geometry_file; i++)
-        TRY(copy_slice(&results->sim->mesh, file, copied_table(i)));
-    FOR_BATCHES (batch, &results->sim->share)
-        TRY(!content->has_fields || write_fields(results, file, batch, content->has_means));
-    return true;
+    if (v->content.has_fields) {
+        v->fields = cell_quantities(v->results, v->content.has_means, (Quantities){.count = 0});
+        TRY(fields_add(v->results, file, CELL_DATA, &v->fields, v->results->sim->mesh.facts.cells) &&
+            shared_collect(file, put_batch, v));
+    }
+    return v->content.geometry_file || geometry_plan(v->results, file, &v->geometry);
 }
 
 bool vtkhdf_write(const Results *results, const char *name, VtkContent content)
 {
-    return shared_file_write(results, name, (SharedFile){lay_out, fill, NULL, &content});
+    SharedFile *file = NULL;
+    TRY(shared_begin(results, name, &file));
+    Volume *v = pool_allocate(shared_pool(file), 1, sizeof *v);
+    if (v)
+        *v = (Volume){.results = results, .content = content};
+    return shared_finish(file, v && collect(file, v),
+                         (SharedSteps){.describe = describe, .fill = fill, .announce = announce, .context = v});
 }
 
 bool fields_write(const Results *results, const char *name)

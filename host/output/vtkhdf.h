@@ -1,27 +1,26 @@
-/* The layout of Ponente's VTKHDF files. Each is one partition in the mesh's cell order, whatever the ranks. */
+/* The layout of Ponente's VTKHDF files. Cells are in the mesh's order, and nothing depends on the ranks. */
 #pragma once
 
 #include "host/output/cell_fields.h"
+#include "host/output/shared_file.h"
 
-/* Its name is NULL if memory ran out. */
-Table field_table(Pool *pool, const Results *results, Quantity field);
+/* Its name is NULL if memory ran out. `group` is CELL_DATA or POINT_DATA. */
+Table field_table(Pool *pool, const Results *results, const char *group, Quantity field);
 
 /* The groups, the format's version, and the step and time. */
-bool vtkhdf_begin(const Results *results, hid_t file, int64_t major, int64_t minor);
-bool fields_create(const Results *results, hid_t file, const Quantities *fields, int64_t cells);
+bool vtkhdf_begin(const Results *results, hid_t file, int64_t major);
+bool fields_add(const Results *results, SharedFile *file, const char *group, const Quantities *fields, int64_t rows);
 
-/* `rows` holds all the fields of one cell after another. */
-bool fields_put(const Results *results, hid_t file, const Quantities *fields, int64_t first, int64_t count,
-                const double *rows);
+/* Into the tables from `table` on. `rows` holds all the fields of one cell after another. */
+bool fields_put(const Results *results, SharedFile *file, int table, const Quantities *fields, int64_t first,
+                int64_t count, const double *rows);
 
 typedef struct {
     bool has_fields, has_means;
-    bool is_series;
     const char *geometry_file; /* to link to, relative to this one; NULL to hold the geometry itself */
+    bool (*announce)(const Results *results, void *context); /* as in SharedSteps */
+    void *context;
 } VtkContent;
-
-/* For the root alone: the header, and the geometry's tables or links. */
-bool vtkhdf_lay_out(const Results *results, hid_t file, VtkContent content);
 
 bool vtkhdf_write(const Results *results, const char *name, VtkContent content);
 

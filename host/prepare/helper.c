@@ -47,14 +47,14 @@ static bool environment_without_mpi(Pool *pool, char ***environment)
     return true;
 }
 
-static bool spawn(Pool *pool, const char **words, int notes, int error_pipe, pid_t *child)
+static bool spawn(Pool *pool, const char **words, int error_pipe, pid_t *child)
 {
     char **environment = NULL;
     TRY(environment_without_mpi(pool, &environment));
     posix_spawn_file_actions_t actions;
     int code = posix_spawn_file_actions_init(&actions);
     if (!code) {
-        code = notes == STDOUT_FILENO ? 0 : posix_spawn_file_actions_adddup2(&actions, notes, STDOUT_FILENO);
+        code = posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO); /* ours may be a case file */
         code = code ? code : posix_spawn_file_actions_adddup2(&actions, error_pipe, STDERR_FILENO);
         code = code ? code : posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
         code = code ? code : posix_spawn(child, words[0], &actions, NULL, (char **)words, environment);
@@ -103,19 +103,22 @@ static bool judge(const char *source, int status, char *errors)
 }
 
 /* `leading` is the program and its first arguments, and ends with NULL. The settings' pairs follow them. */
-static bool run_helper(const char *const *leading, const MeshSettings *settings, int notes)
+static bool run_helper(const char *const *leading, const MeshSettings *settings)
 {
     enum { MOST_LEADING = 8 };
     SCOPED_POOL pool = {0};
     const char **words = NULL;
     int count = 1;
     ALLOCATE(&pool, words,
-             MOST_LEADING + 3 * (settings->periodic_count + settings->parameter_count + MOST_MESH_OPTIONS));
+             MOST_LEADING +
+                 3 * (settings->periodic_count + settings->parameter_count + settings->kept_count + MOST_MESH_OPTIONS));
     TRY(find_helper(&pool, leading[0], &words[0]));
     for (; leading[count]; count++)
         words[count] = leading[count];
-    Pair options[MOST_MESH_OPTIONS];
-    count = add_pairs(words, count, "option", options, mesh_options(settings, options));
+    MeshOptions options;
+    mesh_options(settings, &options);
+    count = add_pairs(words, add_pairs(words, count, "option", options.of, options.count), "kept", settings->kept,
+                      settings->kept_count);
     add_pairs(words, add_pairs(words, count, "periodic", settings->periodic, settings->periodic_count), "parameter",
               settings->parameters, settings->parameter_count);
 
@@ -124,7 +127,7 @@ static bool run_helper(const char *const *leading, const MeshSettings *settings,
         return file_failed("create", "a pipe");
     pid_t child = 0;
     char errors[4096] = "";
-    bool started = spawn(&pool, words, notes, ends[1], &child);
+    bool started = spawn(&pool, words, ends[1], &child);
     close(ends[1]);
     if (started)
         read_errors(ends[0], child, errors, sizeof errors);
@@ -136,13 +139,13 @@ static bool run_helper(const char *const *leading, const MeshSettings *settings,
     return judge(settings->source, status, errors);
 }
 
-bool helper_prepare(const MeshSettings *settings, const char *output, const char *task, int notes)
+bool helper_prepare(const MeshSettings *settings, const char *output, const char *task)
 {
     SCOPED_POOL pool = {0};
     const char *scale = pool_print(&pool, "%.17g", settings->scale);
     return scale &&
            run_helper((const char *[]){"libexec/ponente-meshprep", settings->source, output, scale, task, NULL},
-                      settings, notes);
+                      settings);
 }
 
 bool box_prepare(Pool *pool, int64_t n, Shape shape, Pair *periodic, int periodic_count, const char **path)
@@ -150,5 +153,5 @@ bool box_prepare(Pool *pool, int64_t n, Shape shape, Pair *periodic, int periodi
     MeshSettings settings = {.source = "the built-in box", .periodic = periodic, .periodic_count = periodic_count};
     const char *side = pool_print(pool, "%lld", (long long)n), *kind = pool_print(pool, "%d", shape);
     return side && kind && file_create_temporary(pool, path) &&
-           run_helper((const char *[]){"libexec/ponente-box", side, *path, kind, NULL}, &settings, STDOUT_FILENO);
+           run_helper((const char *[]){"libexec/ponente-box", side, *path, kind, NULL}, &settings);
 }

@@ -6,9 +6,9 @@
 /* With a `destination`, the mesh is put there and not in the cache. */
 bool prepare_mesh(Pool *pool, const Case *setup, const char *destination, const char **path);
 
-/* In helper.c: runs ponente-meshprep. `task` is the fingerprint, or "survey". Its notes go to the descriptor `notes`.
+/* In helper.c: runs ponente-meshprep. `task` is the fingerprint, or "survey".
  */
-bool helper_prepare(const MeshSettings *settings, const char *output, const char *task, int notes);
+bool helper_prepare(const MeshSettings *settings, const char *output, const char *task);
 
 /* Prepares the built-in box in a temporary file, which the caller removes. Any rank may call it, so it needs
  * no shared file system. */

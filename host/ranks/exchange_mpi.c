@@ -1,3 +1,4 @@
+#include "host/base/text.h"
 #include "host/ranks/exchange.h"
 #include "host/ranks/ranks.h"
 
@@ -32,16 +33,19 @@ static bool mpi_start(Exchange *exchange, const void *outgoing, void *incoming, 
 static bool mpi_finish(Exchange *exchange)
 {
     const MpiExchange *self = (MpiExchange *)exchange;
+    double began = wall_seconds();
     MPI_TRY(MPI_Waitall(2 * self->share->peer_count, self->requests, MPI_STATUSES_IGNORE));
+    exchange->seconds += wall_seconds() - began;
     return true;
 }
 
 static bool mpi_reduce(Exchange *exchange, Reduction reduction, double *values, int count, void *stream)
 {
-    (void)exchange;
     (void)stream;
+    double began = wall_seconds();
     MPI_TRY(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, reduction == REDUCE_SUM ? MPI_SUM : MPI_MAX,
                           MPI_COMM_WORLD));
+    exchange->seconds += wall_seconds() - began;
     return true;
 }
 

@@ -67,8 +67,10 @@ static bool nccl_start(Exchange *exchange, const void *outgoing, void *incoming,
     for (int p = 0; p < share->peer_count; p++) {
         size_t received = (size_t)share->peers[p].received * cell_bytes,
                sent = (size_t)share->peers[p].sent * cell_bytes;
-        NCCL_TRY(ncclSend(from, sent, ncclUint8, share->peers[p].rank, communicator, stream));
-        NCCL_TRY(ncclRecv(to, received, ncclUint8, share->peers[p].rank, communicator, stream));
+        if (sent)
+            NCCL_TRY(ncclSend(from, sent, ncclUint8, share->peers[p].rank, communicator, stream));
+        if (received)
+            NCCL_TRY(ncclRecv(to, received, ncclUint8, share->peers[p].rank, communicator, stream));
         to += received;
         from += sent;
     }

@@ -9,13 +9,15 @@ typedef struct {
     idx_t *start, *neighbour, *faces, *work;
 } Graph;
 
+static int64_t work_of(const MeshFile *mesh, int64_t tile)
+{
+    return (TILE_CELLS + tile_rows(mesh->start, tile, LIST_FACES) + tile_rows(mesh->start, tile, LIST_BOUNDARY)) / 8;
+}
+
 static bool read_graph(Pool *pool, const MeshFile *mesh, Graph *graph)
 {
     SCOPED_POOL scratch = {0};
     int64_t count = graph->count = mesh->facts.tiles, link_count = mesh->start[count].of[LIST_LINKS];
-    if (link_count > IDX_MAX / 64)
-        return FAIL(STATUS_SYSTEM, "%s is too large for a METIS with %d-bit indices. Build with a 64-bit one",
-                    mesh->path, IDXTYPEWIDTH);
     Tiles tiles;
     TRY(mesh_read_tiles(&scratch, mesh, 0, (int32_t)count, COLUMNS(LINKS), &tiles));
     ALLOCATE(pool, graph->start, count + 1);
@@ -24,8 +26,7 @@ static bool read_graph(Pool *pool, const MeshFile *mesh, Graph *graph)
     ALLOCATE(pool, graph->faces, link_count);
     for (int64_t t = 0; t < count; t++) {
         graph->start[t + 1] = (idx_t)mesh->start[t + 1].of[LIST_LINKS];
-        graph->work[t] =
-            (idx_t)(TILE_CELLS + tile_rows(mesh->start, t, LIST_FACES) + tile_rows(mesh->start, t, LIST_BOUNDARY)) / 8;
+        graph->work[t] = (idx_t)work_of(mesh, t);
     }
     for (int64_t link = 0; link < link_count; link++) {
         graph->neighbour[link] = (idx_t)tiles.links[link].tile;
@@ -34,13 +35,13 @@ static bool read_graph(Pool *pool, const MeshFile *mesh, Graph *graph)
     return true;
 }
 
-static void deal_in_runs(const Graph *graph, int parts, idx_t *owner)
+static void deal_in_runs(const MeshFile *mesh, int parts, int32_t *owner)
 {
     int64_t total = 0, before = 0;
-    for (int64_t t = 0; t < graph->count; t++)
-        total += graph->work[t];
-    for (int64_t t = 0; t < graph->count; before += graph->work[t++])
-        owner[t] = (idx_t)((before + graph->work[t] / 2) * parts / total);
+    for (int64_t t = 0; t < mesh->facts.tiles; t++)
+        total += work_of(mesh, t);
+    for (int64_t t = 0; t < mesh->facts.tiles; before += work_of(mesh, t++))
+        owner[t] = (int32_t)((before + work_of(mesh, t) / 2) * parts / total);
 }
 
 static bool deal_by_metis(const Graph *graph, int parts, idx_t *owner)
@@ -54,48 +55,54 @@ static bool deal_by_metis(const Graph *graph, int parts, idx_t *owner)
     return result == METIS_OK || FAIL(STATUS_SYSTEM, "METIS failed with code %d. It may be out of memory", result);
 }
 
-typedef struct {
-    double imbalance;
-    int64_t cut_faces;
-} Score;
-
-static bool score(const Graph *graph, int parts, const idx_t *owner, Score *result)
+static bool find_imbalance(const MeshFile *mesh, int parts, const int32_t *owner, double *imbalance)
 {
     SCOPED_POOL pool = {0};
     int64_t *work = NULL, total = 0, largest = 0;
     ALLOCATE(&pool, work, parts);
-    result->cut_faces = 0;
-    for (int64_t t = 0; t < graph->count; t++) {
-        total += graph->work[t];
-        largest = larger(largest, work[owner[t]] += graph->work[t]);
-        for (idx_t link = graph->start[t]; link < graph->start[t + 1]; link++)
-            result->cut_faces += owner[graph->neighbour[link]] != owner[t] ? graph->faces[link] : 0;
+    for (int64_t t = 0; t < mesh->facts.tiles; t++) {
+        total += work_of(mesh, t);
+        largest = larger(largest, work[owner[t]] += work_of(mesh, t));
     }
-    result->imbalance = (double)largest * parts / (double)total - 1;
+    *imbalance = (double)largest * parts / (double)total - 1;
     return true;
+}
+
+static int64_t cut_faces(const Graph *graph, const int32_t *owner)
+{
+    int64_t cut = 0;
+    for (int64_t t = 0; t < graph->count; t++)
+        for (idx_t link = graph->start[t]; link < graph->start[t + 1]; link++)
+            cut += owner[graph->neighbour[link]] != owner[t] ? graph->faces[link] : 0;
+    return cut;
 }
 
 bool partition_tiles(const MeshFile *mesh, int parts, int32_t *owner, double *imbalance)
 {
-    enum { FEWEST_TILES_FOR_METIS = 16 }; /* a part; with fewer it cannot balance them */
+    /* With fewer tiles a part, METIS cannot balance them. With more links, every rank would wait minutes for it, and
+     * the sums of a 32-bit build would overflow. */
+    enum { FEWEST_TILES_FOR_METIS = 16, MOST_LINKS_FOR_METIS = 1 << 24 };
+    const int64_t tiles = mesh->facts.tiles;
+    deal_in_runs(mesh, parts, owner);
+    TRY(find_imbalance(mesh, parts, owner, imbalance));
+    if (parts == 1 || tiles < (int64_t)FEWEST_TILES_FOR_METIS * parts ||
+        mesh->start[tiles].of[LIST_LINKS] > MOST_LINKS_FOR_METIS)
+        return true;
     SCOPED_POOL pool = {0};
     Graph graph = {0};
-    idx_t *best = NULL, *other = NULL;
-    Score best_score, other_score;
-    TRY(read_graph(&pool, mesh, &graph));
-    ALLOCATE(&pool, best, graph.count);
-    deal_in_runs(&graph, parts, best);
-    TRY(score(&graph, parts, best, &best_score));
-    if (parts > 1 && graph.count >= (int64_t)FEWEST_TILES_FOR_METIS * parts) {
-        ALLOCATE(&pool, other, graph.count);
-        TRY(deal_by_metis(&graph, parts, other) && score(&graph, parts, other, &other_score));
-        if (other_score.cut_faces < best_score.cut_faces && other_score.imbalance < best_score.imbalance + 0.015) {
-            best = other;
-            best_score = other_score;
-        }
-    }
-    for (int64_t t = 0; t < graph.count; t++)
-        owner[t] = (int32_t)best[t];
-    *imbalance = best_score.imbalance;
+    idx_t *dealt = NULL;
+    int32_t *other = NULL;
+    double other_imbalance = 0;
+    ALLOCATE(&pool, dealt, tiles);
+    ALLOCATE(&pool, other, tiles);
+    TRY(read_graph(&pool, mesh, &graph) && deal_by_metis(&graph, parts, dealt));
+    for (int64_t t = 0; t < tiles; t++)
+        other[t] = (int32_t)dealt[t];
+    TRY(find_imbalance(mesh, parts, other, &other_imbalance));
+    if (cut_faces(&graph, other) >= cut_faces(&graph, owner) || other_imbalance >= *imbalance + 0.015)
+        return true;
+    for (int64_t t = 0; t < tiles; t++)
+        owner[t] = other[t];
+    *imbalance = other_imbalance;
     return true;
 }

@@ -8,8 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-World world = {0, 1, 0, 1};
-static bool mpi_running;
+World world = {0, 1, 0, 1, false};
 
 bool mpi_succeeded(int code, const char *call)
 {
@@ -42,7 +41,7 @@ static bool start_mpi(void)
     int provided = 0;
     MPI_Comm node = MPI_COMM_NULL;
     MPI_TRY(MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided));
-    mpi_running = true;
+    world.launched = true;
     MPI_TRY(MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN));
     MPI_TRY(MPI_Comm_rank(MPI_COMM_WORLD, &world.rank));
     MPI_TRY(MPI_Comm_size(MPI_COMM_WORLD, &world.size));
@@ -88,7 +87,7 @@ int ranks_finish(bool succeeded)
         fprintf(status == STATUS_STOPPED ? stdout : stderr, "%s%s\n",
                 status == STATUS_STOPPED ? "" : "ponente: ", error->message);
     fflush(stdout);
-    if (mpi_running && MPI_Finalize() != MPI_SUCCESS && succeeded)
+    if (world.launched && MPI_Finalize() != MPI_SUCCESS && succeeded)
         return STATUS_SYSTEM;
     return status;
 }
@@ -172,36 +171,4 @@ bool ranks_gather(Pool *pool, const void *items, int64_t count, size_t size, voi
         return gather_items(items, (int)count, size, gathered);
     memcpy(gathered, items, (size_t)count * size);
     return true;
-}
-
-bool is_terminal(FILE *stream)
-{
-    return !mpi_running && isatty(fileno(stream));
-}
-
-static void print_line(FILE *stream, const char *prefix, const char *format, va_list arguments)
-{
-    if (!is_root())
-        return;
-    /* A progress bar may be on this line. */
-    fprintf(stream, "%s%s", is_terminal(stream) ? "\r\033[K" : "", prefix);
-    vfprintf(stream, format, arguments);
-    fputc('\n', stream);
-    fflush(stream);
-}
-
-void say(const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    print_line(stdout, "", format, arguments);
-    va_end(arguments);
-}
-
-void warn(const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    print_line(stderr, "warning: ", format, arguments);
-    va_end(arguments);
 }

@@ -10,6 +10,7 @@
 typedef struct {
     int rank, size;
     int node_rank, node_size;
+    bool launched; /* so MPI is running */
 } World;
 
 extern World world;
@@ -52,9 +53,24 @@ bool ranks_max(double *values, int count);
 /* The root gets everyone's items in rank order; the others get none. */
 bool ranks_gather(Pool *pool, const void *items, int64_t count, size_t size, void *all, int64_t *total);
 
-/* False under a launcher, which hands its ranks a terminal even when the output goes to a log. */
+/* In route.c. Items that other ranks have sent here, in the order of those ranks, and the way back. */
+typedef struct {
+    void *items;
+    int64_t count, sent;
+    int *send_counts, *receive_counts, *place;
+} Routed;
+
+bool ranks_route(Pool *pool, const void *items, const int *destinations, int64_t count, size_t size, Routed *routed);
+
+/* Sends an answer to each item that arrived. `answers` gets those to this rank's own items, in their order. */
+bool ranks_answer(const Routed *routed, const void *given, size_t size, void *answers);
+
+/* In messages.c. False under a launcher, which hands its ranks a terminal even when the output goes to a log. */
 bool is_terminal(FILE *stream);
 
 /* Progress on standard output, and warnings on standard error, from the root alone. Both add the newline. */
 void say(const char *format, ...) __attribute__((format(printf, 1, 2)));
 void warn(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* A line each. */
+const char *warnings_so_far(void);

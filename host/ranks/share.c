@@ -10,14 +10,27 @@ static int64_t ghost_key(const int32_t *owner, int64_t address)
     return (int64_t)owner[address / TILE_CELLS] << ADDRESS_BITS | address;
 }
 
+/* Negative for a cell of another rank. */
 static int32_t own_slot(const Share *share, int64_t address)
 {
     return (int32_t)(sorted_index(share->mesh_tile, share->tile_count, address / TILE_CELLS) * TILE_CELLS +
                      address % TILE_CELLS);
 }
 
-static bool list_tiles(Pool *pool, const MeshFile *mesh, const int32_t *owner, int rank, Share *share)
+int32_t share_slot(const Share *share, int64_t address)
 {
+    int32_t first = 0;
+    for (int p = 0; p < share->peer_count && own_slot(share, address) < 0; first += share->peers[p++].received) {
+        int64_t found = sorted_index(share->ghost_address + first, share->peers[p].received, address);
+        if (found >= 0)
+            return share->tile_count * TILE_CELLS + first + (int32_t)found;
+    }
+    return own_slot(share, address);
+}
+
+bool share_take_tiles(Pool *pool, const MeshFile *mesh, const int32_t *owner, int rank, Share *share)
+{
+    *share = (Share){0};
     int64_t count = 0;
     for (int64_t tile = 0; tile < mesh->facts.tiles; tile++)
         count += owner[tile] == rank;
@@ -95,20 +108,47 @@ static bool list_ghosts(Pool *pool, const int64_t *keys, int64_t key_count, Shar
     return true;
 }
 
-bool share_build(Pool *pool, const MeshFile *mesh, const int32_t *owner, int rank, Share *share)
+static bool list_images(Pool *pool, const MeshFile *mesh, const Batch *batch, Share *share)
 {
     SCOPED_POOL scratch = {0};
-    *share = (Share){0};
-    TRY(list_tiles(pool, mesh, owner, rank, share));
-    int64_t *keys = NULL, key_count = 0;
-    ALLOCATE(pool, share->halo_slots, share->start[share->tile_count].of[LIST_HALO]);
-    ALLOCATE(&scratch, keys, 1);
-    FOR_BATCHES (batch, share)
-        TRY(scan_halo(&scratch, mesh, owner, batch, share, &keys, &key_count));
-    return list_ghosts(pool, keys, key_count, share);
+    Tiles tiles;
+    TRY(mesh_read_tiles(&scratch, mesh, batch->mesh_first, batch->count, COLUMNS(HALO_TURN), &tiles));
+    const int64_t rows = tiles.start[tiles.count].of[LIST_HALO];
+    int32_t *slots = share->halo_slots + share->start[batch->first].of[LIST_HALO];
+    RESIZE(pool, share->images, share->image_count + rows);
+    for (int64_t row = 0; row < rows; row++) {
+        if (!tiles.halo_turn[row])
+            continue;
+        share->images[share->image_count] = (Image){slots[row], tiles.halo_turn[row] - 1};
+        slots[row] = share->tile_count * TILE_CELLS + share->ghost_count + share->image_count++;
+    }
+    return true;
 }
 
-/* A face between two ranks is listed on both, so the ranks that one receives from are the ranks that it sends to. */
+bool share_find_ghosts(Pool *pool, const MeshFile *mesh, const int32_t *owner, const int64_t *wanted,
+                       int64_t wanted_count, Share *share)
+{
+    SCOPED_POOL scratch = {0};
+    int64_t *keys = NULL, key_count = 0;
+    ALLOCATE(pool, share->halo_slots, share->start[share->tile_count].of[LIST_HALO]);
+    ALLOCATE(&scratch, keys, wanted_count + 1);
+    for (int64_t i = 0; i < wanted_count; i++)
+        if (own_slot(share, wanted[i]) < 0)
+            keys[key_count++] = ghost_key(owner, wanted[i]);
+    FOR_BATCHES (batch, share)
+        TRY(scan_halo(&scratch, mesh, owner, batch, share, &keys, &key_count));
+    TRY(list_ghosts(pool, keys, key_count, share));
+    FOR_BATCHES (batch, share)
+        TRY(!mesh->facts.has_turns || list_images(pool, mesh, batch, share));
+    return true;
+}
+
+bool share_build(Pool *pool, const MeshFile *mesh, const int32_t *owner, int rank, Share *share)
+{
+    return share_take_tiles(pool, mesh, owner, rank, share) && share_find_ghosts(pool, mesh, owner, NULL, 0, share);
+}
+
+/* A wall model may listen to a rank that wants nothing in return. */
 bool share_connect(Pool *pool, Share *share)
 {
     if (world.size == 1)
@@ -122,23 +162,23 @@ bool share_connect(Pool *pool, Share *share)
     for (int p = 0; p < share->peer_count; p++)
         wanted[share->peers[p].rank] = share->peers[p].received;
     MPI_TRY(MPI_Alltoall(wanted, 1, MPI_INT, asked, 1, MPI_INT, MPI_COMM_WORLD));
-    bool mutual = true;
+    share->peer_count = 0;
+    RESIZE(pool, share->peers, world.size);
     for (int rank = 0; rank < world.size; rank++) {
         wanted_start[rank + 1] = wanted_start[rank] + wanted[rank];
         asked_start[rank + 1] = asked_start[rank] + asked[rank];
-        mutual &= (wanted[rank] > 0) == (asked[rank] > 0);
+        if (wanted[rank] || asked[rank])
+            share->peers[share->peer_count++] = (Peer){rank, asked[rank], wanted[rank]};
     }
-    TRY(ranks_agree(mutual ||
-                    FAIL(STATUS_INPUT, "the prepared mesh's halos do not match each other. Prepare it again")));
-    for (int p = 0; p < share->peer_count; p++)
-        share->peers[p].sent = asked[share->peers[p].rank];
     share->sent_count = asked_start[world.size];
     int64_t *addresses = NULL;
     ALLOCATE(&scratch, addresses, share->sent_count);
     ALLOCATE(pool, share->sent_slots, share->sent_count);
     MPI_TRY(MPI_Alltoallv(share->ghost_address, wanted, wanted_start, MPI_INT64_T, addresses, asked, asked_start,
                           MPI_INT64_T, MPI_COMM_WORLD));
-    for (int32_t i = 0; i < share->sent_count; i++)
+    for (int32_t i = 0; i < share->sent_count; i++) {
         share->sent_slots[i] = own_slot(share, addresses[i]);
+        share->touches_other_rank[share->sent_slots[i] / TILE_CELLS] = true;
+    }
     return true;
 }

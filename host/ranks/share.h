@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/mesh/mesh_file.h"
+#include "kernels/blocks/lists.h"
 
 /* Gives each tile of the mesh one of `parts` owners. `imbalance` is the largest part's work over the mean, less 1. */
 bool partition_tiles(const MeshFile *mesh, int parts, int32_t *owner, double *imbalance);
@@ -37,6 +38,9 @@ typedef struct {
 
     int32_t sent_count; /* by peer */
     int32_t *sent_slots;
+
+    int32_t image_count; /* they take the slots after the ghosts */
+    Image *images;       /* whose turns are patches */
 } Share;
 
 /* NOLINTBEGIN(bugprone-macro-parentheses) */
@@ -55,6 +59,14 @@ static inline int64_t batch_faces(const Share *share, const Batch *batch)
     return share->start[batch->first + batch->count].of[LIST_BOUNDARY] - batch_first_face(share, batch);
 }
 
-/* All but what the rank must send, which share_connect() (collective) learns from its peers. */
+/* In this order. `wanted` are the addresses of cells that the rank needs beside its tiles' halos. */
+bool share_take_tiles(Pool *pool, const MeshFile *mesh, const int32_t *owner, int rank, Share *share);
+bool share_find_ghosts(Pool *pool, const MeshFile *mesh, const int32_t *owner, const int64_t *wanted,
+                       int64_t wanted_count, Share *share);
+bool share_connect(Pool *pool, Share *share); /* collective: learns what the rank must send */
+
+/* The first two together. */
 bool share_build(Pool *pool, const MeshFile *mesh, const int32_t *owner, int rank, Share *share);
-bool share_connect(Pool *pool, Share *share);
+
+/* Of a cell of the rank's own, or of a ghost. */
+int32_t share_slot(const Share *share, int64_t address);

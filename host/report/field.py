@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from results import Results
 from tables import Array, InputError
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonDataModel import vtkPlane, vtkPolyData, vtkUnstructuredGrid
-from vtkmodules.vtkFiltersCore import vtkCutter
+from vtkmodules.vtkCommonDataModel import vtkPartitionedDataSet, vtkPlane, vtkPolyData, vtkUnstructuredGrid
+from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkCutter
 from vtkmodules.vtkIOHDF import vtkHDFReader
 
 Grid = vtkUnstructuredGrid | vtkPolyData
@@ -42,7 +42,13 @@ def open_grid(path: Path) -> Grid:
     reader = vtkHDFReader()
     reader.SetFileName(str(path))
     reader.Update()
-    grid = reader.GetOutput()
+    grid = reader.GetOutputDataObject(0)
+    if isinstance(grid, vtkPartitionedDataSet):
+        whole = vtkAppendFilter()
+        for part in range(grid.GetNumberOfPartitions()):
+            whole.AddInputData(grid.GetPartition(part))
+        whole.Update()
+        grid = whole.GetOutput()
     if not isinstance(grid, vtkUnstructuredGrid | vtkPolyData) or not grid.GetNumberOfCells():
         raise OSError(f"VTK cannot read {path.name}")
     return grid
@@ -131,10 +137,7 @@ def cut_volume(results: Results) -> Polygons:
 
 
 def field_cuts(results: Results) -> list[Polygons]:
-    finished = results.summary["status"] == "finished"
-    slices = sorted(results.folder.glob("slice_*.vtkhdf")) if finished else []
-    if not slices and results.summary["status"] != "diverged":
-        slices = list({path.name[:-17]: path for path in sorted(results.folder.glob("slices/*.vtkhdf"))}.values())
+    slices = results.newest("slice") if results.summary["status"] != "diverged" else []
     return [polygons_of(open_grid(path), path.name) for path in slices] or [cut_volume(results)]
 
 
@@ -154,7 +157,7 @@ def draw(polygons: Polygons, name: str, body: Array | None = None) -> Figure:
     firsts = polygons.points[[corners[0] for corners in polygons.corners]]
     seen = ((firsts[:, plane] >= window[0]) & (firsts[:, plane] <= window[1])).all(axis=1)
     order = np.argsort(firsts[:, depth], kind="stable")
-    low, high = np.percentile(values[seen] if seen.any() else values, [0.05, 99.95])
+    low, high = np.nanpercentile(values[seen] if np.isfinite(values[seen]).any() else values, [0.05, 99.95])
     width, height = window[1] - window[0]
 
     figure = Figure(figsize=(9, np.clip(7.5 * height / width, 1.5, 5) + 0.9), layout="compressed")

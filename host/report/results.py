@@ -24,9 +24,23 @@ class Results:
         paths = (path for path in sorted(self.folder.glob(f"{prefix}_*.csv")) if ".until_" not in path.name)
         return {unquote(path.stem[len(prefix) + 1 :]): read_own(path) for path in paths}
 
+    def newest(self, kind: str) -> list[Path]:
+        """Of each slice, isosurface or surface: the final one, or else the last of its series."""
+        final = sorted(self.folder.glob(f"{kind}*.vtkhdf")) if self.summary["status"] == "finished" else []
+        series = {path.stem.rpartition("_")[0]: path for path in sorted(self.folder.glob(f"{kind}s/*.vtkhdf"))}
+        return final or list(series.values())
+
+    @property
+    def model(self) -> str:
+        return str(self.summary["case"].get("turbulence", {}).get("model", "none")).lower()
+
     @property
     def is_local(self) -> bool:
         return str(self.summary["case"].get("time", {}).get("stepping", "")).lower() == "local"
+
+    @property
+    def to_strouhal(self) -> float:
+        return float(self.summary["reference_length"] / self.summary["reference_velocity"])
 
     @property
     def abscissa(self) -> str:

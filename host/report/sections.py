@@ -3,11 +3,14 @@
 import field
 import matplotlib as mpl
 import numpy as np
+import scene
+from noise import add_noise
 from page import Page
 from plots import References, curves, spectra
 from results import Results
 from signals import estimate, peak_frequency
 from tables import Table, read_own
+from trust import add_trust
 
 FEWEST_SAMPLES = 16
 MOST_TABLES = 12
@@ -37,16 +40,20 @@ def add_overview(page: Page, results: Results) -> None:
     if cost := s["ns_per_cell_stage"]:
         rate = 1e9 / cost / s["ranks"]
         rows.append(("throughput", f"{cost:.3g} ns per cell and stage; {rate:.3g} cell updates a second on each rank"))
-    page.table([*rows, ("guarded cells", f"{s['guarded_cells']:,.0f}"), ("version", s["version"])])
+    if spent := {part.replace("_", "-"): seconds for part, seconds in s.get("wall_seconds", {}).items() if seconds}:
+        rows.append(("wall time", ", ".join(f"{part} {seconds:.3g} s" for part, seconds in spent.items())))
+    rows += [("guarded cells", f"{s['guarded_cells']:,.0f}"), ("version", s["version"])]
+    rows += [("warning", text) for text in s.get("warnings", [])]
+    page.table([*rows, *(("note on the mesh", text) for text in s.get("mesh_notes", []))])
 
 
-def add_field(page: Page, results: Results, chosen: str | None) -> None:
+def add_field(page: Page, results: Results, chosen: str | None) -> list[field.Polygons]:
     page.heading("Field")
     try:
         cuts = field.field_cuts(results)
     except (OSError, KeyError) as error:
         page.paragraph(f"There is no picture: {error}.")
-        return
+        return []
     body = field.body_bounds(results)
     for cut in cuts[:MOST_TABLES]:
         shocked = cut.fields["mach"].max() > 1 and np.ptp(cut.fields["density"]) > 0.5 * cut.fields["density"].mean()
@@ -56,6 +63,44 @@ def add_field(page: Page, results: Results, chosen: str | None) -> None:
     surface = results.folder / "surface.vtkhdf"
     if surface.exists() and results.tables("section"):
         page.figure(field.draw(field.polygons_of(field.open_grid(surface), surface.name), "cp"), "cp on the surface")
+    return cuts
+
+
+def add_scenes(page: Page, results: Results) -> None:
+    up, walls = "xyz".index(results.summary.get("lift_axis", "y")), results.newest("surface")
+    isosurfaces = results.newest("isosurface")[:MOST_TABLES]
+    for path in [*isosurfaces, *(walls if (results.folder / "surfaces").exists() else [])]:
+        try:
+            if path in isosurfaces:
+                body = scene.read_surface(walls[0], "cp") if walls else None
+                figure = scene.draw(scene.read_surface(path, "velocity"), "speed", up, body)
+            elif len((surface := scene.read_surface(path, "cp")).values):
+                figure = scene.draw(surface, "cp", up)
+            else:
+                continue
+            page.figure(figure, path.name)
+        except (OSError, KeyError) as error:
+            page.paragraph(f"There is no picture of {path.name}: {error}.")
+
+
+def add_probes(page: Page, results: Results, references: References) -> None:
+    table = read_own(results.folder / "probes.csv")
+    page.heading("Probes")
+    names = [name for name in table if name.endswith(("_u", "_v", "_pressure"))][:MOST_TABLES]
+    page.figure(curves(table, results.abscissa, names, references), "probes.csv")
+    late = table["time"] >= results.settled_from
+    if not results.is_local and late.sum() >= FEWEST_SAMPLES:
+        signals = {name: table[name][late] for name in names}
+        page.figure(spectra(table["time"][late], signals, results.to_strouhal), "Spectra at the probes")
+
+
+def add_flows(page: Page, results: Results) -> None:
+    names = ("mass_flow", "total_pressure", "pressure", "mach")
+    flows = {name: table for name, table in results.tables("flow").items() if len(table["time"])}
+    if len(flows) > 1:
+        page.heading("Open boundaries")
+        rows = ([boundary, *(f"{table[name][-1]:.6g}" for name in names)] for boundary, table in flows.items())
+        page.table(rows, ["latest values", *names])
 
 
 def add_forces(page: Page, results: Results, references: References) -> None:
@@ -71,7 +116,10 @@ def add_forces(page: Page, results: Results, references: References) -> None:
         found = estimate(table["time"][late], table[name][late])
         return f"{found.mean:.4g} ± {found.error:.1g}"
 
-    names = ("cl", "cd", "cd_pressure", "cd_friction", "cmx", "cmy", "cmz")
+    names: tuple[str, ...] = ("cl", "cd", "cd_pressure", "cd_friction", "cmx", "cmy", "cmz")
+    names += ("torque", "power") * (
+        "rotation" in results.summary["case"] and all("torque" in t for t in parts.values())
+    )
     rows = [
         [boundary, *(cell(table, name) for name in names)] for boundary, table in parts.items() if len(table["time"])
     ]
@@ -81,7 +129,7 @@ def add_forces(page: Page, results: Results, references: References) -> None:
         return
     late = history["time"] >= results.settled_from
     time, lift = history["time"][late], history["cl"][late]
-    to_strouhal = results.summary["reference_length"] / results.summary["reference_velocity"]
+    to_strouhal = results.to_strouhal
     page.paragraph(
         f"Means from t = {time[0]:.4g} to {time[-1]:.4g}, with standard "
         f"errors that allow for correlation in time. The lift's "
@@ -125,21 +173,22 @@ def add_tables(page: Page, results: Results, references: References) -> None:
 
 def compose(results: Results, chosen_field: str | None, references: References) -> str:
     mpl.rcParams.update({"font.size": 9})
-    history, probes = results.history, results.folder / "probes.csv"
+    history = results.history
     page = Page(f"Ponente: {results.summary['case_file']}")
     add_overview(page, results)
-    add_field(page, results, chosen_field)
+    cuts = add_field(page, results, chosen_field)
+    add_scenes(page, results)
+    add_trust(page, results, cuts)
     if len(history["step"]):
         page.heading("History")
         names = ["residual", "kinetic_energy", "enstrophy", "mass", "total_energy", "dt"]
         page.figure(curves(history, results.abscissa, names[: 3 if results.is_local else 6], references), "history.csv")
         if "cl" in history:
             add_forces(page, results, references)
-    if probes.exists():
-        table = read_own(probes)
-        page.heading("Probes")
-        names = [name for name in table if name.endswith(("_u", "_v", "_pressure"))][:MOST_TABLES]
-        page.figure(curves(table, results.abscissa, names, references), "probes.csv")
+    add_flows(page, results)
+    if (results.folder / "probes.csv").exists() and len(history["step"]):
+        add_probes(page, results, references)
+    add_noise(page, results)
     add_tables(page, results, references)
     page.heading("Case")
     page.table(

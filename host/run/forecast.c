@@ -18,19 +18,20 @@ typedef struct {
 } Cosines;
 
 /* False if a formula fails in the window, or if its series does not end in rounding. */
-static bool fit_face(Case *setup, const BoundarySetting *boundary, const OwnFace *face, Window window,
-                     const Cosines *cosines, double *terms)
+static bool fit_face(Simulation *sim, int64_t face, Window window, const Cosines *cosines, double *terms)
 {
+    Case *setup = &sim->setup;
     double samples[FORECAST_TERMS][PRIMITIVE_WIDTH];
     State q;
     for (int node = 0; node < FORECAST_TERMS; node++) {
         setup->scope.time = window.length * (window.index + (1 + cosines->of[1][node]) / 2);
-        TRY(boundary_given(setup, boundary, face->centre, face->area, &q));
+        TRY(simulation_given(sim, face, &q));
         given_record(&setup->model, q, samples[node]);
     }
     double sound = samples[0][AT_SOUND];
-    const double scales[PRIMITIVE_WIDTH] = {q.density,  sound, sound, sound,
-                                            q.pressure, sound, 1,     fmax(q.nu_tilde, setup->freestream.nu_tilde)};
+    const double scales[PRIMITIVE_WIDTH] = {
+        q.density,  sound, sound,       sound,
+        q.pressure, sound, 1 + q.omega, has_omega(&setup->model) ? q.k : fmax(q.nu_tilde, setup->freestream.nu_tilde)};
     for (int part = 0; part < PRIMITIVE_WIDTH; part++, terms += FORECAST_TERMS) {
         for (int k = 0; k < FORECAST_TERMS; k++) {
             double sum = 0; /* of changes, so that a constant stays exact */
@@ -56,9 +57,8 @@ static bool hold_window(Simulation *sim, Forecast *forecast, Window window)
         for (int node = 0; node < FORECAST_TERMS; node++)
             cosines.of[k][node] = cos(M_PI * k * (node + 0.5) / FORECAST_TERMS);
     for (int64_t i = 0; i < forecast->count && rough == 0; i++) {
-        const OwnFace *face = &sim->faces[forecast->faces[i]];
-        rough =
-            !fit_face(&sim->setup, sim->patch_setting[face->patch], face, window, &cosines, terms + i * FORECAST_WIDTH);
+
+        rough = !fit_face(sim, forecast->faces[i], window, &cosines, terms + i * FORECAST_WIDTH);
     }
     TRY(ranks_max(&rough, 1));
     forecast->held[place] = window;

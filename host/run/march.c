@@ -22,18 +22,22 @@ static double next_event_time(const Run *run)
     double now = run_clock(run)->time, interval = setup->output.snapshot_time;
     double next = fmin(setup->time.end, run->record.reversed ? INFINITY : setup->time.reverse_at);
     double snapshot = interval > 0 ? (floor(now / interval + SAME_TIME) + 1) * interval : INFINITY;
-    return snapshot < next - SAME_TIME * interval ? snapshot : next;
+    double sample = sounds_next_time(&run->results, run->record.sounds);
+    next = snapshot < next - SAME_TIME * interval ? snapshot : next;
+    return sample < next - SAME_TIME * (sample - now) ? sample : next;
 }
 
 static int64_t next_event_step(const Run *run)
 {
     const Case *setup = &run->sim.setup;
     int64_t step = run_clock(run)->step;
-    const int64_t periods[] = {setup->output.snapshot_steps, setup->output.slice_steps, setup->checkpoint.steps,
-                               setup->time.window};
+    const int64_t periods[] = {setup->output.snapshot_steps, setup->output.slice_steps,   setup->checkpoint.steps,
+                               setup->time.window,           setup->output.surface_steps, throttle_period(run)};
     int64_t next = setup->time.steps;
     for (int i = 0; i < COUNT_OF(periods); i++)
         next = smaller(next, next_multiple(step, periods[i]));
+    FOR_EXTRACTS(setup, EXTRACT_ISOSURFACE)
+    next = smaller(next, next_multiple(step, extract->count));
     return next;
 }
 
@@ -85,11 +89,16 @@ static bool write_regular_row(Run *run)
 static bool poll_wall_clock(Run *run, bool *checkpoint_due)
 {
     double minutes = run->sim.setup.checkpoint.minutes;
-    double winding_up = 2 * run->checkpoint_seconds + (solver_queue_depth(run->sim.solver) + 2) * run->batch_seconds;
+    /* Files that are on their way may have to be waited for, before the last checkpoint. */
+    double winding_up = (2 + run->spool.count) * run->checkpointing.seconds +
+                        (solver_queue_depth(run->sim.solver) + 2) * run->batch_seconds;
     double votes[] = {stop_reason(winding_up), minutes > 0 && wall_seconds() - run->checkpoint_at >= 60 * minutes};
     TRY(ranks_max(votes, COUNT_OF(votes)));
     run->stop_reason = run->stop_reason ? run->stop_reason : (int)votes[0];
     *checkpoint_due |= votes[1] != 0;
+    double began = wall_seconds();
+    TRY(spool_publish(&run->results, false));
+    run->wall_time.output += wall_seconds() - began;
     return true;
 }
 
@@ -152,6 +161,25 @@ static bool reverse_velocity(Run *run)
     return solver_start(solver, &clock);
 }
 
+static bool write_series(Run *run)
+{
+    const int64_t step = run_clock(run)->step;
+    const Case *setup = &run->sim.setup;
+    const double began = wall_seconds();
+    if (is_multiple(step, setup->output.slice_steps))
+        TRY(run_measure(run) && slices_write(&run->results, &run->slices, true));
+    if (is_multiple(step, setup->output.surface_steps))
+        TRY(run_measure(run) && surfaces_write(&run->results, true));
+    FOR_EXTRACTS(setup, EXTRACT_ISOSURFACE)
+    TRY(!is_multiple(step, extract->count) || (run_measure(run) && isosurface_write(&run->results, extract, true)));
+    if (snapshot_is_due(run))
+        TRY(run_measure(run) && snapshot_write(&run->results, &run->snapshots));
+    if (sounds_next_time(&run->results, run->record.sounds) <= run_clock(run)->time + 1e-6 * run_clock(run)->last_dt)
+        TRY(run_measure(run) && sounds_sample(&run->results, run->record.sounds, &run->report));
+    run->wall_time.output += wall_seconds() - began;
+    return true;
+}
+
 static bool handle_events(Run *run, bool checkpoint_due)
 {
     const Clock *clock = run_clock(run);
@@ -161,14 +189,15 @@ static bool handle_events(Run *run, bool checkpoint_due)
         TRY(run_measure(run));
         note_settling(run, true);
     }
-    if (is_multiple(clock->step, run->sim.setup.output.slice_steps))
-        TRY(run_measure(run) && slices_write(&run->results, &run->slices, true));
-    if (snapshot_is_due(run))
-        TRY(run_measure(run) && snapshot_write(&run->results, &run->snapshots));
+    TRY(write_series(run));
+    if (clock->step > run->record.throttled_step && is_multiple(clock->step, throttle_period(run))) {
+        run->record.throttled_step = clock->step;
+        TRY(run_measure(run) && throttle_adjust(run));
+    }
     if (!run->record.reversed && clock->time >= run->sim.setup.time.reverse_at)
         TRY(reverse_velocity(run));
     if (checkpoint_due || (clock->step > 0 && is_multiple(clock->step, run->sim.setup.checkpoint.steps)))
-        TRY(run_checkpoint(run) && run_summarise(run, "running", NULL));
+        TRY(run_checkpoint(run));
     return true;
 }
 
@@ -216,11 +245,14 @@ bool run_march(Run *run)
     run->first_iteration = run_clock(run)->implicit.all_iterations;
     run->first_time = run_clock(run)->time;
     run->loop_began = run->checkpoint_at = run->progress_at = wall_seconds();
+    const double written_before = run->wall_time.output + run->wall_time.checkpoints;
     while (!run_is_complete(run) && !run->stop_reason) {
         bool checkpoint_due = false;
         TRY(forecast_set_stop(&run->sim, &run->forecast, next_event_step(run), next_event_time(run)));
         TRY(advance(run, &checkpoint_due) && (recover(run) || rescue(run)));
         run->loop_seconds = wall_seconds() - run->loop_began;
+        run->wall_time.steps =
+            run->loop_seconds - (run->wall_time.output + run->wall_time.checkpoints - written_before);
         TRY(handle_events(run, checkpoint_due));
     }
     return true;

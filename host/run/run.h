@@ -4,12 +4,19 @@
 #include "host/output/checkpoint.h"
 #include "host/output/extracts.h"
 #include "host/output/monitors.h"
+#include "host/output/shared_file.h"
 #include "host/output/snapshots.h"
+#include "host/output/summary.h"
 #include "host/run/forecast.h"
 
 typedef struct {
     Simulation sim;
     Results results;
+    Spool spool;
+    Checkpointing checkpointing;
+    char *summary; /* as of the checkpoint on its way */
+    Report report; /* the latest */
+    WallTime wall_time;
     int lock;
     Monitors monitors;
     Series snapshots;
@@ -22,7 +29,7 @@ typedef struct {
     /* Of this start, in wall seconds. */
     int64_t first_step, first_iteration, next_unconverged_warning;
     double first_time, loop_began, loop_seconds;
-    double checkpoint_at, checkpoint_seconds, batch_seconds, progress_at;
+    double checkpoint_at, batch_seconds, progress_at;
     int stop_reason;
 } Run;
 
@@ -57,7 +64,12 @@ bool run_measure(Run *run);
 bool run_checkpoint(Run *run);
 
 /* `message` says why a run did not finish, or is NULL. */
-bool run_summarise(const Run *run, const char *status, const char *message);
+bool run_summarise(Run *run, const char *status, const char *message);
+
+/* In throttle.c. Every so many steps, outlets with a mass flow adjust their pressure; 0 if there are none. */
+int64_t throttle_period(const Run *run);
+bool throttle_adjust(Run *run);
+void throttle_report(const Run *run);
 
 /* In progress.c. Not collective. */
 void progress_show(Run *run);

@@ -1,7 +1,53 @@
 /* The initial state: the free stream or another run's result, then the formulas of [initial], then turbulence. */
 #include "host/simulation/initial.h"
 
+#include "host/simulation/donor.h"
 #include "host/simulation/simulation.h"
+
+/* What the other run's model lacked stays the free stream's. */
+static bool take_nearest(Donor *donor, Vec position, State *state)
+{
+    DonorCell cell;
+    TRY(donor_nearest(donor, position, &cell));
+    cell.state.nu_tilde = isnan(cell.state.nu_tilde) ? state->nu_tilde : cell.state.nu_tilde;
+    cell.state.k = cell.state.k >= 0 ? cell.state.k : state->k;
+    cell.state.omega = cell.state.omega > 0 ? cell.state.omega : state->omega;
+    *state = cell.state;
+    return true;
+}
+
+/* Near a wall, omega is millions of times the free stream's. */
+static bool raise_omega(const Simulation *sim, const Batch *batch, State *states)
+{
+    SCOPED_POOL pool = {0};
+    CellView *views = NULL;
+    ALLOCATE(&pool, views, batch->cells);
+    TRY(solver_view_cells(sim->solver, batch->first, batch->count, views));
+    for (int64_t i = 0; i < batch->cells; i++)
+        states[i].omega = fmax(states[i].omega, 80 * viscosity_of(&sim->setup.model.gas, states[i]) /
+                                                    (states[i].density * pow(views[i].wall_distance, 2)));
+    return true;
+}
+
+/* The other run's centres lie a little within its domain, so this asks only for a half. */
+static void doubt_overlap(const Simulation *sim, const Donor *donor)
+{
+    const Box own = sim->mesh.facts.bounds, other = donor_bounds(donor);
+    double size = vec_norm(box_size(own));
+    bool apart = vec_norm(box_size(other)) > 100 * size;
+    for (int axis = 0; axis < 3; axis++) {
+        double shared = fmin(vec_part(own.high, axis), vec_part(other.high, axis)) -
+                        fmax(vec_part(own.low, axis), vec_part(other.low, axis));
+        bool flat =
+            axis == sim->mesh.facts.flat_axis || vec_part(box_size(other), axis) <= 1e-9 * vec_norm(box_size(other));
+        apart |= !flat && shared < 0.45 * vec_part(box_size(own), axis);
+    }
+    if (apart)
+        warn("%s: the cells of %s lie from " VEC_FORMAT " to " VEC_FORMAT ", and this mesh from " VEC_FORMAT
+             " to " VEC_FORMAT ". Each cell takes the nearest one's state. Check the units, and mesh.scale",
+             sim->setup.initial.from_place, donor_path(donor), VEC_PARTS(other.low), VEC_PARTS(other.high),
+             VEC_PARTS(own.low), VEC_PARTS(own.high));
+}
 
 static bool fill_batch(Simulation *sim, const Batch *batch, Donor *donor, Turbulence *turbulence)
 {
@@ -15,10 +61,11 @@ static bool fill_batch(Simulation *sim, const Batch *batch, Donor *donor, Turbul
     TRY(mesh_read_tiles(&pool, &sim->mesh, batch->mesh_first, batch->count, COLUMNS(CELL_CENTRE), &tiles));
     for (int64_t i = 0; i < batch->cells; i++) {
         states[i] = setup->freestream;
-        TRY(!donor || donor_nearest(donor, tiles.cell_centre[i], &states[i]) ||
+        TRY(!donor || take_nearest(donor, tiles.cell_centre[i], &states[i]) ||
             FAIL_WITHIN("%s", setup->initial.from_place));
         TRY(flow_apply(&setup->initial.flow, tiles.cell_centre[i], &states[i]));
     }
+    TRY(!has_omega(&setup->model) || donor || setup->initial.flow.given[FLOW_OMEGA] || raise_omega(sim, batch, states));
     TRY(!turbulence || turbulence_add(turbulence, tiles.cell_centre, batch->cells, states));
     for (int64_t i = 0; i < batch->cells; i++)
         cells[i] = conserved_from_state(&setup->model, states[i]);
@@ -30,8 +77,11 @@ static bool fill_share(Simulation *sim, Pool *pool, Donor **donor)
     const Case *setup = &sim->setup;
     const MeshFacts *facts = &sim->mesh.facts;
     Turbulence *turbulence = NULL;
-    if (setup->initial.from)
-        TRY(donor_open(pool, setup->initial.from, donor) || FAIL_WITHIN("%s", setup->initial.from_place));
+    if (setup->initial.from) {
+        TRY(donor_open(pool, setup->initial.from, false, donor) || FAIL_WITHIN("%s", setup->initial.from_place));
+        say("starting from %s", donor_path(*donor));
+        doubt_overlap(sim, *donor);
+    }
     if (setup->initial.turbulence_rms > 0 || setup->initial.spectrum) {
         TurbulenceSettings settings = {setup->initial.turbulence_rms,
                                        setup->initial.turbulence_peak,

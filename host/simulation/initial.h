@@ -1,4 +1,4 @@
-/* The parts of an initial state that are more than a formula. Neither depends on the order or the owner of a cell. */
+/* Turbulence for an initial state. It does not depend on the order or the owner of a cell. */
 #pragma once
 
 #include "host/case/expression.h"
@@ -18,10 +18,3 @@ typedef struct {
 
 bool turbulence_create(Pool *pool, TurbulenceSettings settings, Turbulence **turbulence);
 bool turbulence_add(Turbulence *turbulence, const Vec *positions, int64_t count, State *states);
-
-/* Another run's result, on any mesh. `path` is its folder, or one of its .vtkhdf files. */
-typedef struct Donor Donor;
-
-bool donor_open(Pool *pool, const char *path, Donor **donor);
-bool donor_nearest(Donor *donor, Vec position, State *state);
-void donor_close(Donor *donor);

@@ -1,57 +1,81 @@
 /* Fills a rank's solver: its tiles, the distances that the models need, and the boundaries' values. */
-#include "host/mesh/skin.h"
 #include "host/ranks/exchange.h"
-#include "host/simulation/simulation.h"
+#include "host/simulation/distance.h"
+#include "host/simulation/inlets.h"
 
 /* Stands for the wall distance where there is no wall. Its square still fits a float. */
 static const double FAR_AWAY = 1e15;
 
 typedef struct {
-    const BoundarySetting *boundary;
-    DistanceTree *tree;
-} Sponge;
-
-typedef struct {
     DistanceTree *walls;
-    Sponge *sponges;
-    int sponge_count;
+    DistanceTree **sponges; /* by patch */
 } Distances;
 
-static bool build_trees(Pool *pool, const Simulation *sim, Distances *distances)
+static bool open_trees(Pool *pool, const Simulation *sim, Distances *distances)
 {
-    SCOPED_POOL scratch = {0};
     const Model *model = &sim->setup.model;
     int32_t patches = sim->mesh.patch_count;
-    Skin skin;
-    bool *chosen = NULL;
-    if (!has_nu_tilde(model) && !model->has_sponge)
-        return true;
-    TRY(skin_read(&scratch, &sim->mesh, &skin));
-    ALLOCATE(&scratch, chosen, patches);
-    ALLOCATE(pool, distances->sponges, patches);
+    bool *walls = NULL;
+    ALLOCATE(pool, walls, patches);
+    TRY(distances->sponges = pool_allocate(pool, patches, sizeof(DistanceTree *)));
     for (int32_t p = 0; p < patches; p++) {
+        bool *chosen = NULL;
+        walls[p] = sim->patch_setting[p] && is_no_slip(sim->patch_setting[p]->kind);
         if (!sim->patch_setting[p] || sim->patch_setting[p]->sponge_width == 0)
             continue;
-        Sponge *sponge = &distances->sponges[distances->sponge_count++];
-        sponge->boundary = sim->patch_setting[p];
+        ALLOCATE(pool, chosen, patches);
         chosen[p] = true;
-        TRY(distance_tree_build(pool, &sim->mesh, &skin, chosen, &sponge->tree));
-        chosen[p] = false;
+        TRY(distance_tree_open(&sim->mesh, chosen, &distances->sponges[p]));
     }
-    for (int32_t p = 0; p < patches; p++)
-        chosen[p] = sim->patch_setting[p] && is_no_slip(sim->patch_setting[p]->kind);
-    return !has_nu_tilde(model) || distance_tree_build(pool, &sim->mesh, &skin, chosen, &distances->walls);
+    return !(needs_wall_distance(model) || model->stirred) || distance_tree_open(&sim->mesh, walls, &distances->walls);
 }
 
 /* The rate rises as the square of the depth into a sponge. Where sponges overlap, their rates add. */
-static void add_sponge_rates(const Case *setup, Sponge sponge, const Vec *centres, int64_t count, double *scratch,
-                             double *rates)
+static bool add_sponge_rates(const Case *setup, PatchSetting boundary, DistanceTree *tree, const Vec *centres,
+                             int64_t count, Vec *gaps, double *rates)
 {
-    double width = sponge.boundary->sponge_width;
-    double highest = sponge.boundary->sponge_strength * sound_speed_of(&setup->model.gas, setup->freestream) / width;
-    distances_to(sponge.tree, centres, count, width, scratch);
+    double width = boundary->sponge_width;
+    double highest = boundary->sponge_strength * sound_speed_of(&setup->model.gas, setup->freestream) / width;
+    TRY(distance_tree_gaps(tree, centres, count, width, gaps));
     for (int64_t i = 0; i < count; i++)
-        rates[i] += highest * (1 - scratch[i] / width) * (1 - scratch[i] / width);
+        rates[i] += highest * pow(1 - vec_norm(gaps[i]) / width, 2);
+    return true;
+}
+
+/* See BoundaryMotion. A formula that also points through the wall is not that of a solid's motion, and has none. */
+static bool find_twist(const Simulation *sim, const OwnFace *face, Vec *twist)
+{
+    const BoundarySetting *wall = sim->patch_setting[face->patch];
+    const Vec normal = vec_unit(face->area), tangents[] = {vec_across(normal), vec_cross(normal, vec_across(normal))};
+    Expression *const *given = wall->flow.given;
+    *twist = vec_cross(normal, vec_scale(wall->turns, sim->setup.model.spin));
+    if (!is_no_slip(wall->kind) || wall->varies_in_time || !(given[FLOW_U] || given[FLOW_V] || given[FLOW_W]))
+        return true;
+    const double reach = 1e-3 * face->distance;
+    for (int i = 0; i < 2 * COUNT_OF(tangents); i++) {
+        State moved = {.density = 1, .pressure = 1};
+        Vec step = vec_scale(i % 2 ? reach : -reach, tangents[i / 2]);
+        TRY(flow_apply(&wall->flow, vec_add(face->centre, step), &moved));
+        if (fabs(vec_dot(moved.velocity, normal)) > 0.05 * vec_norm(moved.velocity)) {
+            *twist = vec_cross(normal, vec_scale(wall->turns, sim->setup.model.spin));
+            return true;
+        }
+        *twist = vec_add(*twist, vec_scale(vec_dot(moved.velocity, normal) / (2 * reach * reach), step));
+    }
+    return true;
+}
+
+/* Only a surface of revolution can stand still in a turning frame. */
+static bool check_stands_still(const Simulation *sim, const OwnFace *face)
+{
+    const BoundarySetting *wall = sim->patch_setting[face->patch];
+    Vec carried = vec_cross(sim->setup.model.spin, vec_sub(face->centre, sim->setup.spin_centre));
+    return !is_no_slip(wall->kind) || wall->turns ||
+           fabs(vec_dot(carried, vec_unit(face->area))) <= 0.35 * vec_norm(carried) ||
+           FAIL(STATUS_INPUT,
+                "%s: this wall is not round about the axis at " VEC_FORMAT
+                ", so it cannot stand still in the turning frame. Let it turn, or check [rotation]",
+                wall->place, VEC_PARTS(face->centre));
 }
 
 static bool load_batch(Simulation *sim, const Batch *batch, const Distances *distances)
@@ -60,35 +84,35 @@ static bool load_batch(Simulation *sim, const Batch *batch, const Distances *dis
     Tiles tiles;
     TRY(mesh_read_tiles(&pool, &sim->mesh, batch->mesh_first, batch->count,
                         ALL_COLUMNS & ~(COLUMNS(HALO_ADDRESS) | COLUMNS(LINKS)), &tiles));
-    OwnFace *faces = sim->faces + batch_first_face(&sim->share, batch);
+    const OwnFace *faces = sim->faces + batch_first_face(&sim->share, batch);
     BoundaryKind *kinds = NULL;
-    double *wall_distance = NULL, *sponge_rate = NULL;
+    Vec *gaps = NULL, *twists = NULL;
+    double *sponge_rate = NULL;
     ALLOCATE(&pool, kinds, batch_faces(&sim->share, batch));
-    ALLOCATE(&pool, wall_distance, batch->cells);
+    ALLOCATE(&pool, twists, batch_faces(&sim->share, batch));
+    ALLOCATE(&pool, gaps, batch->cells);
     ALLOCATE(&pool, sponge_rate, batch->cells);
     for (int64_t row = 0; row < batch_faces(&sim->share, batch); row++) {
-        faces[row] = (OwnFace){tiles.boundary_centre[row], tiles.boundary_area[row], tiles.boundary_distance[row],
-                               tiles.boundary_patch[row]};
         kinds[row] = sim->patch_setting[faces[row].patch]->kind;
+        TRY(!sim->setup.model.wide_boundary ||
+            (find_twist(sim, &faces[row], &twists[row]) && check_stands_still(sim, &faces[row])));
     }
-    for (int i = 0; i < distances->sponge_count; i++)
-        add_sponge_rates(&sim->setup, distances->sponges[i], tiles.cell_centre, batch->cells, wall_distance,
-                         sponge_rate);
-    if (distances->walls)
-        distances_to(distances->walls, tiles.cell_centre, batch->cells, FAR_AWAY, wall_distance);
+    for (int32_t p = 0; p < sim->mesh.patch_count; p++)
+        TRY(!distances->sponges[p] || add_sponge_rates(&sim->setup, sim->patch_setting[p], distances->sponges[p],
+                                                       tiles.cell_centre, batch->cells, gaps, sponge_rate));
+    if (needs_wall_distance(&sim->setup.model))
+        TRY(distance_tree_gaps(distances->walls, tiles.cell_centre, batch->cells, FAR_AWAY, gaps));
     const int32_t *halo_slots = sim->share.halo_slots + sim->share.start[batch->first].of[LIST_HALO];
     return solver_load_tiles(sim->solver, batch->first, &tiles,
-                             (TileSettings){halo_slots, kinds, sim->mesh.facts.flat_axis, wall_distance, sponge_rate});
+                             (TileSettings){halo_slots, kinds, sim->mesh.facts.flat_axis, gaps, sponge_rate, twists,
+                                            sim->setup.spin_centre});
 }
 
-static bool load_tiles(Simulation *sim, const SolverSetup *setup)
+static bool load_tiles(Simulation *sim, const SolverSetup *setup, const Distances *distances)
 {
-    SCOPED_POOL pool = {0};
-    Distances distances = {0};
-    ALLOCATE(&sim->pool, sim->faces, sim->share.start[sim->share.tile_count].of[LIST_BOUNDARY]);
-    TRY(solver_create(setup, &sim->solver) && build_trees(&pool, sim, &distances));
+    TRY(solver_create(setup, &sim->solver));
     FOR_BATCHES (batch, &sim->share)
-        TRY(load_batch(sim, batch, &distances));
+        TRY(load_batch(sim, batch, distances));
     pool_release(&sim->pool, sim->share.halo_slots);
     sim->share.halo_slots = NULL;
     return true;
@@ -113,7 +137,28 @@ static bool locate_probes(Simulation *sim, Pool *pool, SolverSetup *setup)
         if (location.slot >= 0)
             slots[setup->probe_count++] = location.slot;
     }
+    TRY(simulation_place_panels(sim, pool, &slots, &setup->probe_count));
     setup->probed_slots = slots;
+    return true;
+}
+
+/* An image is what its cell would be on this side of the pair. */
+static bool add_lists(Simulation *sim, Pool *pool, SolverSetup *setup)
+{
+    Turn *turns = NULL;
+    ALLOCATE(pool, turns, setup->turn_count = sim->mesh.facts.has_turns ? sim->mesh.patch_count : 0);
+    for (int32_t p = 0; p < setup->turn_count; p++)
+        for (int i = 0; i < 9; i++)
+            turns[p].rows[i / 3][i % 3] = vec_part(vec_turned(vec_axis(i / 3), sim->mesh.patches[p].turn), i % 3);
+    for (int64_t i = 0; i < sim->samples.count; i++)
+        sim->samples.of[i].donor = share_slot(&sim->share, sim->samples.address[i]);
+    ALLOCATE(&sim->pool, sim->throttles, sim->mesh.patch_count);
+    for (int32_t p = 0; p < sim->mesh.patch_count; p++)
+        sim->throttles[p] = (Throttle){1, 1, 0};
+    setup->turns = turns;
+    setup->samples = sim->samples.of;
+    setup->sample_count = (int32_t)sim->samples.count;
+    setup->inflow_blocks = synthetic_block_count(sim);
     return true;
 }
 
@@ -121,39 +166,16 @@ bool simulation_load_share(Simulation *sim)
 {
     SCOPED_POOL pool = {0};
     SolverSetup setup = simulation_solver_setup(sim, &sim->share);
-    TRY(locate_probes(sim, &pool, &setup));
+    TRY(ranks_agree((sim->faces || simulation_read_faces(sim)) && add_lists(sim, &pool, &setup)) &&
+        locate_probes(sim, &pool, &setup));
     if (world.size > 1)
-        TRY((sim->device.is_gpu ? exchange_open_nccl : exchange_open_mpi)(&sim->pool, &sim->share, &setup.exchange));
-    return ranks_agree(load_tiles(sim, &setup)) && simulation_set_boundaries(sim, 0, true);
-}
-
-static bool set_given(Simulation *sim, bool all)
-{
-    int64_t count = sim->share.start[sim->share.tile_count].of[LIST_BOUNDARY];
-    if (!sim->given)
-        ALLOCATE(&sim->pool, sim->given, count);
-    int64_t first = count, end = count;
-    for (int64_t i = 0; i < count; i++) {
-        const BoundarySetting *boundary = sim->patch_setting[sim->faces[i].patch];
-        if (!all && !boundary->varies_in_time)
-            continue;
-        TRY(boundary_given(&sim->setup, boundary, sim->faces[i].centre, sim->faces[i].area, &sim->given[i]));
-        first = smaller(first, i);
-        end = i + 1;
-    }
-    return solver_put_given(sim->solver, first, end - first, sim->given + first);
-}
-
-bool simulation_set_boundaries(Simulation *sim, double time, bool all)
-{
-    sim->setup.scope.time = time;
-    return ranks_agree(set_given(sim, all) || (time != 0 && FAIL_WITHIN("at t = %g", time)));
-}
-
-bool simulation_has_unsteady_boundaries(const Simulation *sim)
-{
-    for (int32_t p = 0; p < sim->mesh.patch_count; p++)
-        if (sim->patch_setting[p] && sim->patch_setting[p]->varies_in_time)
-            return true;
-    return false;
+        TRY((sim->device.is_gpu ? exchange_open_nccl : exchange_open_mpi)(&sim->pool, &sim->share, &sim->exchange));
+    setup.exchange = sim->exchange;
+    Distances distances = {0};
+    bool loaded = open_trees(&pool, sim, &distances) && ranks_agree(load_tiles(sim, &setup, &distances)) &&
+                  inlets_load(sim, distances.walls);
+    distance_tree_close(distances.walls);
+    for (int32_t p = 0; p < sim->mesh.patch_count && distances.sponges; p++)
+        distance_tree_close(distances.sponges[p]);
+    return loaded && simulation_set_boundaries(sim, 0, true);
 }

@@ -16,6 +16,8 @@ struct Options {
     double max_seconds; /* infinite if not given */
     int64_t ranks;      /* for `check` and `mesh`. This and the counts below are 0 if not given */
 
+    int purpose; /* for `init` */
+    int64_t zone;
     const char **references, *field; /* for `report` */
     int reference_count;
 

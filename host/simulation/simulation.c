@@ -9,7 +9,9 @@
 bool simulation_read_case(Simulation *sim)
 {
     const Options *options = sim->options;
-    return ranks_agree(case_read(&sim->pool, options->path, options->overrides, options->override_count, &sim->setup));
+    TRY(ranks_agree(case_read(&sim->pool, options->path, options->overrides, options->override_count, &sim->setup)));
+    case_list_doubts(&sim->setup, warn);
+    return true;
 }
 
 /* A 2-D flow stays in its plane: there are no faces to carry it out. */
@@ -23,6 +25,53 @@ static bool check_plane(const Simulation *sim)
             STATUS_INPUT,
             "%s: alpha turns the flow out of the plane of this 2-D mesh. Set lift_axis = %c, or give u, v and w",
             alpha->place, flat == 1 ? 'z' : 'y');
+    return true;
+}
+
+/* Directions that the case holds fixed must be the same on both sides of a rotational pair. */
+static bool check_turns(const Simulation *sim, const Patch *patch)
+{
+    const Case *setup = &sim->setup;
+    const Vec axis = vec_unit(patch->turn), fixed[] = {setup->model.spin, setup->model.drive_direction};
+    double off_axis =
+        setup->model.rotating ? vec_norm(vec_cross(vec_sub(setup->spin_centre, patch->turn_centre), axis)) : 0;
+    for (int i = 0; i < COUNT_OF(fixed); i++)
+        if (vec_norm(vec_cross(vec_unit(fixed[i]), axis)) > 1e-5 ||
+            off_axis > 1e-5 * vec_norm(box_size(sim->mesh.facts.bounds)))
+            return FAIL(STATUS_INPUT,
+                        "%s: \"%s\" is periodic about the axis " VEC_FORMAT " through " VEC_FORMAT
+                        ". Give [rotation] and [forcing] that axis too",
+                        setup->ini.path, patch->name, VEC_PARTS(axis), VEC_PARTS(patch->turn_centre));
+    return !setup->acoustics_count ||
+           FAIL(STATUS_INPUT, "%s: acoustics cannot be used with a rotational periodic pair. Mesh the whole circle",
+                setup->acoustics->place);
+}
+
+static bool check_frame(const Simulation *sim)
+{
+    const Case *setup = &sim->setup;
+    const MeshFacts *facts = &sim->mesh.facts;
+    const Vec axis = vec_unit(setup->model.spin);
+    if (setup->mesh.dual && !facts->is_dual)
+        return FAIL(STATUS_INPUT,
+                    "%s: %s was prepared without cells = dual. Prepare it again from this case, with `ponente mesh`",
+                    setup->mesh_place, sim->mesh.path);
+    if (setup->model.rotating && !facts->has_moments)
+        return FAIL(STATUS_INPUT,
+                    "%s: %s was prepared without [rotation]. Prepare it again from this case, with `ponente mesh`",
+                    setup->mesh_place, sim->mesh.path);
+    if (facts->flat_axis >= 0 && vec_norm(vec_cross(axis, vec_axis(facts->flat_axis))) > 1e-9)
+        return FAIL(STATUS_INPUT, "%s: a 2-D mesh can turn only in its plane. Set axis = %c",
+                    ini_section(&setup->ini, "rotation")->place, 'x' + facts->flat_axis);
+    for (int32_t p = 0; p < sim->mesh.patch_count; p++) {
+        const Patch *patch = &sim->mesh.patches[p];
+        TRY(!is_turned(patch) || check_turns(sim, patch));
+        if (vec_norm(vec_cross(vec_unit(patch->shift), axis)) > 1e-5)
+            return FAIL(STATUS_INPUT,
+                        "%s: \"%s\" is periodic by a shift across the axis, which a turning frame cannot be. Remove "
+                        "one of the two",
+                        ini_section(&setup->ini, "rotation")->place, patch->name);
+    }
     return true;
 }
 
@@ -60,6 +109,8 @@ static bool check_extracts(const Simulation *sim)
         if (e->kind == EXTRACT_SECTION && box.low.x > box.high.x)
             return FAIL(STATUS_INPUT, "%s: there is nothing for \"%s\" to cut. Name a boundary of type wall or slip",
                         e->place, e->name);
+        if (e->kind == EXTRACT_ISOSURFACE && mesh->facts.dimension == 2)
+            return FAIL(STATUS_INPUT, "%s: an isosurface needs a 3-D mesh. Remove it", e->place);
         if ((e->kind == EXTRACT_SLICE || e->kind == EXTRACT_SECTION) &&
             (mesh->facts.dimension == 2 || !meets_box(e, box)))
             return FAIL(STATUS_INPUT,
@@ -75,9 +126,16 @@ static bool check_extracts(const Simulation *sim)
 static bool open_mesh(Simulation *sim, const char *path)
 {
     TRY((path = pool_print(&sim->pool, "%s", path)) && mesh_open(&sim->pool, path, &sim->mesh));
+    for (const char *line = sim->mesh.facts.notes, *end = NULL; (end = strchr(line, '\n')); line = end + 1)
+        say("note: %.*s", (int)(end - line), line);
     TRY(sim->patch_setting = pool_allocate(&sim->pool, sim->mesh.patch_count, sizeof(PatchSetting)));
+    for (const BoundarySetting *b = sim->setup.boundaries; b < sim->setup.boundaries + sim->setup.boundary_count; b++)
+        for (const Patch *patch = sim->mesh.patches; patch < sim->mesh.patches + sim->mesh.patch_count; patch++)
+            if (patch->inner_faces && !patch->faces && !is_closed(b->kind) && strcasecmp(b->name, patch->name) == 0)
+                warn("%s: \"%s\" has fluid on both sides, so this condition does nothing. Remove it, or make it a wall",
+                     b->place, b->name);
     return boundaries_match(&sim->setup, sim->mesh.patches, sim->mesh.patch_count, sim->patch_setting) &&
-           check_plane(sim) && check_extracts(sim);
+           check_plane(sim) && check_frame(sim) && check_extracts(sim);
 }
 
 bool simulation_open_mesh(Simulation *sim, const char *path)
@@ -102,7 +160,12 @@ bool simulation_prepare_mesh(Simulation *sim, const char *destination)
     char path[PATH_MAX];
     TRY(ON_ROOT(prepare_mesh(&sim->pool, &sim->setup, destination, &prepared)));
     snprintf(path, sizeof path, "%s", prepared);
-    return ranks_broadcast(path, sizeof path) && simulation_open_mesh(sim, path);
+    TRY(ranks_broadcast(path, sizeof path) && simulation_open_mesh(sim, path));
+    const Model *model = &sim->setup.model;
+    if (model->turbulence != TURBULENCE_NONE && !is_averaged(model) && is_mostly_simplices(&sim->mesh.facts))
+        warn("%s: on raw triangles or tetrahedra, resolved eddies drown in grid noise. Add cells = dual to [mesh]",
+             sim->setup.mesh_place);
+    return true;
 }
 
 static bool take_share(Simulation *sim)
@@ -113,7 +176,10 @@ static bool take_share(Simulation *sim)
     if (world.size > 1)
         TRY(ON_ROOT(partition_tiles(&sim->mesh, world.size, owner, &sim->imbalance)) &&
             ranks_broadcast(owner, sim->mesh.facts.tiles * (int64_t)sizeof *owner));
-    return ranks_agree(share_build(&sim->pool, &sim->mesh, owner, world.rank, &sim->share)) &&
+    return ranks_agree(share_take_tiles(&sim->pool, &sim->mesh, owner, world.rank, &sim->share) &&
+                       simulation_read_faces(sim) &&
+                       share_find_ghosts(&sim->pool, &sim->mesh, owner, sim->samples.address, sim->samples.count,
+                                         &sim->share)) &&
            share_connect(&sim->pool, &sim->share);
 }
 
@@ -129,7 +195,9 @@ SolverSetup simulation_solver_setup(const Simulation *sim, const Share *share)
                          .touches_other_rank = share->touches_other_rank,
                          .ghost_count = share->ghost_count,
                          .sent_count = share->sent_count,
-                         .sent_slots = share->sent_slots};
+                         .sent_slots = share->sent_slots,
+                         .image_count = share->image_count,
+                         .images = share->images};
 }
 
 bool simulation_load_solver(Simulation *sim)

@@ -13,6 +13,31 @@ typedef struct {
     int32_t patch;
 } OwnFace;
 
+/* How a boundary holds its mass flow. */
+typedef struct {
+    double scale;                /* of an inlet's velocity */
+    double pressure, last_error; /* what an outlet's given pressure is multiplied by, and how far its flow was off */
+} Throttle;
+
+/* The cells that wall models listen to, with their addresses in the mesh. */
+typedef struct {
+    int64_t count, *address;
+    WallSample *of;
+} WallSamples;
+
+/* A piece of an acoustic surface. */
+typedef struct {
+    Vec centre, area; /* the second points away from the sources */
+    Vec offset;       /* from the centre of its cell */
+    int64_t reported; /* its place among the reported probes, or else the boundary faces */
+} Panel;
+
+typedef struct {
+    Panel *of; /* this rank's */
+    int64_t count;
+    double spacing;
+} Panels;
+
 /* Where a point lies. */
 typedef struct {
     bool inside;  /* the domain */
@@ -28,8 +53,13 @@ typedef struct {
     PatchSetting *patch_setting;
     Share share;
     double imbalance;
-    OwnFace *faces; /* the rank's boundary faces */
-    State *given;   /* to each of them */
+    OwnFace *faces;      /* the rank's boundary faces */
+    State *profile;      /* what inlets read from files for each of them; NULL if none does */
+    Throttle *throttles; /* by patch */
+    WallSamples samples;
+    Panels *panels; /* of each acoustic surface */
+    Exchange *exchange;
+    State *given; /* to each of them */
     Location *probes;
     int32_t probe_count;
     Device device;
@@ -55,7 +85,27 @@ SolverSetup simulation_solver_setup(const Simulation *sim, const Share *share);
 /* The clock of a run that has not begun. */
 Clock simulation_first_clock(const Simulation *sim);
 
-/* In load.c. Evaluates the boundaries' formulas at a time: all of them, or only those that depend on it. */
+/* In wall_samples.c. Reads the rank's boundary faces, and finds their wall models' cells. Not collective. */
+bool simulation_read_faces(Simulation *sim);
+
+/* In panels.c. Adds the cells that the rank must report to `slots`, which has `count` already. */
+bool simulation_place_panels(Simulation *sim, Pool *pool, int32_t **slots, int32_t *count);
+
+static inline int64_t simulation_face_count(const Simulation *sim)
+{
+    return sim->share.start[sim->share.tile_count].of[LIST_BOUNDARY];
+}
+
+static inline bool is_throttled(PatchSetting setting)
+{
+    return setting && setting->mass_flow > 0 && setting->kind == BOUNDARY_PRESSURE_OUTFLOW;
+}
+
+/* In given.c. The state given to one of the rank's faces at scope.time; not collective. */
+bool simulation_given(const Simulation *sim, int64_t face, State *given);
+bool simulation_scale_inlets(Simulation *sim);
+
+/* Evaluates the boundaries' formulas at a time: all of them, or only those that depend on it or are throttled. */
 bool simulation_set_boundaries(Simulation *sim, double time, bool all);
 bool simulation_has_unsteady_boundaries(const Simulation *sim);
 

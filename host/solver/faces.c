@@ -108,11 +108,26 @@ static bool load_vectors(Solver *solver, void *array, int64_t first, int64_t cou
     return push(&staging);
 }
 
+static bool load_sweeps(Solver *solver, int64_t first, int64_t count, const ListedFace *faces, const Tiles *tiles,
+                        TileSettings settings)
+{
+    SCOPED_POOL pool = {0};
+    Staging staging;
+    if (!solver->engine.fields.face_sweep)
+        return true;
+    TRY(stage(&pool, solver, solver->engine.fields.face_sweep, first, count, &staging));
+    for (int64_t face = 0; face < count; face++)
+        scalar_set(solver, staging.host, face,
+                   (faces[face].turned ? -1 : 1) * sweep_of(solver, settings, tiles->face_moment[faces[face].row],
+                                                            tiles->face_area[faces[face].row]));
+    return push(&staging);
+}
+
 /* Does nothing if the back end has no such array. */
 #define UPLOAD_PART(array, first, count, values) \
     (!(array) || upload(solver, (array) + (first), values, (size_t)(count) * sizeof *(values)))
 
-bool solver_load_faces(Solver *solver, int32_t first_tile, const Tiles *tiles, const int32_t *halo_slots)
+bool solver_load_faces(Solver *solver, int32_t first_tile, const Tiles *tiles, TileSettings settings)
 {
     SCOPED_POOL pool = {0};
     const Fields *fields = &solver->engine.fields;
@@ -137,7 +152,7 @@ bool solver_load_faces(Solver *solver, int32_t first_tile, const Tiles *tiles, c
     for (int32_t t = 0; t < tiles->count; t++) {
         int64_t at = headers[t].first_face - first;
         TileFaces tile = {first_tile + t, headers[t].faces, (int)(headers[t + 1].first_face - headers[t].first_face),
-                          faces + at, halo_slots + (headers[t].first_halo - headers->first_halo)};
+                          faces + at, settings.halo_slots + (headers[t].first_halo - headers->first_halo)};
         (in_sequence ? order_for_cache : order_for_banks)(tiles, tiles->start[t].of[LIST_FACES], tile.count,
                                                           faces + at);
         for (int i = tile.count; i < tile.padded; i++)
@@ -155,7 +170,8 @@ bool solver_load_faces(Solver *solver, int32_t first_tile, const Tiles *tiles, c
                                  .row_of_cell = lists.system.row_of_cell + slot,
                                  .links = lists.system.links + first_link_of(headers + t) - first_link});
     }
-    return UPLOAD_PART(fields->face_cells, first, count, lists.face_cells) &&
+    return load_sweeps(solver, first, count, faces, tiles, settings) &&
+           UPLOAD_PART(fields->face_cells, first, count, lists.face_cells) &&
            UPLOAD_PART(fields->face_slots, first, count, lists.face_slots) &&
            UPLOAD_PART(fields->coloured_faces, first, count, lists.coloured_faces) &&
            UPLOAD_PART(fields->sides, 2 * first, 2 * count, lists.sides) &&

@@ -24,9 +24,10 @@ static bool sweep_all(Solver *solver, Kernel kernel)
     return step_sweep(solver, (Sweep){.kernel = kernel, .stepping = true});
 }
 
-static bool queue_rates(Solver *solver)
+/* The marks stay those of the step's start, since the iteration could not settle their switches. */
+static bool queue_rates(Solver *solver, bool first)
 {
-    return step_queue_gradients(solver, (Sweep){.stepping = true}) && await_halo(solver) &&
+    return step_queue_gradients(solver, (Sweep){.stepping = true}, true, first) && step_await_halo(solver) &&
            step_sweep(solver, (Sweep){.kernel = KERNEL_FLUXES, .last = true, .stepping = true});
 }
 
@@ -38,18 +39,17 @@ static bool queue_residual(Solver *solver)
 static bool queue_move(Solver *solver, Kernel kernel)
 {
     Sweep sweep = {.kernel = kernel, .stage = sweep_count(solver) - 1, .stepping = true};
-    return step_sweep_and_share(solver, sweep, primitive_records(solver, 0)) && queue_rates(solver) &&
-           queue_residual(solver);
+    return step_sweep_and_share(solver, sweep, PRIMITIVES) && queue_rates(solver, false) && queue_residual(solver);
 }
 
 static bool queue_iteration(void *context)
 {
     Solver *solver = context;
-    for (int i = 0; i < sweep_count(solver); i++) {
-        float *shared = i < sweep_count(solver) - 1 ? solver->engine.fields.system.solutions[i % 2] : NULL;
+    for (int i = 0; i < sweep_count(solver); i++)
         TRY(step_sweep_and_share(solver, (Sweep){.kernel = KERNEL_RELAX, .stage = i, .stepping = true},
-                                 (Halo){shared, UNKNOWNS * sizeof(float), false}));
-    }
+                                 i == sweep_count(solver) - 1 ? NO_RECORDS
+                                 : i % 2                      ? ODD_SOLUTIONS
+                                                              : SOLUTIONS));
     return queue_move(solver, KERNEL_CORRECT);
 }
 
@@ -83,7 +83,7 @@ static bool iterate(Solver *solver, bool predicts, Iteration *it)
         engine->backend->queue_depth > 1 ? smaller(solver->clock.implicit.iterations, it->most) : 0;
     it->least = 1 + predicts; /* a guess alone would never damp its own error */
     TRY(upload(solver, engine->fields.system.iteration, it, sizeof *it));
-    TRY((solver->rates_are_current || queue_rates(solver)) && queue_residual(solver));
+    TRY((solver->rates_are_current || queue_rates(solver, true)) && queue_residual(solver));
     TRY(!predicts || queue_move(solver, KERNEL_PREDICT));
     for (int done = 0; !it->ended; done++) {
         TRY(done % ITERATIONS_PER_MATRIX || sweep_all(solver, KERNEL_MATRIX));
@@ -115,7 +115,8 @@ static bool accept(Solver *solver, const Iteration *it, double cfl)
         steer(implicit, cfl, sqrt(it->latest));
     else
         implicit->unconverged += !is_converged(it);
-    solver->rates_are_current = solver->engine.model.momentum_unit == 0;
+    solver->rates_are_current =
+        solver->engine.model.momentum_unit == 0 && !has_marks(&solver->engine.model) && !solver->engine.model.stirred;
     return upload_clock(solver) && (is_steady(solver) || sweep_all(solver, KERNEL_INCREMENTS)) &&
            step_close(solver, 0) && download_clock(solver);
 }
@@ -128,6 +129,7 @@ bool implicit_step(Solver *solver)
     if (clock->halt)
         return true;
     double cfl = is_steady(solver) ? clock->implicit.cfl : INFINITY, worst = is_steady(solver) ? 5 : 1;
+    TRY(step_queue_inflow(solver));
     for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
         Iteration it = settings_for(solver, cfl);
         TRY(iterate(solver, !is_steady(solver) && !attempt && clock_known_steps(clock) > 0, &it));

@@ -6,8 +6,9 @@
 struct Solver {
     Engine engine;
     bool overlap;
-    int32_t border_count, probe_count;
-    TileHeader *headers; /* on the host; one more than there are tiles */
+    int32_t border_count, probe_count, inflow_blocks;
+    Records stale_images; /* the records that have changed since their images were made */
+    TileHeader *headers;  /* on the host; one more than there are tiles */
     Clock clock;
     int oldest, queued;
     bool rates_are_current; /* an implicit step left those of its end */
@@ -23,7 +24,13 @@ static inline bool download(Solver *solver, void *to, const void *from, size_t b
     return solver->engine.backend->download(&solver->engine, to, from, bytes);
 }
 
-bool solver_load_faces(Solver *solver, int32_t first_tile, const Tiles *tiles, const int32_t *halo_slots);
+bool solver_load_faces(Solver *solver, int32_t first_tile, const Tiles *tiles, TileSettings settings);
+
+/* The volume that a face sweeps in unit time. */
+static inline double sweep_of(const Solver *solver, TileSettings settings, Vec moment, Vec area)
+{
+    return vec_dot(solver->engine.model.spin, vec_sub(moment, vec_cross(settings.spin_centre, area)));
+}
 
 static inline bool upload_clock(Solver *solver)
 {
@@ -35,15 +42,13 @@ static inline bool download_clock(Solver *solver)
     return download(solver, &solver->clock, solver->engine.fields.clock, sizeof solver->clock);
 }
 
-static inline bool await_halo(Solver *solver)
-{
-    return solver->engine.backend->await_halo(&solver->engine);
-}
-
-/* In step.c. The second waits for the halo in flight, and sends `result` unless it has no records. */
+/* In step.c. The second waits for the halo in flight, and then sends what the sweep writes. */
 bool step_sweep(Solver *solver, Sweep sweep);
-bool step_sweep_and_share(Solver *solver, Sweep sweep, Halo result);
-bool step_queue_gradients(Solver *solver, Sweep sweep);
+bool step_sweep_and_share(Solver *solver, Sweep sweep, Records written);
+bool step_share(Solver *solver, Records records);
+bool step_await_halo(Solver *solver);
+bool step_queue_inflow(Solver *solver);
+bool step_queue_gradients(Solver *solver, Sweep sweep, bool with_walls, bool with_marks);
 bool step_close(Solver *solver, int sampled_stage);
 bool step_queue(Solver *solver, bool guarded);
 bool step_queue_healthy(Solver *solver);
@@ -62,16 +67,6 @@ static inline int64_t own_slots(const Solver *solver)
 static inline int solver_gradient_width(const Solver *solver)
 {
     return gradient_width(transport_of(&solver->engine.model));
-}
-
-static inline Halo scalar_records(const Solver *solver, void *records, int width)
-{
-    return (Halo){records, (size_t)width * solver->engine.scalar_size, false};
-}
-
-static inline Halo primitive_records(const Solver *solver, int stage)
-{
-    return scalar_records(solver, primitive_at(&solver->engine.fields, stage), PRIMITIVE_WIDTH);
 }
 
 static inline void *scalar_at(const Solver *solver, void *array, int64_t index)

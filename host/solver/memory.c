@@ -49,21 +49,23 @@ static void *carve_if(bool needed, Carver *carver, int64_t count, size_t size)
 static void carve_system(const SolverSetup *setup, const TileHeader *total, Carver *c, System *s)
 {
     int64_t tiles = setup->tile_count, own = tiles * TILE_CELLS, links = first_link_of(total);
+    const int64_t n = s->unknowns = unknowns_of(transport_of(&setup->model));
     s->rows = carve(c, own, sizeof *s->rows);
     s->links = carve(c, links, sizeof *s->links);
     s->row_of_cell = carve(c, own, sizeof *s->row_of_cell);
     s->couplings = carve(c, links, sizeof(Block));
     s->inverse = carve(c, own, sizeof(Block));
     s->excess = carve(c, own, sizeof(Block));
-    s->scaled = carve(c, UNKNOWNS * own, sizeof(float));
-    s->carried = carve(c, UNKNOWNS * own, sizeof(float));
+    s->scaled = carve(c, n * own, sizeof(float));
+    s->carried = carve(c, n * own, sizeof(float));
     for (int i = 0; i < COUNT_OF(s->solutions); i++)
-        s->solutions[i] = carve(c, UNKNOWNS * (own + setup->ghost_count), sizeof(float));
-    s->residuals = carve(c, own * MEMORY * UNKNOWNS, sizeof(float));
-    s->moves = carve(c, own * MEMORY * UNKNOWNS, sizeof(float));
+        s->solutions[i] = carve(c, n * (own + setup->ghost_count + setup->image_count), sizeof(float));
+    s->residuals = carve(c, own * MEMORY * n, sizeof(float));
+    s->moves = carve(c, own * MEMORY * n, sizeof(float));
     s->tile_products = carve(c, PRODUCTS * tiles, sizeof(double));
     s->iteration = carve(c, 1, sizeof(Iteration));
-    s->increments = carve_if(setup->model.stepping == STEPPING_GLOBAL, c, INCREMENT_WIDTH * own, scalar_size_of(setup));
+    s->increments = carve_if(setup->model.stepping == STEPPING_GLOBAL, c, increments_width(&setup->model) * own,
+                             scalar_size_of(setup));
 }
 
 /* Places every array in the block at `base`, and returns the block's size. */
@@ -72,7 +74,7 @@ static size_t carve_fields(const SolverSetup *setup, void *base, Fields *f, size
     Carver c = {base, 0};
     TileHeader total = lay_out_tiles(setup, NULL);
     size_t number = scalar_size_of(setup);
-    int64_t tiles = setup->tile_count, own = tiles * TILE_CELLS, slots = own + setup->ghost_count;
+    int64_t tiles = setup->tile_count, own = tiles * TILE_CELLS, slots = own + setup->ghost_count + setup->image_count;
     const Model *model = &setup->model;
     Variant variant = variant_of(model, false);
     int64_t wide = gradient_width(variant.transport), boundary = total.first_boundary;
@@ -81,21 +83,24 @@ static size_t carve_fields(const SolverSetup *setup, void *base, Fields *f, size
     f->tile_order = carve(&c, tiles, sizeof *f->tile_order);
     f->face_cells = carve_if(setup->backend->adds_in_sequence, &c, total.first_face, sizeof *f->face_cells);
     f->coloured_faces = carve_if(!setup->backend->adds_in_sequence, &c, total.first_face, sizeof *f->coloured_faces);
-    f->sides = carve_if(!setup->backend->adds_in_sequence, &c, 2 * total.first_face, sizeof *f->sides);
-    f->side_end = carve_if(!setup->backend->adds_in_sequence, &c, own, sizeof *f->side_end);
+    f->sides =
+        carve_if(!setup->backend->adds_in_sequence || model->shear_layer, &c, 2 * total.first_face, sizeof *f->sides);
+    f->side_end = carve_if(!setup->backend->adds_in_sequence || model->shear_layer, &c, own, sizeof *f->side_end);
     f->face_slots = carve_if(setup->backend->adds_in_sequence, &c, total.first_face, sizeof *f->face_slots);
     f->face_area = carve(&c, 3 * total.first_face, number);
     f->face_offset = carve_if(needs_gradients(variant) || model->implicit, &c, 3 * total.first_face, number);
+    f->face_sweep = carve_if(model->rotating, &c, total.first_face, number);
     f->halo_slot = carve(&c, total.first_halo, sizeof *f->halo_slot);
     f->boundary_faces = carve(&c, boundary, sizeof *f->boundary_faces);
-    f->boundary = carve(&c, BOUNDARY_WIDTH * boundary, number);
+    f->boundary = carve(&c, boundary_width(model) * boundary, number);
     f->given = carve(&c, PRIMITIVE_WIDTH * boundary, number);
     f->cell_size = carve(&c, SIZE_PLANES * own, number);
     f->gradient_matrix = carve(&c, MATRIX_PLANES * own, number);
-    f->cell_lengths = carve_if(has_eddies(variant.transport), &c, LENGTH_PLANES * own, number);
+    f->cell_lengths = carve_if(has_eddies(variant.transport), &c, length_planes(model) * own, number);
     f->cell_shape = carve_if(model->stepping == STEPPING_PRECONDITIONED, &c, SHAPE_PLANES * own, number);
-    f->cell_span = carve_if(model->implicit || model->smooth_diffusion || model->stepping != STEPPING_GLOBAL, &c, own,
-                            sizeof *f->cell_span);
+    f->cell_span =
+        carve_if(model->implicit || model->smooth_diffusion || model->blends || model->stepping != STEPPING_GLOBAL, &c,
+                 own, sizeof *f->cell_span);
     f->sponge_rate = carve_if(model->has_sponge, &c, own, number);
 
     f->conserved_even = carve(&c, state_width(model) * own, number);
@@ -104,6 +109,7 @@ static size_t carve_fields(const SolverSetup *setup, void *base, Fields *f, size
     f->primitive_odd = carve(&c, PRIMITIVE_WIDTH * slots, number);
     f->gradient = carve(&c, wide * slots, number);
     f->guard = carve(&c, slots, number);
+    f->marks = carve_if(has_marks(model), &c, MARK_WIDTH * slots, number);
     f->failed = carve(&c, own, sizeof *f->failed);
 
     f->clock = carve(&c, 1, sizeof *f->clock);
@@ -125,6 +131,13 @@ static size_t carve_fields(const SolverSetup *setup, void *base, Fields *f, size
     f->sent_slots = carve(&c, setup->sent_count, sizeof *f->sent_slots);
     f->outgoing = carve(&c, wide * setup->sent_count, number);
     f->incoming = carve_if(model->rounds_gradients, &c, wide * setup->ghost_count, sizeof *f->incoming);
+    f->lists = (BlockLists){.sample_count = setup->sample_count,
+                            .image_count = setup->image_count,
+                            .first_image = (int32_t)own + setup->ghost_count};
+    f->lists.samples = carve(&c, setup->sample_count, sizeof(WallSample));
+    f->lists.inflow = carve(&c, setup->inflow_blocks, sizeof(InflowBlock));
+    f->lists.images = carve(&c, setup->image_count, sizeof(Image));
+    f->lists.turns = carve(&c, setup->turn_count, sizeof(Turn));
     if (model->implicit)
         carve_system(setup, &total, &c, &f->system);
     return c.used;
@@ -170,6 +183,8 @@ bool solver_create(const SolverSetup *setup, Solver **created)
                                   .ghost_count = setup->ghost_count},
                        .overlap = setup->overlap,
                        .probe_count = setup->probe_count,
+                       .inflow_blocks = setup->inflow_blocks,
+                       .stale_images = NO_RECORDS,
                        .headers = (TileHeader *)(solver + 1)};
     solver->headers[tiles] = lay_out_tiles(setup, solver->headers);
 
@@ -180,7 +195,11 @@ bool solver_create(const SolverSetup *setup, Solver **created)
     for (size_t i = 0; i < MAX_QUEUED; i++)
         solver->engine.mailboxes[i] =
             (Mailbox){.block = (char *)(solver->engine.mailboxes + MAX_QUEUED) + i * solver->engine.reported_bytes};
+    const BlockLists *lists = &solver->engine.fields.lists;
     return upload_order(solver, setup->touches_other_rank) &&
+           upload(solver, lists->samples, setup->samples, (size_t)setup->sample_count * sizeof(WallSample)) &&
+           upload(solver, lists->images, setup->images, (size_t)setup->image_count * sizeof(Image)) &&
+           upload(solver, lists->turns, setup->turns, (size_t)setup->turn_count * sizeof(Turn)) &&
            upload(solver, solver->engine.fields.probed_slots, setup->probed_slots,
                   (size_t)setup->probe_count * sizeof *setup->probed_slots) &&
            upload(solver, solver->engine.fields.sent_slots, setup->sent_slots,

@@ -94,8 +94,7 @@ bool solver_guard_retry(Solver *solver)
 {
     clock_plan(&solver->clock);
     TRY(upload_clock(solver));
-    if (solver->engine.exchange)
-        TRY(solver->engine.backend->send_halo(&solver->engine, scalar_records(solver, solver->engine.fields.guard, 1)));
+    TRY(step_share(solver, GUARDS));
     return step_queue_primitives(solver) && step_queue(solver, true) && download_clock(solver);
 }
 

@@ -25,26 +25,36 @@ typedef struct {
     int32_t ghost_count, sent_count;
     const int32_t *sent_slots;
     int32_t probe_count;
-    const int32_t *probed_slots; /* cells that every measurement reports */
-    Exchange *exchange;          /* NULL for a single rank */
+    const int32_t *probed_slots;                                  /* cells that every measurement reports */
+    int32_t sample_count, image_count, turn_count, inflow_blocks; /* see kernels/blocks/lists.h */
+    const WallSample *samples;
+    const Image *images;
+    const Turn *turns;
+    Exchange *exchange; /* NULL for a single rank */
 } SolverSetup;
 
 bool solver_create(const SolverSetup *setup, Solver **solver);
 void solver_destroy(Solver *solver);
 int64_t solver_memory_needed(const SolverSetup *setup);
 
-/* What a run adds to the rows of a mesh's tiles. The last two are for each cell, and NULL if the model has no use. */
+/* What a run adds to the rows of a mesh's tiles. The gaps and the rates are for each cell, and NULL if the model has no
+ * use. */
 typedef struct {
     const int32_t *halo_slots; /* in place of halo_address */
     const BoundaryKind *kinds;
     int flat_axis;
-    const double *wall_distance, *sponge_rate;
+    const Vec *wall_gap; /* from the nearest point of a wall */
+    const double *sponge_rate;
+    const Vec *twists; /* of each boundary face: see BoundaryMotion */
+    Vec spin_centre;
 } TileSettings;
 
 bool solver_load_tiles(Solver *solver, int32_t first, const Tiles *tiles, TileSettings settings);
 
 /* Sets the given state of `count` of this rank's boundary faces. A wall takes its velocity and temperature from it. */
 bool solver_put_given(Solver *solver, int64_t first, int64_t count, const State *given);
+
+bool solver_put_inflow(Solver *solver, int32_t index, const InflowBlock *block);
 
 /* For a back end with a Forecaster. The terms are of the values of given_record(). */
 void given_record(const Model *model, State given, double record[PRIMITIVE_WIDTH]);
@@ -61,8 +71,12 @@ bool solver_get_cell_means(Solver *solver, int32_t first, int32_t count, double 
 bool solver_put_face_means(Solver *solver, int32_t first, int32_t count, const double *sums);
 bool solver_get_face_means(Solver *solver, int32_t first, int32_t count, double *sums);
 
-/* What time-accurate implicit steps keep of the steps before: INCREMENT_WIDTH numbers for each cell. */
-enum { INCREMENT_WIDTH = KEPT_INCREMENTS * UNKNOWNS };
+/* What time-accurate implicit steps keep of the steps before: so many numbers for each cell. */
+static inline int increments_width(const Model *model)
+{
+    return KEPT_INCREMENTS * increment_width(transport_of(model));
+}
+
 bool solver_put_increments(Solver *solver, int32_t first, int32_t count, const double *rows);
 bool solver_get_increments(Solver *solver, int32_t first, int32_t count, double *rows);
 
@@ -114,11 +128,12 @@ typedef struct {
     State state;
     Vec gradient[6]; /* of density, u, v, w, pressure and nu_tilde */
     double sensor, eddy_viscosity, wall_distance, les_share;
+    Vec place; /* left to the caller */
 } CellView;
 
 typedef struct {
     double pressure;  /* above base_pressure */
-    Vec shear;        /* the viscous force along the boundary, per area */
+    Vec shear;        /* the viscous force along the boundary, per area. On an open one, the velocity */
     double heat_flux; /* into the boundary */
     double density, viscosity;
     double normal_stress; /* viscous, in the sense of the pressure */

@@ -33,7 +33,8 @@ Traffic solver_traffic(const Solver *solver, Kernel kernel)
         return (Traffic){0, 0};
     /* Only the last stage stores the state, and reads more of the sizes than the volume. */
     double state = state_width(model), in_last_stage = state + 1 + (variant.transport != INVISCID);
-    double planes = state + 1 + in_last_stage / STAGES + (has_nu_tilde(model) ? LENGTH_PLANES : 0) +
+    double planes = state + 1 + in_last_stage / STAGES +
+                    (needs_wall_distance(model) ? (is_iddes(model) ? PLANE_WIDEST : PLANE_NEAR_WALL) : 0) +
                     (fields->cell_shape ? SHAPE_PLANES : 0) + (fields->sponge_rate ? 1 : 0);
     return (Traffic){lists +
                          number * (faces * (gradient > 0 ? 6 : 3) + cells * (2 * PRIMITIVE_WIDTH + gradient + planes)),

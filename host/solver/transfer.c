@@ -9,8 +9,8 @@ void given_record(const Model *model, State given, double record[PRIMITIVE_WIDTH
                                             VEC_PARTS(given.velocity),
                                             given.pressure - model->base_pressure,
                                             sqrt(model->gas.gamma * given.pressure / given.density),
-                                            0,
-                                            given.nu_tilde};
+                                            has_omega(model) ? given.omega : 0,
+                                            has_omega(model) ? given.k : given.nu_tilde};
     memcpy(record, values, sizeof values);
 }
 
@@ -26,6 +26,11 @@ bool solver_put_given(Solver *solver, int64_t first, int64_t count, const State 
         put(&records, PRIMITIVE_WIDTH * face, 1, record, PRIMITIVE_WIDTH);
     }
     return push(&records);
+}
+
+bool solver_put_inflow(Solver *solver, int32_t index, const InflowBlock *block)
+{
+    return upload(solver, solver->engine.fields.lists.inflow + index, block, sizeof *block);
 }
 
 bool solver_open_forecast(Solver *solver, const int64_t *faces, int64_t count)
@@ -46,9 +51,11 @@ bool solver_put_cells(Solver *solver, int32_t first, int32_t count, const Conser
     TRY(stage_cells(&pool, solver, solver->engine.fields.conserved_even, width, first, count, &planes));
     for (int32_t t = 0; t < count; cells += solver->headers[first + t++].cells) {
         for (int i = 0; i < TILE_CELLS; i++) {
-            Conserved c = i < solver->headers[first + t].cells ? cells[i] : (Conserved){.density = 1, .drift = 1};
+            Conserved c = i < solver->headers[first + t].cells
+                              ? cells[i]
+                              : (Conserved){.density = 1, .drift = 1, .dissipation = 1};
             put(&planes, cell_plane_index(t, width, i), TILE_CELLS,
-                (double[]){c.density, VEC_PARTS(c.momentum), c.energy, c.turbulence, c.drift}, width);
+                (double[]){c.density, VEC_PARTS(c.momentum), c.energy, c.turbulence, c.drift, c.dissipation}, width);
         }
     }
     /* Into both buffers, since the step that they belong to is not known yet. */
@@ -67,10 +74,11 @@ bool solver_get_cells(Solver *solver, int32_t first, int32_t count, Conserved *c
         pull(&planes));
     for (int32_t t = 0; t < count; t++) {
         for (int i = 0; i < solver->headers[first + t].cells; i++) {
-            double v[PLANE_DRIFT + 1] = {0};
+            double v[PLANE_DISSIPATION + 1] = {0};
             for (int plane = 0; plane < width; plane++)
                 v[plane] = get(&planes, cell_plane_index(t, width, plane * TILE_CELLS + i));
-            *cells++ = (Conserved){v[0], {v[1], v[2], v[3]}, v[4], v[PLANE_TURBULENCE], v[PLANE_DRIFT]};
+            *cells++ =
+                (Conserved){v[0], {v[1], v[2], v[3]}, v[4], v[PLANE_TURBULENCE], v[PLANE_DRIFT], v[PLANE_DISSIPATION]};
         }
     }
     return true;
@@ -108,12 +116,13 @@ bool solver_get_cell_means(Solver *solver, int32_t first, int32_t count, double 
 static bool move_increments(Solver *solver, int32_t first, int32_t count, const double *from, double *to)
 {
     SCOPED_POOL pool = {0};
+    const int width = increments_width(&solver->engine.model);
     Staging planes;
-    TRY(stage_cells(&pool, solver, solver->engine.fields.system.increments, INCREMENT_WIDTH, first, count, &planes) &&
+    TRY(stage_cells(&pool, solver, solver->engine.fields.system.increments, width, first, count, &planes) &&
         (from || pull(&planes)));
     for (int32_t t = 0; t < count; t++) {
-        for (int i = 0; i < solver->headers[first + t].cells * INCREMENT_WIDTH; i++) {
-            int64_t at = cell_plane_index(t, INCREMENT_WIDTH, i % INCREMENT_WIDTH * TILE_CELLS + i / INCREMENT_WIDTH);
+        for (int i = 0; i < solver->headers[first + t].cells * width; i++) {
+            int64_t at = cell_plane_index(t, width, i % width * TILE_CELLS + i / width);
             if (from)
                 put(&planes, at, 1, from++, 1);
             else

@@ -7,15 +7,17 @@ static CellView cell_view(const Staging *primitives, const Staging *gradients, i
     int64_t p = record * PRIMITIVE_WIDTH, g = record * solver_gradient_width(primitives->solver);
     CellView view = {.state = {get(primitives, p + AT_DENSITY), get_vec(primitives, p + AT_U, 1),
                                get(primitives, p + AT_PRESSURE) + model->base_pressure,
-                               get(primitives, p + AT_NU_TILDE)},
+                               has_nu_tilde(model) ? get(primitives, p + AT_NU_TILDE) : 0,
+                               has_omega(model) ? get(primitives, p + AT_K) : 0,
+                               has_omega(model) ? get(primitives, p + AT_OMEGA) : 0},
                      .sensor = get(gradients, g + AT_SENSOR)};
     view.gradient[0] = get_vec(gradients, g + 3, 4);
     for (int64_t i = 0; i < 4; i++)
         view.gradient[1 + i] = get_vec(gradients, g + 4 * i, 1);
-    if (model->turbulence != TURBULENCE_NONE) {
+    if (has_nu_tilde(model))
         view.gradient[5] = get_vec(gradients, g + AT_NU_TILDE_GRADIENT, 1);
+    if (model->turbulence != TURBULENCE_NONE)
         view.eddy_viscosity = get(gradients, g + AT_EDDY_VISCOSITY);
-    }
     return view;
 }
 
@@ -33,13 +35,14 @@ bool solver_view_cells(Solver *solver, int32_t first, int32_t count, CellView *c
     Staging primitives, gradients, lengths, les;
     TRY(stage_cells(&pool, solver, fields->primitive_even, PRIMITIVE_WIDTH, first, count, &primitives) &&
         stage_cells(&pool, solver, fields->gradient, solver_gradient_width(solver), first, count, &gradients) &&
-        stage_cells(&pool, solver, fields->cell_lengths, LENGTH_PLANES, first, count, &lengths) &&
+        stage_cells(&pool, solver, fields->cell_lengths, length_planes(&solver->engine.model), first, count,
+                    &lengths) &&
         stage_cells(&pool, solver, fields->les_share, 1, first, count, &les));
     TRY(pull(&primitives) && pull(&gradients) && pull(&lengths) && pull(&les));
     for (int32_t t = 0; t < count; t++) {
         for (int i = 0; i < solver->headers[first + t].cells; i++, cells++) {
             *cells = cell_view(&primitives, &gradients, cell_plane_index(t, 1, i));
-            cells->wall_distance = get(&lengths, cell_plane_index(t, LENGTH_PLANES, i));
+            cells->wall_distance = get(&lengths, cell_plane_index(t, length_planes(&solver->engine.model), i));
             cells->les_share = get(&les, cell_plane_index(t, 1, i));
         }
     }

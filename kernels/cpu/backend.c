@@ -9,7 +9,7 @@
 #include <sys/mman.h>
 
 typedef struct {
-    CpuKernels *in_double, *in_single, *implicit_in_double, *implicit_in_single;
+    CpuKernels *in_double[3], *in_single[3];
 } KernelSet;
 
 typedef struct {
@@ -89,9 +89,8 @@ static bool cpu_sweep(Engine *engine, Sweep sweep)
     if (is_idle(engine->fields.clock, sweep))
         return true;
     const KernelSet *set = engine->backend->kernels;
-    CpuKernels *kernels = engine->scalar_size == sizeof(float) ? set->in_single : set->in_double;
-    if (sweep.kernel >= KERNEL_RESIDUAL)
-        kernels = engine->scalar_size == sizeof(float) ? set->implicit_in_single : set->implicit_in_double;
+    int family = (sweep.kernel >= KERNEL_MARKS) + (sweep.kernel >= KERNEL_RESIDUAL);
+    CpuKernels *kernels = (engine->scalar_size == sizeof(float) ? set->in_single : set->in_double)[family];
     /* Below a few tiles a thread, waking the threads costs more than they save. */
 #pragma omp parallel if (sweep.count >= 4)
     {
@@ -202,29 +201,28 @@ static bool cpu_await_post(Engine *engine, int index)
     return true;
 }
 
-#define CPU_BACKEND(instructions)                                                                                      \
-    static const KernelSet instructions##_kernels = {cpu_kernels_##instructions##_64, cpu_kernels_##instructions##_32, \
-                                                     cpu_implicit_##instructions##_64,                                 \
-                                                     cpu_implicit_##instructions##_32};                                \
-    static const Backend instructions##_backend = {.queue_depth = 1,                                                   \
-                                                   .batch_steps = 1,                                                   \
-                                                   .adds_in_sequence = true,                                           \
-                                                   .kernels = &instructions##_kernels,                                 \
-                                                   .open = cpu_open,                                                   \
-                                                   .close = cpu_close,                                                 \
-                                                   .adopt_model = cpu_adopt_model,                                     \
-                                                   .upload = cpu_copy,                                                 \
-                                                   .download = cpu_copy,                                               \
-                                                   .clear = cpu_clear,                                                 \
-                                                   .sweep = cpu_sweep,                                                 \
-                                                   .gather = cpu_gather,                                               \
-                                                   .triad = cpu_triad,                                                 \
-                                                   .send_halo = cpu_send_halo,                                         \
-                                                   .await_halo = cpu_await_halo,                                       \
-                                                   .close_step = cpu_close_step,                                       \
-                                                   .close_iteration = cpu_close_iteration,                             \
-                                                   .repeat = cpu_repeat,                                               \
-                                                   .post = cpu_post,                                                   \
+#define CPU_BACKEND(instructions)                                                          \
+    static const KernelSet instructions##_kernels = {{CPU_FAMILIES(instructions, 64)},     \
+                                                     {CPU_FAMILIES(instructions, 32)}};    \
+    static const Backend instructions##_backend = {.queue_depth = 1,                       \
+                                                   .batch_steps = 1,                       \
+                                                   .adds_in_sequence = true,               \
+                                                   .kernels = &instructions##_kernels,     \
+                                                   .open = cpu_open,                       \
+                                                   .close = cpu_close,                     \
+                                                   .adopt_model = cpu_adopt_model,         \
+                                                   .upload = cpu_copy,                     \
+                                                   .download = cpu_copy,                   \
+                                                   .clear = cpu_clear,                     \
+                                                   .sweep = cpu_sweep,                     \
+                                                   .gather = cpu_gather,                   \
+                                                   .triad = cpu_triad,                     \
+                                                   .send_halo = cpu_send_halo,             \
+                                                   .await_halo = cpu_await_halo,           \
+                                                   .close_step = cpu_close_step,           \
+                                                   .close_iteration = cpu_close_iteration, \
+                                                   .repeat = cpu_repeat,                   \
+                                                   .post = cpu_post,                       \
                                                    .await_post = cpu_await_post}
 
 const Backend *backend_cpu(const char *instructions)

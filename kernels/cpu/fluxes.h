@@ -4,13 +4,13 @@
 #include "kernels/cpu/face_steps.h"
 #include "kernels/cpu/tile.h"
 
-enum { AT_PASSAGE = 5, AT_SPREADING = 7 };
+enum { AT_PASSAGE = 5, AT_LAST_SUM = 7 };
 
-POINTWISE void flux_rows(Flux flux, Row rows[LANES])
+POINTWISE void flux_rows(Transport transport, Flux flux, Row rows[LANES])
 {
     Amounts out = flux.out.flow;
     rows_of((Quad){out.mass, out.momentum.x, out.momentum.y, out.momentum.z},
-            (Quad){.a = out.energy, .b = flux.passage, .c = flux.out.turbulence, .d = flux.spreading}, rows);
+            (Quad){.a = out.energy, .b = flux.passage, .c = flux.out.turbulence, .d = last_sum(transport, flux)}, rows);
 }
 
 POINTWISE Rows rows_at(const scalar *records, int width, const uint32_t *slots)
@@ -21,20 +21,21 @@ POINTWISE Rows rows_at(const scalar *records, int width, const uint32_t *slots)
     return rows;
 }
 
-POINTWISE real guard_of(Variant variant, const Fields *fields, const FaceSlots *slots)
+/* Of one value in the records of each face's two cells. */
+POINTWISE real sum_of_both(const scalar *values, size_t width, const FaceSlots *slots)
 {
-    real guard = splat(0);
-    for (int lane = 0; variant.guarded && lane < LANES; lane++)
-        guard[lane] = fields->guard[slots[lane].owner / SLOT_SCALE] + fields->guard[slots[lane].neighbour / SLOT_SCALE];
-    return guard;
+    real sum = splat(0);
+    FOR_LANES (lane)
+        sum[lane] = values[slots[lane].owner / SLOT_SCALE * width] + values[slots[lane].neighbour / SLOT_SCALE * width];
+    return sum;
 }
 
-POINTWISE void add_to_cells(const FaceCells *rows, Flux flux, Row *sums)
+POINTWISE void add_to_cells(Transport transport, const FaceCells *rows, Flux flux, Row *sums)
 {
     Row terms[LANES], for_neighbour = uniform_row(-1);
     for_neighbour.piece[AT_PASSAGE / PIECE_WIDTH][AT_PASSAGE % PIECE_WIDTH] = 1;
-    for_neighbour.piece[AT_SPREADING / PIECE_WIDTH][AT_SPREADING % PIECE_WIDTH] = 1;
-    flux_rows(flux, terms);
+    for_neighbour.piece[AT_LAST_SUM / PIECE_WIDTH][AT_LAST_SUM % PIECE_WIDTH] = transport == TWO_EQUATIONS ? -1 : 1;
+    flux_rows(transport, flux, terms);
     FOR_LANES (lane) {
         add_row(sums_at(sums, sizeof *sums, rows[lane].owner), uniform_row(1), terms[lane]);
         add_row(sums_at(sums, sizeof *sums, rows[lane].neighbour), for_neighbour, terms[lane]);
@@ -54,8 +55,15 @@ enum { BATCHES = FACE_BLOCK / LANES };
 /* NOLINTNEXTLINE(bugprone-macro-parentheses) */
 #define FOR_BATCHES(at) _Pragma("GCC unroll 1") for (ptrdiff_t at = 0; at < FACE_BLOCK; at += LANES)
 
-POINTWISE void load_face(Variant variant, Walk walk, ptrdiff_t at, Face *f)
+POINTWISE void load_face(const Fields *fields, const Physics *physics, Variant variant, Walk walk, ptrdiff_t at,
+                         Face *f)
 {
+    if (variant.guarded)
+        f->traits.guard = sum_of_both(fields->guard, 1, walk.slots + at);
+    if (is_blended(physics, variant))
+        f->traits.floor = 0.5f * sum_of_both(fields->marks + AT_BLEND, MARK_WIDTH, walk.slots + at);
+    if (is_turning(physics, variant.diffusion))
+        f->traits.sweep = load_lanes(fields->face_sweep + (walk.slots - fields->face_slots) + at);
     request_neighbours(walk.primitive, PRIMITIVE_WIDTH, walk.slots + at, LANES);
     face_load(variant, f, rows_at(walk.primitive, PRIMITIVE_WIDTH, &walk.slots[at].owner),
               rows_at(walk.primitive, PRIMITIVE_WIDTH, &walk.slots[at].neighbour),
@@ -66,12 +74,12 @@ POINTWISE void load_face(Variant variant, Walk walk, ptrdiff_t at, Face *f)
 /* What the update of this tile's cells will touch. */
 POINTWISE void request_for_update(const Fields *fields, Transport transport, Sweep sweep, StagePlanes planes, Walk walk)
 {
-    int state = CONSERVED_PLANES + (transport == TRANSPORTED_EDDIES);
+    int state = CONSERVED_PLANES + is_transported(transport);
     request_ahead(planes.start, state, 0, walk.ahead);
     request_ahead(primitive_at(fields, sweep.stage + 1), PRIMITIVE_WIDTH, walk.tile, walk.ahead);
     request_ahead(planes.size, 1, 0, walk.ahead);
-    if (transport == TRANSPORTED_EDDIES)
-        request_ahead(planes.lengths, LENGTH_PLANES, 0, walk.ahead);
+    if (is_transported(transport))
+        request_ahead(planes.lengths, PLANE_NEAR_WALL, 0, walk.ahead);
     if (planes.end) {
         request_ahead(planes.size + TILE_CELLS, SIZE_PLANES - 1, 0, walk.ahead);
         request_ahead(planes.end, state, 0, walk.ahead);
@@ -88,19 +96,19 @@ POINTWISE void sum_face_block(const Fields *fields, const Physics *physics, Vari
     request_faces(walk.area);
     request_ahead(walk.primitive, PRIMITIVE_WIDTH, walk.next, walk.ahead);
     if (!needs_gradients(variant)) {
-        Face only;
+        Face only = {};
         request_halo(fields, walk.primitive, PRIMITIVE_WIDTH, walk.next, walk.ahead);
         FOR_BATCHES (at) {
             if (at == FACE_BLOCK / 2 / LANES * LANES)
                 request_for_update(fields, variant.transport, sweep, planes, walk);
-            load_face(variant, walk, at, &only);
-            face_smooth_flux(physics, variant, &only, guard_of(variant, fields, walk.slots + at));
-            add_to_cells(walk.rows + at, face_flux(variant, &only), sums);
+            load_face(fields, physics, variant, walk, at, &only);
+            face_smooth_flux(physics, variant, &only);
+            add_to_cells(variant.transport, walk.rows + at, face_flux(variant, &only), sums);
         }
         return;
     }
     FOR_BATCHES (at)
-        load_face(variant, walk, at, held(f++));
+        load_face(fields, physics, variant, walk, at, held(f++));
     request_ahead(fields->gradient, wide, walk.next, walk.ahead);
     f = faces;
     FOR_BATCHES (at)
@@ -110,7 +118,7 @@ POINTWISE void sum_face_block(const Fields *fields, const Physics *physics, Vari
     f = faces;
     FOR_BATCHES (at) {
         request_neighbours(fields->gradient, wide, walk.slots + at, LANES);
-        face_smooth_flux(physics, variant, held(f++), guard_of(variant, fields, walk.slots + at));
+        face_smooth_flux(physics, variant, held(f++));
     }
     request_halo(fields, walk.primitive, PRIMITIVE_WIDTH, walk.next, walk.ahead);
     request_faces(walk.offset);
@@ -121,12 +129,12 @@ POINTWISE void sum_face_block(const Fields *fields, const Physics *physics, Vari
     f = faces;
     FOR_BATCHES (at) {
         if (face_is_diffused(physics, variant, f))
-            face_diffuse(physics, variant, held(f), guard_of(variant, fields, walk.slots + at));
+            face_diffuse(physics, variant, held(f));
         f++;
     }
     f = faces;
     FOR_BATCHES (at)
-        add_to_cells(walk.rows + at, face_flux(variant, f++), sums);
+        add_to_cells(variant.transport, walk.rows + at, face_flux(variant, f++), sums);
 }
 
 POINTWISE void sum_interior_fluxes(const Fields *fields, const Physics *physics, Variant variant, Sweep sweep,
@@ -153,7 +161,7 @@ static void sum_boundary_fluxes(const Fields *fields, const Physics *physics, Va
         BoundaryBatch batch =
             boundary_batch(fields, physics, variant.transport, primitive_at(fields, sweep.stage), tile, done);
         Row rows[LANES];
-        flux_rows(boundary_flux(physics, variant, batch.boundary, batch.gradient), rows);
+        flux_rows(variant.transport, boundary_flux(physics, variant, batch.boundary, batch.gradient), rows);
         for (int i = 0; i < batch.count; i++)
             add_row(&sums[batch.faces[i].cell], uniform_row(1), rows[i]);
         done += batch.count;
@@ -168,11 +176,14 @@ POINTWISE void update_cells(const Fields *fields, const Physics *physics, Transp
     for (int cell = 0; cell < TILE_CELLS; cell += LANES) {
         Rows rows = consecutive_rows((const scalar *)(sums + cell), ROW_WIDTH);
         Quad low = load_quad(rows, 0), high = load_quad(rows, 4);
-        Update update =
-            update_cell(physics, transport, planes, cell, own_rows(fields, transport, sweep.stage, tile, cell),
-                        (Flux){{{low.a, {low.b, low.c, low.d}, high.a}, high.c - high.d}, high.b, splat(0)});
+        Update update = update_cell(
+            physics, transport, planes, cell, own_rows(fields, transport, sweep.stage, tile, cell),
+            (Flux){
+                {{low.a, {low.b, low.c, low.d}, high.a}, transport == TWO_EQUATIONS ? high.c : high.c - high.d, high.d},
+                high.b,
+                splat(0)});
         int64_t slot = (int64_t)tile * TILE_CELLS + cell;
-        store_primitive(primitive_at(fields, sweep.stage + 1) + slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH,
+        store_primitive(transport, primitive_at(fields, sweep.stage + 1) + slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH,
                         update.primitive);
         rate = greatest(rate, update.rate);
         residual += update.residual;

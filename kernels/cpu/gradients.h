@@ -7,7 +7,7 @@
  * of the second, they are packed: three first halves, then the pressure's three sums in a fourth. */
 POINTWISE bool is_packed(Transport transport)
 {
-    return ROW_PIECES == 2 && transport != TRANSPORTED_EDDIES;
+    return ROW_PIECES == 2 && !is_transported(transport);
 }
 
 POINTWISE int sum_pieces(Transport transport)
@@ -81,7 +81,7 @@ static void sum_boundary_changes(const Fields *fields, const Physics *physics, T
         Vec3 area = batch.boundary.area;
         Row rows[LANES];
         rows_of((Quad){change.density, change.velocity.x, change.velocity.y, change.velocity.z},
-                (Quad){.a = change.pressure, .d = change.nu_tilde}, rows);
+                (Quad){.a = change.pressure, .c = change.omega, .d = change.nu_tilde}, rows);
         for (int i = 0; i < batch.count; i++)
             add_face_term(transport, sums + (ptrdiff_t)batch.faces[i].cell * sum_pieces(transport), unused,
                           (scalar[]){area.x[i], area.y[i], area.z[i]}, rows[i]);
@@ -95,7 +95,8 @@ POINTWISE Change load_sums(Transport transport, const Piece *sums, int cell, int
                                  sum_pieces(transport) * PIECE_WIDTH);
     Quad low = load_quad(rows, axis * (is_packed(transport) ? 4 : ROW_WIDTH));
     Quad high = load_quad(rows, is_packed(transport) ? 12 : axis * ROW_WIDTH + 4);
-    return (Change){low.a, {low.b, low.c, low.d}, part_of(first_three(high), is_packed(transport) ? axis : 0), high.d};
+    return (Change){
+        low.a, {low.b, low.c, low.d}, part_of(first_three(high), is_packed(transport) ? axis : 0), high.d, high.c};
 }
 
 POINTWISE void gradient_tile(const Fields *shared_fields, const Physics *physics, Transport transport, Sweep sweep,

@@ -52,7 +52,7 @@ void PASTE(PASTE(cpu_implicit, INSTRUCTIONS), SCALAR_BITS)(const void *untyped_f
     memcpy(&fields, untyped_fields, sizeof fields);
     const Physics physics = physics_of(model);
     const Transport transport = transport_of(model);
-    float local[TILE_UNKNOWNS + 2] __attribute__((aligned(CACHE_LINE))) = {0};
+    float local[MOST_TILE_UNKNOWNS + 2] __attribute__((aligned(CACHE_LINE))) = {0};
     for (int32_t position = first; position < end; position++) {
         int32_t tile = fields.tile_order[position];
         if (sweep.kernel == KERNEL_RESIDUAL)

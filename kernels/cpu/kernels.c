@@ -8,7 +8,8 @@ static void primitives_tile(const Fields *fields, const Physics *physics, Varian
 {
     const scalar *state = conserved_at(fields, fields->clock->step) + cell_plane_index(tile, physics->state_planes, 0);
     for (int cell = 0; cell < TILE_CELLS; cell += LANES)
-        store_primitive(fields->primitive_even + ((int64_t)tile * TILE_CELLS + cell) * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH,
+        store_primitive(variant.transport,
+                        fields->primitive_even + ((int64_t)tile * TILE_CELLS + cell) * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH,
                         primitive_of(physics, variant.transport, load_unknowns(variant.transport, state + cell)));
 }
 
@@ -32,10 +33,13 @@ KERNELS_FOR(inviscid, INVISCID)
 KERNELS_FOR(laminar, LAMINAR)
 KERNELS_FOR(algebraic, ALGEBRAIC_EDDIES)
 KERNELS_FOR(transported, TRANSPORTED_EDDIES)
+TILE_KERNEL(sst_c, flux_tile, (Variant){DIFFUSE_ALL, TWO_EQUATIONS, false})
+TILE_KERNEL(sst_s, flux_tile, (Variant){DIFFUSE_SMOOTHLY, TWO_EQUATIONS, false})
 TILE_KERNEL(guarded, flux_tile, variant) /* rare, so one serves all */
 TILE_KERNEL(plain_gradients, gradient_tile, LAMINAR)
 TILE_KERNEL(algebraic_gradients, gradient_tile, ALGEBRAIC_EDDIES)
 TILE_KERNEL(transported_gradients, gradient_tile, TRANSPORTED_EDDIES)
+TILE_KERNEL(sst_gradients, gradient_tile, TWO_EQUATIONS)
 
 void PASTE(PASTE(cpu_kernels, INSTRUCTIONS), SCALAR_BITS)(const void *untyped_fields, const Model *model, Sweep sweep,
                                                           int32_t first, int32_t end)
@@ -43,9 +47,10 @@ void PASTE(PASTE(cpu_kernels, INSTRUCTIONS), SCALAR_BITS)(const void *untyped_fi
     static TileKernel *const flux_kernels[][4] = {{inviscid_a, inviscid_b, inviscid_c, inviscid_s},
                                                   {laminar_a, laminar_b, laminar_c, laminar_s},
                                                   {algebraic_a, algebraic_b, algebraic_c, algebraic_s},
-                                                  {transported_a, transported_b, transported_c, transported_s}};
+                                                  {transported_a, transported_b, transported_c, transported_s},
+                                                  {NULL, NULL, sst_c, sst_s}};
     static TileKernel *const gradient_kernels[] = {plain_gradients, plain_gradients, algebraic_gradients,
-                                                   transported_gradients};
+                                                   transported_gradients, sst_gradients};
     Fields fields;
     memcpy(&fields, untyped_fields, sizeof fields);
     Physics physics = physics_of(model);

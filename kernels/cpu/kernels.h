@@ -6,6 +6,8 @@
 /* Runs one thread's part of a sweep: positions `first` up to `end` of tile_order. */
 typedef void CpuKernels(const void *fields, const Model *model, Sweep sweep, int32_t first, int32_t end);
 
-CpuKernels cpu_kernels_avx512_64, cpu_implicit_avx512_64, cpu_kernels_avx512_32, cpu_implicit_avx512_32;
-CpuKernels cpu_kernels_avx2_64, cpu_implicit_avx2_64, cpu_kernels_avx2_32, cpu_implicit_avx2_32;
-CpuKernels cpu_kernels_portable_64, cpu_implicit_portable_64, cpu_kernels_portable_32, cpu_implicit_portable_32;
+#define CPU_FAMILIES(set, bits) cpu_kernels_##set##_##bits, cpu_blocks_##set##_##bits, cpu_implicit_##set##_##bits
+
+CpuKernels CPU_FAMILIES(avx512, 64), CPU_FAMILIES(avx512, 32);
+CpuKernels CPU_FAMILIES(avx2, 64), CPU_FAMILIES(avx2, 32);
+CpuKernels CPU_FAMILIES(portable, 64), CPU_FAMILIES(portable, 32);

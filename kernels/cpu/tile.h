@@ -92,12 +92,12 @@ POINTWISE BoundaryBatch boundary_batch(const Fields *fields, const Physics *phys
     FOR_LANES (lane) {
         int i = lane < batch.count ? lane : batch.count - 1;
         int64_t slot = (int64_t)tile * TILE_CELLS + batch.faces[i].cell;
-        face_rows.at[lane] = fields->boundary + (batch.first + i) * BOUNDARY_WIDTH;
+        face_rows.at[lane] = fields->boundary + (batch.first + i) * physics->boundary_width;
         batch.given.at[lane] = fields->given + (batch.first + i) * PRIMITIVE_WIDTH;
         cell_rows.at[lane] = primitive + slot * PRIMITIVE_WIDTH;
         batch.gradient.at[lane] = fields->gradient + slot * gradient_width(transport);
     }
-    batch.boundary = load_boundary(physics, batch.faces[0].kind, face_rows, batch.given, cell_rows);
+    batch.boundary = load_boundary(physics, transport, batch.faces[0].kind, face_rows, batch.given, cell_rows);
     return batch;
 }
 

@@ -126,8 +126,9 @@ static void gpu_close(Engine *engine)
 
 static bool gpu_sweep(Engine *engine, Sweep sweep)
 {
-    static const char *const names[] = {"primitives", "gradients", "fluxes",  "means",   "measure",   "residual",
-                                        "matrix",     "relax",     "predict", "correct", "increments"};
+    static const char *const names[] = {"primitives", "gradients",  "fluxes",  "means",     "measure",  "marks",
+                                        "widths",     "wall model", "inflow",  "images",    "residual", "matrix",
+                                        "relax",      "predict",    "correct", "increments"};
     Range range(names[sweep.kernel]);
     auto launcher = engine->scalar_size == sizeof(float) ? cuda_sweep_32 : cuda_sweep_64;
     return launcher(&engine->fields, &engine->model, sweep, gpu_of(engine)->compute);

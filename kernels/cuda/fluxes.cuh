@@ -11,7 +11,7 @@ EVERYWHERE int sums_place(Variant variant)
 
 EVERYWHERE int sum_chunks(Transport transport)
 {
-    return (CONSERVED_PLANES + (transport == TRANSPORTED_EDDIES)) / CHUNK_WIDTH + 1;
+    return (CONSERVED_PLANES + is_transported(transport) + (transport == TWO_EQUATIONS)) / CHUNK_WIDTH + 1;
 }
 
 EVERYWHERE int flux_stride(Variant variant)
@@ -33,7 +33,8 @@ POINTWISE void add_flux(Transport transport, scalar *sums, scalar sign, Flux flu
                              sign * out.momentum.z,
                              sign * out.energy,
                              flux.passage,
-                             sign * flux.out.turbulence - flux.spreading};
+                             sign * flux.out.turbulence - (transport == TWO_EQUATIONS ? 0 : flux.spreading),
+                             transport == TWO_EQUATIONS ? sign * flux.out.dissipation : 0};
     for (int k = 0; k < 8 / CHUNK_WIDTH; k++) {
         if (k >= sum_chunks(transport))
             continue;
@@ -47,7 +48,11 @@ POINTWISE void add_flux(Transport transport, scalar *sums, scalar sign, Flux flu
 POINTWISE Flux summed_flux(Transport transport, const scalar *sums)
 {
     Quad low = load_quad(sums, 0);
-    return Flux{{{low.a, {low.b, low.c, low.d}, sums[4]}, transport == TRANSPORTED_EDDIES ? sums[6] : 0}, sums[5], 0};
+    return Flux{{{low.a, {low.b, low.c, low.d}, sums[4]},
+                 is_transported(transport) ? sums[6] : 0,
+                 transport == TWO_EQUATIONS ? sums[7] : 0},
+                sums[5],
+                0};
 }
 
 /* A ColouredFace in one pair of registers, where the compiler would give each byte its own. */
@@ -64,16 +69,27 @@ POINTWISE uint64_t face_of_pass(const Fields *fields, int64_t first_face, int fi
     return count ? ((const uint64_t *)fields->coloured_faces)[first_face + (face < count ? face : count - 1)] : 0;
 }
 
-/* Waits for the tile's records. Each pass's indices are fetched during the pass before. */
+POINTWISE FaceTraits traits_of(const Fields *fields, const Physics *physics, Variant variant, int64_t face,
+                               int64_t owner, int64_t neighbour)
+{
+    return FaceTraits{is_blended(physics, variant) ? mean(fields->marks[owner * MARK_WIDTH + AT_BLEND],
+                                                          fields->marks[neighbour * MARK_WIDTH + AT_BLEND])
+                                                   : physics->floor,
+                      is_turning(physics, variant.diffusion) ? fields->face_sweep[face] : 0,
+                      variant.guarded ? fields->guard[owner] + fields->guard[neighbour] : 0};
+}
+
+/* Waits for the tile's records. Where registers allow, each pass's indices are fetched during the pass before. */
 POINTWISE void sum_interior_fluxes(const Fields *fields, const Physics *physics, Variant variant, const Tile *tile,
                                    const scalar *primitive, scalar *records)
 {
     const int stride = flux_stride(variant), count = tile->header->faces;
     const int64_t first_face = tile->header->first_face;
+    const bool ahead = variant.diffusion < DIFFUSE_ALL || !has_eddies(variant.transport);
     uint64_t next = face_of_pass(fields, first_face, 0, count);
     await_copies();
     for (int first = 0; first < count; first += TILE_CELLS) {
-        const ColouredFace face = unpacked(next);
+        const ColouredFace face = unpacked(ahead ? next : face_of_pass(fields, first_face, first, count));
         const bool active = first + (int)threadIdx.x < count;
         next = face_of_pass(fields, first_face, first + TILE_CELLS, count);
         const uint32_t index = (uint32_t)(face.neighbour - tile->first_slot);
@@ -83,12 +99,13 @@ POINTWISE void sum_interior_fluxes(const Fields *fields, const Physics *physics,
             uint64_t at = face_plane_index(first_face + first + threadIdx.x);
             CellRows far = {primitive + (int64_t)face.neighbour * PRIMITIVE_WIDTH,
                             fields->gradient + (int64_t)face.neighbour * gradient_width(variant.transport)};
-            flux = interior_flux(
-                physics, variant, CellRows{owner, owner + PRIMITIVE_WIDTH},
-                index < TILE_CELLS ? CellRows{neighbour, neighbour + PRIMITIVE_WIDTH} : far,
-                load_planes3(fields->face_area + at, FACE_BLOCK),
-                needs_gradients(variant) ? load_planes3(fields->face_offset + at, FACE_BLOCK) : zero3(),
-                variant.guarded ? fields->guard[tile->first_slot + face.owner] + fields->guard[face.neighbour] : 0);
+            flux =
+                interior_flux(physics, variant, CellRows{owner, owner + PRIMITIVE_WIDTH},
+                              index < TILE_CELLS ? CellRows{neighbour, neighbour + PRIMITIVE_WIDTH} : far,
+                              load_planes3(fields->face_area + at, FACE_BLOCK),
+                              needs_gradients(variant) ? load_planes3(fields->face_offset + at, FACE_BLOCK) : zero3(),
+                              traits_of(fields, physics, variant, first_face + first + threadIdx.x,
+                                        tile->first_slot + face.owner, face.neighbour));
         }
         add_by_colour(face.first_colour, face.last_colour, active ? face.colour : (int)NO_COLOUR, [&] {
             add_flux(variant.transport, owner + sums_place(variant), 1, flux);
@@ -116,7 +133,7 @@ POINTWISE void flux_block(const Fields *fields, const Physics *physics, Variant 
     sum_interior_fluxes(fields, physics, variant, &tile, primitive, records);
     tile = block_tile(fields, sweep); /* read again, to leave the loop above its registers */
     for_boundary_faces<Flux>(
-        fields, physics, &tile, records, stride,
+        fields, physics, transport, &tile, records, stride,
         [&](Boundary boundary, int at, Rows) {
             return boundary_flux(physics, variant, boundary, records + at * stride + PRIMITIVE_WIDTH);
         },
@@ -127,7 +144,7 @@ POINTWISE void flux_block(const Fields *fields, const Physics *physics, Variant 
                     CellRows{own, own + PRIMITIVE_WIDTH}, summed_flux(transport, own + sums_place(variant)));
     if (!is_physical(update.primitive) && !(physics->implicit && sweep.stepping))
         record_failure(fields, sweep.stage, tile.first_slot + cell, update.primitive.density, update.primitive.sound);
-    store_primitive(own, stride, update.primitive);
+    store_primitive(transport, own, stride, update.primitive);
     __syncthreads();
     copy_out(primitive_at(fields, sweep.stage + 1) + tile.first_slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH, records,
              stride);
@@ -143,8 +160,14 @@ POINTWISE void flux_block(const Fields *fields, const Physics *physics, Variant 
     }
 }
 
+/* In double precision, SST with all the diffusion needs more registers than two blocks would leave it. */
+constexpr int resident_blocks(Diffusion diffusion, Transport transport)
+{
+    return sizeof(scalar) == sizeof(double) && transport == TWO_EQUATIONS && diffusion >= DIFFUSE_ALL ? 1 : 2;
+}
+
 template <Diffusion DIFFUSION, Transport TRANSPORT>
-static __global__ void __launch_bounds__(TILE_CELLS, 2)
+static __global__ void __launch_bounds__(TILE_CELLS, resident_blocks(DIFFUSION, TRANSPORT))
     flux_kernel(const Fields fields, const __grid_constant__ Physics physics, const Sweep sweep)
 {
     flux_block(&fields, &physics, Variant{DIFFUSION, TRANSPORT, false}, sweep);

@@ -92,7 +92,7 @@ POINTWISE Moments gather_sides(const Fields *fields, const Tile *tile, const sca
 
 template <Transport TRANSPORT>
 static __global__ void __launch_bounds__(TILE_CELLS, 2)
-    gradient_kernel(const Fields fields, const Physics physics, const Sweep sweep)
+    gradient_kernel(const __grid_constant__ Fields fields, const __grid_constant__ Physics physics, const Sweep sweep)
 {
     if (is_idle(fields.clock, sweep))
         return;
@@ -106,11 +106,14 @@ static __global__ void __launch_bounds__(TILE_CELLS, 2)
     const bool whole = tile.header->faces <= STAGED_FACES && tile.header->halo <= STAGED_HALO &&
                        side_end[TILE_CELLS - 1] <= STAGED_SIDES;
     const bool bounded = tile.header->boundary > 0;
-    const Matrix3 matrix = load_matrix(fields.gradient_matrix + cell_plane_index(tile.index, MATRIX_PLANES, cell));
+    const scalar *matrix_planes = fields.gradient_matrix + cell_plane_index(tile.index, MATRIX_PLANES, cell);
+    Matrix3 matrix = TRANSPORT == TWO_EQUATIONS ? Matrix3{} : load_matrix(matrix_planes);
     await_copies();
 
     Moments sum = whole ? gather_sides(&fields, &tile, primitive, staged, true, first, end)
                         : gather_sides(&fields, &tile, primitive, staged, false, first, end);
+    if (TRANSPORT != TWO_EQUATIONS)
+        sum.x.omega = sum.y.omega = sum.z.omega = 0; /* so that they are never worked out */
     const Primitive own = load_primitive(staged->primitive + cell * GATHER_STRIDE);
     __syncthreads(); /* the staged tile is no longer needed */
     if (bounded) {
@@ -119,12 +122,14 @@ static __global__ void __launch_bounds__(TILE_CELLS, 2)
         sums[cell] = sum;
         __syncthreads();
         for_boundary_faces<Term>(
-            &fields, &physics, &tile, primitive + tile.first_slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH,
+            &fields, &physics, TRANSPORT, &tile, primitive + tile.first_slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH,
             [&](Boundary boundary, int, Rows) { return Term{boundary.area, boundary_change(&physics, boundary)}; },
             [&](int at, Term term) { sums[at] = add_moments(sums[at], term.area, term.change); });
         sum = sums[cell];
         __syncthreads();
     }
+    if (bounded || TRANSPORT == TWO_EQUATIONS) /* where no registers could be spared for it before */
+        matrix = load_matrix(matrix_planes);
     Gradients g =
         completed(&fields, &physics, TRANSPORT, gradients_of(matrix, sum.x, sum.y, sum.z), own, tile.index, cell);
     store_gradients(&physics, TRANSPORT, (scalar *)shared_memory + cell * stride, g);

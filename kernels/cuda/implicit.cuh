@@ -6,7 +6,7 @@
 #include "kernels/implicit/iterate.h"
 
 /* A level of the factorisation has few rows. So a tile gets one warp, and a multiprocessor takes many tiles. */
-enum { LEVEL_THREADS = 32, VECTOR_BYTES = TILE_UNKNOWNS * sizeof(float) };
+enum { LEVEL_THREADS = 32, VECTOR_BYTES = MOST_TILE_UNKNOWNS * sizeof(float) };
 
 static __global__ void __launch_bounds__(TILE_CELLS, 1)
     assembly_kernel(const __grid_constant__ Fields fields, const __grid_constant__ Physics physics, const Sweep sweep,
@@ -16,16 +16,18 @@ static __global__ void __launch_bounds__(TILE_CELLS, 1)
         assemble_rows(&fields, &physics, transport, block_tile(&fields, sweep).index, (int)threadIdx.x);
 }
 
-/* Each thread has a Block in shared memory. */
+/* Each thread has a Block in shared memory. One kernel for every transport would run out of registers. */
+template <bool HAS_OMEGA>
 static __global__ void __launch_bounds__(TILE_CELLS, 1)
     boundary_assembly_kernel(const __grid_constant__ Fields fields, const __grid_constant__ Physics physics,
-                             const Sweep sweep, const Transport transport)
+                             const Sweep sweep, const Transport asked)
 {
     if (is_idle(fields.clock, sweep))
         return;
+    const Transport transport = HAS_OMEGA ? TWO_EQUATIONS : asked < TWO_EQUATIONS ? asked : TRANSPORTED_EDDIES;
     const Tile tile = block_tile(&fields, sweep);
     for_boundary_faces<Block *>(
-        &fields, &physics, &tile, fields.primitive_even + tile.first_slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH,
+        &fields, &physics, transport, &tile, fields.primitive_even + tile.first_slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH,
         [&](Boundary boundary, int cell, Rows given) {
             Block *block = (Block *)shared_memory + threadIdx.x;
             boundary_blocks(&fields, &physics, transport, tile.index, Cells{{cell}}, boundary, given,
@@ -83,8 +85,8 @@ static __global__ void __launch_bounds__(TILE_CELLS, 2)
 
 static bool load_implicit_kernels()
 {
-    return load_kernels(assembly_kernel, boundary_assembly_kernel, factor_kernel, relax_kernel, residual_kernel,
-                        move_kernel);
+    return load_kernels(assembly_kernel, boundary_assembly_kernel<false>, boundary_assembly_kernel<true>, factor_kernel,
+                        relax_kernel, residual_kernel, move_kernel);
 }
 
 static bool launch_implicit(const Fields &fields, const Physics &physics, Transport transport, Sweep sweep,
@@ -96,7 +98,8 @@ static bool launch_implicit(const Fields &fields, const Physics &physics, Transp
     switch (sweep.kernel) {
     case KERNEL_MATRIX:
         return run(assembly_kernel, TILE_CELLS, 0, transport) &&
-               run(boundary_assembly_kernel, TILE_CELLS, TILE_CELLS * sizeof(Block), transport) &&
+               run(transport == TWO_EQUATIONS ? boundary_assembly_kernel<true> : boundary_assembly_kernel<false>,
+                   TILE_CELLS, TILE_CELLS * sizeof(Block), transport) &&
                run(factor_kernel, LEVEL_THREADS, 0);
     case KERNEL_RELAX:
         return run(relax_kernel, LEVEL_THREADS, VECTOR_BYTES);

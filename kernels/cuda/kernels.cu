@@ -11,6 +11,7 @@
 #define PRECISION PASTE(float, SCALAR_BITS)
 namespace PRECISION
 {
+#include "kernels/cuda/blocks.cuh"
 #include "kernels/cuda/fluxes.cuh"
 #include "kernels/cuda/gradients.cuh"
 #include "kernels/cuda/implicit.cuh"
@@ -22,7 +23,8 @@ static __global__ void __launch_bounds__(TILE_CELLS)
     const Tile tile = block_tile(&fields, sweep);
     const scalar *conserved =
         conserved_at(&fields, fields.clock->step) + cell_plane_index(tile.index, physics.state_planes, threadIdx.x);
-    store_primitive(fields.primitive_even + (tile.first_slot + threadIdx.x) * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH,
+    store_primitive(variant.transport, fields.primitive_even + (tile.first_slot + threadIdx.x) * PRIMITIVE_WIDTH,
+                    PRIMITIVE_WIDTH,
                     primitive_of(&physics, variant.transport, load_unknowns(variant.transport, conserved)));
 }
 
@@ -39,14 +41,17 @@ static StageKernel *flux_kernel_for(Variant variant)
 {
     StageKernel *const kernels[] = {
         flux_kernel_with<INVISCID>(variant.diffusion), flux_kernel_with<LAMINAR>(variant.diffusion),
-        flux_kernel_with<ALGEBRAIC_EDDIES>(variant.diffusion), flux_kernel_with<TRANSPORTED_EDDIES>(variant.diffusion)};
+        flux_kernel_with<ALGEBRAIC_EDDIES>(variant.diffusion), flux_kernel_with<TRANSPORTED_EDDIES>(variant.diffusion),
+        variant.diffusion == DIFFUSE_ALL ? flux_kernel<DIFFUSE_ALL, TWO_EQUATIONS>
+                                         : flux_kernel<DIFFUSE_SMOOTHLY, TWO_EQUATIONS>};
     return kernels[variant.transport];
 }
 
 static StageKernel *gradient_kernel_for(Variant variant)
 {
     StageKernel *const kernels[] = {gradient_kernel<LAMINAR>, gradient_kernel<LAMINAR>,
-                                    gradient_kernel<ALGEBRAIC_EDDIES>, gradient_kernel<TRANSPORTED_EDDIES>};
+                                    gradient_kernel<ALGEBRAIC_EDDIES>, gradient_kernel<TRANSPORTED_EDDIES>,
+                                    gradient_kernel<TWO_EQUATIONS>};
     return kernels[variant.transport];
 }
 
@@ -63,7 +68,7 @@ bool PASTE(cuda_prepare, SCALAR_BITS)(const Model *model)
     CUDA_TRY(cudaFuncSetAttribute(flux_kernel_for(variant), limit, (int)flux_shared_bytes(variant)));
     CUDA_TRY(cudaFuncSetAttribute(guarded_flux_kernel, limit, (int)flux_shared_bytes(variant)));
     return load_kernels(gradient_kernel_for(variant), flux_kernel_for(variant), guarded_flux_kernel, primitives_kernel,
-                        means_kernel, measure_kernel) &&
+                        means_kernel, measure_kernel, marks_kernel, list_kernel) &&
            (!model->implicit || load_implicit_kernels());
 }
 
@@ -85,6 +90,13 @@ bool PASTE(cuda_sweep, SCALAR_BITS)(const void *untyped_fields, const Model *mod
         return run(means_kernel, 0, variant);
     case KERNEL_MEASURE:
         return run(measure_kernel, sizeof(TileReduce::TempStorage), variant);
+    case KERNEL_MARKS:
+    case KERNEL_WIDTHS:
+        return run(marks_kernel, 0, variant.transport);
+    case KERNEL_WALL_MODEL:
+    case KERNEL_INFLOW:
+    case KERNEL_IMAGES:
+        return run(list_kernel, INFLOW_MODES * sizeof(ModeNow), variant.transport);
     case KERNEL_FLUXES:
         break;
     default:

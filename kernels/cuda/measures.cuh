@@ -12,9 +12,9 @@ POINTWISE void measure_faces(const Fields *fields, const Physics *physics, Varia
         int64_t row = tile->header->first_boundary + i;
         BoundaryFace face = fields->boundary_faces[row];
         int64_t slot = tile->first_slot + face.cell;
-        Boundary boundary =
-            load_boundary(physics, (BoundaryKind)face.kind, fields->boundary + row * BOUNDARY_WIDTH,
-                          fields->given + row * PRIMITIVE_WIDTH, primitive_at(fields, stage) + slot * PRIMITIVE_WIDTH);
+        Boundary boundary = load_boundary(
+            physics, variant.transport, (BoundaryKind)face.kind, fields->boundary + row * physics->boundary_width,
+            fields->given + row * PRIMITIVE_WIDTH, primitive_at(fields, stage) + slot * PRIMITIVE_WIDTH);
         use(row, measure_face(physics, variant, boundary, fields->gradient + slot * gradient_width(variant.transport)));
     }
 }

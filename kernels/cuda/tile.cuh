@@ -75,7 +75,7 @@ template <typename Add> POINTWISE void add_by_colour(int first_colour, int last_
 
 /* Calls compute(boundary, cell, given state) for each boundary face, and add(cell, result). */
 template <typename Result, typename Compute, typename Add>
-POINTWISE void for_boundary_faces(const Fields *fields, const Physics *physics, const Tile *tile,
+POINTWISE void for_boundary_faces(const Fields *fields, const Physics *physics, Transport transport, const Tile *tile,
                                   const scalar *primitive, int stride, Compute compute, Add add)
 {
     for (int first = 0; first < tile->header->boundary; first += TILE_CELLS) {
@@ -85,7 +85,8 @@ POINTWISE void for_boundary_faces(const Fields *fields, const Physics *physics, 
         if (active) {
             int64_t row = tile->header->first_boundary + first + threadIdx.x;
             face = fields->boundary_faces[row];
-            result = compute(load_boundary(physics, (BoundaryKind)face.kind, fields->boundary + row * BOUNDARY_WIDTH,
+            result = compute(load_boundary(physics, transport, (BoundaryKind)face.kind,
+                                           fields->boundary + row * physics->boundary_width,
                                            fields->given + row * PRIMITIVE_WIDTH, primitive + face.cell * stride),
                              face.cell, fields->given + row * PRIMITIVE_WIDTH);
         }

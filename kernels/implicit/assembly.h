@@ -8,21 +8,22 @@ POINTWISE void store_flow_column(const Targets *blocks, int column, Move rows)
     store_move(blocks, column * FLOW_UNKNOWNS, rows, FLOW_UNKNOWNS);
 }
 
-POINTWISE void store_turbulence(const Targets *blocks, real value)
+POINTWISE void store_turbulence(const Targets *blocks, real turbulence, real dissipation)
 {
-    FOR_LANES (lane)
-        ((Block *)blocks->of[lane])->turbulence = (float)LANE(value, lane);
+    FOR_LANES (lane) {
+        ((Block *)blocks->of[lane])->turbulence = (float)LANE(turbulence, lane);
+        ((Block *)blocks->of[lane])->dissipation = (float)LANE(dissipation, lane);
+    }
 }
 
 POINTWISE Move flow_equations(const Physics *physics, const Start *s, Amounts flux)
 {
-    Unknowns balance = {flux, splat(0)};
-    return equations_of(physics, s, balance);
+    return equations_of(physics, s, flow_alone(flux));
 }
 
 typedef struct {
     Amounts flow[FLOW_UNKNOWNS];
-    real turbulence;
+    real turbulence, dissipation;
     real storage; /* the volume over the time step, and what acts like it */
 } Diagonal;
 
@@ -39,7 +40,7 @@ POINTWISE bool assemble_link(const Fields *fields, const Physics *physics, Trans
     CellRows other = own;
     Targets to;
     Vec3 area = vec3(splat(1), splat(0), splat(0)), offset = area;
-    real present = splat(0), outward = splat(1);
+    real present = splat(0), outward = splat(1), sweep = splat(0), floor = splat(physics->floor);
     FOR_LANES (lane) {
         const MatrixRow row = m.rows[first + lane];
         /* A row with fewer links writes where its inverse will be. */
@@ -53,12 +54,19 @@ POINTWISE bool assemble_link(const Fields *fields, const Physics *physics, Trans
         ROW(other.gradient, lane) = fields->gradient + (int64_t)link.slot * gradient_width(transport);
         LANE(present, lane) = 1;
         LANE(outward, lane) = link.face & 1 ? -1 : 1;
+        if (physics->rotating)
+            LANE(sweep, lane) = fields->face_sweep[fields->tiles[tile].first_face + link.face / 2];
+        if (physics->blends)
+            LANE(floor, lane) = fields->marks[(int64_t)link.slot * MARK_WIDTH + AT_BLEND];
         gather_vector(&area, lane, fields->face_area + at);
         gather_vector(&offset, lane, fields->face_offset + at);
     }
     if (!any_lane(less(splat(0), present)))
         return false;
-    Primitive q = load_primitive(own.primitive), beyond = load_primitive(other.primitive);
+    Primitive q = load_cell(physics, transport, own.primitive), beyond = load_cell(physics, transport, other.primitive);
+    real f1 = transport == TWO_EQUATIONS ? mean(load_quad(own.gradient, AT_NU_TILDE_GRADIENT).a,
+                                                load_quad(other.gradient, AT_NU_TILDE_GRADIENT).a)
+                                         : splat(0);
     FaceSlopes eddies;
     eddies.owner_eddies = eddies_at(transport, own.gradient);
     eddies.neighbour_eddies = eddies_at(transport, other.gradient);
@@ -66,23 +74,34 @@ POINTWISE bool assemble_link(const Fields *fields, const Physics *physics, Trans
     real sensor =
         mean(load_quad(own.gradient, AT_PRESSURE_GRADIENT).d, load_quad(other.gradient, AT_PRESSURE_GRADIENT).d);
     /* AUSM+-up at its full weight damps sound about twice as hard as Roe's flux. */
-    real weight = 1 + 0.5f * greatest(convection_weight(physics, diffusion, sensor, q.velocity, q.sound),
-                                      pressure_weight(physics, diffusion, sensor));
-    const FaceJacobian f =
-        face_jacobian(physics, transport, q, beyond,
-                      face_eddy_viscosity(transport, q.viscosity, beyond.viscosity, &eddies), times(outward, area),
-                      dot(area, area) / dot(offset, area), (scalar)fields->system.iteration->weights[0], weight);
+    real weight = 1 + 0.5f * greatest(convection_weight(physics, diffusion, sensor, floor, q.velocity, q.sound),
+                                      pressure_weight(physics, diffusion, sensor, floor));
+    const FaceJacobian f = face_jacobian(physics, transport, q, beyond,
+                                         face_eddy_viscosity(transport, q.viscosity, beyond.viscosity, &eddies), f1,
+                                         times(outward, area), outward * sweep, dot(area, area) / dot(offset, area),
+                                         (scalar)fields->system.iteration->weights[0], weight);
     UNROLL
     for (int unknown = 0; unknown < FLOW_UNKNOWNS; unknown++) {
         diagonal->flow[unknown] = add_weighted(diagonal->flow[unknown], present, flux_derivative(&f, unknown, 1));
         store_flow_column(&to, unknown, flow_equations(physics, start, flux_derivative(&f, unknown, -1)));
     }
     diagonal->turbulence += present * f.turbulence;
+    diagonal->dissipation += present * f.dissipation;
     /* No linearisation holds across a strong jump, so cells beside one take steps about as short as explicit ones. */
     diagonal->storage += present * 2 * violence_between(physics, q, beyond) *
                          (2 * magnitude(f.passing) + greatest(q.sound, beyond.sound) * root(dot(area, area)));
-    store_turbulence(&to, -start->of_turbulence * f.turbulence);
+    store_turbulence(&to, -start->of_turbulence * f.turbulence, -start->of_dissipation * f.dissipation);
     return true;
+}
+
+POINTWISE CellLengths gather_lengths(const Fields *fields, const Physics *physics, int32_t tile, Cells cells)
+{
+    const scalar *planes = tile_planes(fields->cell_lengths, tile, physics->length_planes);
+    CellLengths lengths = {gather_plane(planes, PLANE_WALL_DISTANCE, cells),
+                           gather_plane(planes, PLANE_FILTER_WIDTH, cells),
+                           physics->improved ? gather_plane(planes, PLANE_NEAR_WALL, cells) : splat(0),
+                           physics->improved ? gather_plane(planes, PLANE_BOOST, cells) : splat(0)};
+    return lengths;
 }
 
 /* All but the boundary faces, for the rows from `first` on. */
@@ -98,20 +117,25 @@ POINTWISE void assemble_rows(const Fields *fields, const Physics *physics, Trans
     const Start start = start_of(fields, physics, transport, tile, cells);
     const CellRows own = {gather_rows(fields->primitive_even, PRIMITIVE_WIDTH, tile, cells),
                           gather_rows(fields->gradient, gradient_width(transport), tile, cells)};
-    const Primitive q = load_primitive(own.primitive);
+    const Primitive q = load_cell(physics, transport, own.primitive);
     real rate = splat((scalar)fields->system.iteration->weights[0]);
     if (fields->sponge_rate)
         rate += gather_plane(tile_planes(fields->sponge_rate, tile, 1), 0, cells);
     Diagonal diagonal;
-    diagonal.turbulence = q.density * rate;
-    if (transport == TRANSPORTED_EDDIES) {
-        const scalar *lengths = tile_planes(fields->cell_lengths, tile, LENGTH_PLANES);
-        real decay = source_decay(physics, q, load_gradients(transport, own.gradient),
-                                  gather_plane(lengths, PLANE_WALL_DISTANCE, cells),
-                                  gather_plane(lengths, PLANE_FILTER_WIDTH, cells));
-        diagonal.turbulence += greatest(decay, splat(0));
+    diagonal.turbulence = diagonal.dissipation = q.density * rate;
+    if (transport == TRANSPORTED_EDDIES)
+        diagonal.turbulence += greatest(source_decay(physics, q, load_gradients(transport, own.gradient),
+                                                     gather_lengths(fields, physics, tile, cells)),
+                                        splat(0));
+    if (transport == TWO_EQUATIONS) {
+        SstPair stiffness = sst_source(physics, q, load_gradients(transport, own.gradient),
+                                       gather_lengths(fields, physics, tile, cells))
+                                .stiffness;
+        diagonal.turbulence += q.density * stiffness.of_k;
+        diagonal.dissipation += q.density * stiffness.of_omega;
     }
     diagonal.turbulence *= start.volume;
+    diagonal.dissipation *= start.volume;
     UNROLL
     for (int unknown = 0; unknown < FLOW_UNKNOWNS; unknown++)
         diagonal.flow[unknown] = amounts(splat(0), zero3(), splat(0));
@@ -126,10 +150,10 @@ POINTWISE void assemble_rows(const Fields *fields, const Physics *physics, Trans
                                     add_weighted(diagonal.flow[unknown], diagonal.storage,
                                                  stored_change(linear_between(physics, q, q), unit_move(unknown)))),
                      splat(1), pseudo_inertia(physics, &start, unit_move(unknown))));
-    store_turbulence(&to, transport == TRANSPORTED_EDDIES
-                              ? start.of_turbulence * diagonal.turbulence +
-                                    pseudo_inertia(physics, &start, unit_move(FLOW_UNKNOWNS)).nu_tilde
-                              : splat(1));
+    const Move inertia = pseudo_inertia(physics, &start, add_move(unit_move(5), splat(1), unit_move(6)));
+    store_turbulence(
+        &to, is_transported(transport) ? start.of_turbulence * diagonal.turbulence + inertia.nu_tilde : splat(1),
+        transport == TWO_EQUATIONS ? start.of_dissipation * diagonal.dissipation + inertia.omega : splat(1));
 }
 
 /* What a boundary face adds to its cell's diagonal, by finite differences, so that every kind is served. A closed face
@@ -141,21 +165,32 @@ POINTWISE void boundary_blocks(const Fields *fields, const Physics *physics, Tra
     const Start start = start_of(fields, physics, transport, tile, cells);
     const Rows gradient = gather_rows(fields->gradient, gradient_width(transport), tile, cells);
     const Primitive inner = b.inner;
-    const FaceJacobian f = face_jacobian(physics, INVISCID, inner, b.state, splat(0), b.area, b.size / (2 * b.distance),
-                                         (scalar)fields->system.iteration->weights[0], splat(1));
-    Unknowns unmoved = {amounts(splat(0), zero3(), splat(0)), splat(0)};
-    for (int unknown = -1; unknown < FLOW_UNKNOWNS + (transport == TRANSPORTED_EDDIES); unknown++) {
+    const FaceJacobian f =
+        face_jacobian(physics, INVISCID, inner, b.state, splat(0), splat(0), b.area, motion_of(physics, b.record).sweep,
+                      b.size / (2 * b.distance), (scalar)fields->system.iteration->weights[0], splat(1));
+    Unknowns unmoved = flow_alone(amounts(splat(0), zero3(), splat(0)));
+    real turbulence = splat(0), dissipation = splat(0);
+    for (int unknown = -1; unknown < FLOW_UNKNOWNS + is_transported(transport) + (transport == TWO_EQUATIONS);
+         unknown++) {
         const real nudge = nudge_for(physics, inner, unknown);
         const Move unit = unit_move(unknown);
         b.inner = moved(physics, inner, add_move(unit_move(-1), nudge, unit));
-        b.state = boundary_state(physics, b.kind, b.inner, load_primitive(given), b.normal);
+        b.state = state_on(physics, transport, b, given);
         Unknowns change = boundary_flux(physics, variant, b, gradient).out;
         if (unknown < 0) {
             unmoved = change;
-            store_turbulence(&to, splat(0));
+
             continue;
         }
         change = add_unknowns(change, splat(-1), unmoved);
+        if (has_wall_model(b.kind)) { /* its stress is held, but will follow the cell */
+            ModelledWall wall = load_modelled_wall(b.record);
+            Vec3 force = times(nudge * b.size * wall.friction, unit.velocity);
+            change.flow =
+                add_weighted(change.flow, splat(1),
+                             amounts(splat(0), force,
+                                     dot(force, b.state.velocity) + nudge * b.size * wall.conduction * unit.enthalpy));
+        }
         if (is_closed(b.kind))
             change.flow.momentum = plus(
                 change.flow.momentum, times(2 * nudge * f.pressure_by_speed * dot(unit.velocity, b.normal), b.normal));
@@ -166,9 +201,12 @@ POINTWISE void boundary_blocks(const Fields *fields, const Physics *physics, Tra
         Move rows = add_move(unit_move(-1), 1 / nudge, equations_of(physics, &start, change));
         if (unknown < FLOW_UNKNOWNS)
             store_flow_column(&to, unknown, rows);
+        else if (unknown == FLOW_UNKNOWNS)
+            turbulence = greatest(rows.nu_tilde - start.of_turbulence * unmoved.flow.mass, splat(0));
         else
-            store_turbulence(&to, greatest(rows.nu_tilde - start.of_turbulence * unmoved.flow.mass, splat(0)));
+            dissipation = greatest(rows.omega - start.of_dissipation * unmoved.flow.mass, splat(0));
     }
+    store_turbulence(&to, turbulence, dissipation);
 }
 
 POINTWISE Block *diagonal_of(const Fields *fields, int32_t tile, int cell)

@@ -4,35 +4,7 @@
 
 #include "kernels/implicit/relaxation.h"
 #include "kernels/physics/jacobian.h"
-
-/* The cell of a tile in each lane. */
-typedef struct {
-    int of[LANES];
-} Cells;
-
-POINTWISE Cells consecutive_cells(int first)
-{
-    Cells cells;
-    FOR_LANES (lane)
-        cells.of[lane] = first + lane;
-    return cells;
-}
-
-POINTWISE real gather_plane(const scalar *planes, int plane, Cells cells)
-{
-    real values = splat(0);
-    FOR_LANES (lane)
-        LANE(values, lane) = planes[plane * TILE_CELLS + cells.of[lane]];
-    return values;
-}
-
-POINTWISE Rows gather_rows(const scalar *records, int width, int32_t tile, Cells cells)
-{
-    Rows rows;
-    FOR_LANES (lane)
-        ROW(rows, lane) = records + ((int64_t)tile * TILE_CELLS + cells.of[lane]) * width;
-    return rows;
-}
+#include "kernels/physics/lanes.h"
 
 /* The turbulence grows for a long time after a cold start, and must not hide the flow's progress. */
 #define TURBULENCE_WEIGHT 0.01f
@@ -42,7 +14,7 @@ typedef struct {
     Primitive q;
     real volume, noise;       /* the second is about what rounding leaves of the residual, over the precision */
     real slowed, pseudo_rate; /* the speed of sound in pseudo-time, and one over the step in it */
-    real of_mass, of_momentum, of_energy, of_turbulence; /* the weights of a flux */
+    real of_mass, of_momentum, of_energy, of_turbulence, of_dissipation; /* the weights of a flux */
 } Start;
 
 POINTWISE Start start_of(const Fields *fields, const Physics *physics, Transport transport, int32_t tile, Cells cells)
@@ -55,7 +27,8 @@ POINTWISE Start start_of(const Fields *fields, const Physics *physics, Transport
         amounts(gather_plane(planes, 0, cells),
                 vec3(gather_plane(planes, 1, cells), gather_plane(planes, 2, cells), gather_plane(planes, 3, cells)),
                 gather_plane(planes, 4, cells));
-    s.state.turbulence = transport == TRANSPORTED_EDDIES ? gather_plane(planes, PLANE_TURBULENCE, cells) : splat(0);
+    s.state.dissipation = transport == TWO_EQUATIONS ? gather_plane(planes, PLANE_DISSIPATION, cells) : splat(0);
+    s.state.turbulence = is_transported(transport) ? gather_plane(planes, PLANE_TURBULENCE, cells) : splat(0);
     s.q = primitive_of(physics, transport, s.state);
     s.volume = volume_of(gather_plane(size, PLANE_INVERSE_VOLUME, cells));
     real span = splat(0), speed = s.q.sound * root(splat(physics->reference_mach_squared));
@@ -69,7 +42,9 @@ POINTWISE Start start_of(const Fields *fields, const Physics *physics, Transport
     s.noise = s.q.density * s.of_mass * (s.volume * (scalar)it->weights[0] + 0.25f * speed * surface);
     s.of_momentum = s.of_mass / speed;
     s.of_energy = s.of_momentum / s.q.sound;
-    s.of_turbulence = transport == TRANSPORTED_EDDIES ? TURBULENCE_WEIGHT * s.of_mass / nu_tilde_scale(s.q) : splat(0);
+    s.of_dissipation = transport == TWO_EQUATIONS ? TURBULENCE_WEIGHT * s.of_mass / s.q.omega : splat(0);
+    s.of_turbulence =
+        is_transported(transport) ? TURBULENCE_WEIGHT * s.of_mass / nu_tilde_scale(physics, s.q) : splat(0);
     return s;
 }
 
@@ -80,7 +55,8 @@ POINTWISE Move equations_of(const Physics *physics, const Start *s, Unknowns bal
     Vec3 push = minus(b.momentum, times(b.mass, s->q.velocity));
     Move rows = {s->of_mass * b.mass, times(s->of_momentum, push),
                  s->of_energy * (b.energy - total_enthalpy(physics, s->q) * b.mass - dot(s->q.velocity, push)),
-                 s->of_turbulence * (balance.turbulence - s->q.nu_tilde * b.mass)};
+                 s->of_turbulence * (balance.turbulence - s->q.nu_tilde * b.mass),
+                 s->of_dissipation * (balance.dissipation - s->q.omega * b.mass)};
     return rows;
 }
 
@@ -90,22 +66,22 @@ POINTWISE Move pseudo_inertia(const Physics *physics, const Start *s, Move m)
     real mass = s->q.density * s->volume * s->pseudo_rate, pressure = m.pressure / s->q.density;
     Move rows = {mass * s->of_mass * (pressure / square(s->slowed) - (m.enthalpy - pressure) / enthalpy(physics, s->q)),
                  times(mass * s->of_momentum, m.velocity), mass * s->of_energy * (m.enthalpy - pressure),
-                 mass * s->of_turbulence * m.nu_tilde};
+                 mass * s->of_turbulence * m.nu_tilde, mass * s->of_dissipation * m.omega};
     return rows;
 }
 
-POINTWISE real load_part(const float *first_record, int part)
+POINTWISE real load_part(const float *first_record, int unknowns, int part)
 {
     real values = splat(0);
     FOR_LANES (lane)
-        LANE(values, lane) = first_record[lane * UNKNOWNS + part];
+        LANE(values, lane) = first_record[lane * unknowns + part];
     return values;
 }
 
-POINTWISE Move load_move(const float *first)
+POINTWISE Move load_move(const float *first, int n)
 {
-    Move m = {load_part(first, 0), vec3(load_part(first, 1), load_part(first, 2), load_part(first, 3)),
-              load_part(first, 4), load_part(first, 5)};
+    Move m = {load_part(first, n, 0), vec3(load_part(first, n, 1), load_part(first, n, 2), load_part(first, n, 3)),
+              load_part(first, n, 4), load_part(first, n, 5), n > USUAL_UNKNOWNS ? load_part(first, n, 6) : splat(0)};
     return m;
 }
 
@@ -117,14 +93,17 @@ typedef struct {
 POINTWISE void store_move(const Targets *to, int at, Move m, int count)
 {
     Quad low = {m.pressure, m.velocity.x, m.velocity.y, m.velocity.z},
-         high = {m.enthalpy, m.nu_tilde, splat(0), splat(0)};
+         high = {m.enthalpy, m.nu_tilde, m.omega, splat(0)};
     scatter_singles(to->of, at, low, high, count);
 }
 
-POINTWISE void store_moves(float *first_record, Move m)
+POINTWISE void store_moves(float *first_record, int unknowns, Move m)
 {
     Targets to;
     FOR_LANES (lane)
-        to.of[lane] = first_record + (size_t)lane * UNKNOWNS;
-    store_move(&to, 0, m, UNKNOWNS);
+        to.of[lane] = first_record + (size_t)lane * unknowns;
+    if (unknowns == USUAL_UNKNOWNS)
+        store_move(&to, 0, m, USUAL_UNKNOWNS);
+    else
+        store_move(&to, 0, m, MOST_UNKNOWNS);
 }

@@ -15,30 +15,34 @@
 /* A record in registers. */
 typedef struct {
     Column flow;
-    float turbulence;
+    float turbulence, dissipation;
 } Values;
 
-POINTWISE Values load_values(const float *record)
+/* Here and below, `n` is the number of unknowns. */
+POINTWISE Values load_values(int n, const float *record)
 {
-    Values v = {reload_column(record), record[FLOW_UNKNOWNS]};
+    Values v = {reload_column(record), record[FLOW_UNKNOWNS], n > USUAL_UNKNOWNS ? record[USUAL_UNKNOWNS] : 0};
     return v;
 }
 
-POINTWISE void store_values(float *record, Values v)
+POINTWISE void store_values(int n, float *record, Values v)
 {
     store_column(record, v.flow);
     record[FLOW_UNKNOWNS] = v.turbulence;
+    if (n > USUAL_UNKNOWNS)
+        record[USUAL_UNKNOWNS] = v.dissipation;
 }
 
 POINTWISE Values no_values(void)
 {
-    Values v = {no_column(), 0};
+    Values v = {no_column(), 0, 0};
     return v;
 }
 
 POINTWISE Values add_values(Values a, float weight, Values b)
 {
-    Values sum = {add_column(a.flow, weight, b.flow), a.turbulence + weight * b.turbulence};
+    Values sum = {add_column(a.flow, weight, b.flow), a.turbulence + weight * b.turbulence,
+                  a.dissipation + weight * b.dissipation};
     return sum;
 }
 
@@ -50,9 +54,10 @@ POINTWISE Column add_flow_product(Column sum, const Block *a, const float *x)
     return sum;
 }
 
-POINTWISE Values add_product(Values sum, const Block *a, const float *x)
+POINTWISE Values add_product(int n, Values sum, const Block *a, const float *x)
 {
-    Values result = {add_flow_product(sum.flow, a, x), sum.turbulence + a->turbulence * x[FLOW_UNKNOWNS]};
+    Values result = {add_flow_product(sum.flow, a, x), sum.turbulence + a->turbulence * x[FLOW_UNKNOWNS],
+                     n > USUAL_UNKNOWNS ? sum.dissipation + a->dissipation * x[USUAL_UNKNOWNS] : 0};
     return result;
 }
 
@@ -67,6 +72,7 @@ POINTWISE void multiply_blocks(Block *to, const Block *a, const Block *b, bool a
     for (int k = 0; k < FLOW_UNKNOWNS; k++)
         store_column(to->flow[k], columns[k]);
     to->turbulence = (adding ? to->turbulence : 0) + a->turbulence * b->turbulence;
+    to->dissipation = (adding ? to->dissipation : 0) + a->dissipation * b->dissipation;
 }
 
 POINTWISE void add_block(Block *to, float weight, const Block *b)
@@ -78,6 +84,7 @@ POINTWISE void add_block(Block *to, float weight, const Block *b)
             to->flow[k][i] += weight * b->flow[k][i];
     }
     to->turbulence += weight * b->turbulence;
+    to->dissipation += weight * b->dissipation;
 }
 
 /* Gauss and Jordan's method. Each equation leads with its own unknown, so no pivot needs choosing. */
@@ -102,6 +109,7 @@ POINTWISE void invert_block(Block *a)
         }
     }
     a->turbulence = 1 / a->turbulence;
+    a->dissipation = 1 / a->dissipation;
 }
 
 /* One tile's part of the System. */
@@ -131,7 +139,7 @@ POINTWISE TileMatrix tile_matrix(const Fields *fields, int32_t tile)
 POINTWISE void factor_row(const TileMatrix *m, int r)
 {
     const MatrixRow row = m->rows[r];
-    Block fill = {{{0}}, 0}, pivot = m->excess[r];
+    Block fill = {{{0}}, 0, 0}, pivot = m->excess[r];
     for (int link = row.first_link + row.outer; link < row.first_link + row.outer + row.lower; link++)
         multiply_blocks(&fill, &m->couplings[link], &m->couplings[m->links[link].twin], true);
     add_block(&fill, (float)row.fill / 255 - 1, &fill);
@@ -166,74 +174,74 @@ POINTWISE void factor_tile(const Fields *fields, int32_t tile)
 }
 
 /* Sets `sum` to a mixture of the remembered vectors of the iterations from `first` to before `end`. */
-POINTWISE void mix(float *sum, float *vectors, int32_t tile, const double *shares, int first, int end)
+POINTWISE void mix(const System *s, float *sum, float *vectors, int32_t tile, const double *shares, int first, int end)
 {
-    FOR_VECTORS (i, TILE_UNKNOWNS)
+    FOR_VECTORS (i, s->unknowns * TILE_CELLS)
         store_singles(sum + i, splat(0));
     for (int k = first; k < end; k++) {
-        const float *vector = remembered(vectors, tile, k);
+        const float *vector = remembered(s, vectors, tile, k);
         const scalar share = (scalar)shares[k % MEMORY];
-        FOR_VECTORS (i, TILE_UNKNOWNS)
+        FOR_VECTORS (i, s->unknowns * TILE_CELLS)
             store_singles(sum + i, load_singles(sum + i) + share * load_singles(vector + i));
     }
     tile_barrier();
 }
 
 /* Over links within the tile, whose values are in `local` by cell. */
-POINTWISE Values local_products(const TileMatrix *m, int first, int count, const float *local)
+POINTWISE Values local_products(int n, const TileMatrix *m, int first, int count, const float *local)
 {
     Values sum = no_values();
     for (int link = first; link < first + count; link++)
-        sum = add_product(sum, &m->couplings[link],
-                          local + (size_t)((uint32_t)m->links[link].slot % TILE_CELLS) * UNKNOWNS);
+        sum =
+            add_product(n, sum, &m->couplings[link], local + (size_t)((uint32_t)m->links[link].slot % TILE_CELLS) * n);
     return sum;
 }
 
 /* All of z but L z. The first sweep starts from nothing, and its right side is the mixture of the residuals. */
-POINTWISE void begin_sweep(const System *s, const TileMatrix *m, int32_t tile, int sweep, float *local)
+POINTWISE void begin_sweep(int n, const System *s, const TileMatrix *m, int32_t tile, int sweep, float *local)
 {
     const Iteration *it = s->iteration;
     const float *x = sweep & 1 ? s->solutions[0] : s->solutions[1];
     if (sweep == 0)
-        mix(local, s->residuals, tile, it->of_residual, oldest_kept(it->count), it->count);
+        mix(s, local, s->residuals, tile, it->of_residual, oldest_kept(it->count), it->count);
     FOR_EACH (r, TILE_CELLS) {
         const MatrixRow row = m->rows[r];
-        float *z = local + (size_t)row.cell * UNKNOWNS, *scaled = s->scaled + (m->first_slot + r) * UNKNOWNS;
-        float *carried = s->carried + (m->first_slot + r) * UNKNOWNS;
+        float *z = local + (size_t)row.cell * n, *scaled = s->scaled + (m->first_slot + r) * n;
+        float *carried = s->carried + (m->first_slot + r) * n;
         if (r >= m->cells) {
-            store_values(z, no_values());
+            store_values(n, z, no_values());
             continue;
         }
         if (sweep == 0) {
-            Values right = add_product(no_values(), &m->inverse[r], z);
-            store_values(scaled, right);
-            store_values(carried, no_values());
-            store_values(z, right);
+            Values right = add_product(n, no_values(), &m->inverse[r], z);
+            store_values(n, scaled, right);
+            store_values(n, carried, no_values());
+            store_values(n, z, right);
             continue;
         }
-        Values known = add_product(load_values(carried), &m->excess[r], x + (m->first_slot + row.cell) * UNKNOWNS);
+        Values known = add_product(n, load_values(n, carried), &m->excess[r], x + (m->first_slot + row.cell) * n);
         for (int link = row.first_link; link < row.first_link + row.outer; link++)
-            known = add_product(known, &m->couplings[link], x + (int64_t)m->links[link].slot * UNKNOWNS);
-        store_values(z, add_values(load_values(scaled), -1, known));
+            known = add_product(n, known, &m->couplings[link], x + (int64_t)m->links[link].slot * n);
+        store_values(n, z, add_values(load_values(n, scaled), -1, known));
     }
     tile_barrier();
 }
 
-/* `local` has room for one tile's vector, and two numbers more. */
-POINTWISE void relax_tile(const Fields *fields, int32_t tile, int32_t next_tile, int sweep, float *local)
+POINTWISE void relax_unknowns(int n, const Fields *fields, int32_t tile, int32_t next_tile, int sweep, float *local)
 {
     const System *s = &fields->system;
     const TileMatrix m = tile_matrix(fields, tile), next = tile_matrix(fields, next_tile);
     const int bytes = next.rows[next.cells - 1].first_link * (int)sizeof(Block) / (2 * TILE_CELLS);
-    begin_sweep(s, &m, tile, sweep, local);
+    begin_sweep(n, s, &m, tile, sweep, local);
     for (int first = 0, end = 0; first < m.cells; first = end) {
         end = level_end(&m, first);
         FOR_EACH (i, end - first) {
             const MatrixRow row = m.rows[first + i];
-            float *z = local + (size_t)row.cell * UNKNOWNS;
+            float *z = local + (size_t)row.cell * n;
             request_bytes(next.couplings, first + i, bytes);
             store_values(
-                z, add_values(load_values(z), -1, local_products(&m, row.first_link + row.outer, row.lower, local)));
+                n, z,
+                add_values(load_values(n, z), -1, local_products(n, &m, row.first_link + row.outer, row.lower, local)));
         }
         tile_barrier();
     }
@@ -241,17 +249,25 @@ POINTWISE void relax_tile(const Fields *fields, int32_t tile, int32_t next_tile,
         first = level_start(&m, end);
         FOR_EACH (i, end - first) {
             const MatrixRow row = m.rows[end - 1 - i];
-            float *z = local + (size_t)row.cell * UNKNOWNS,
-                  *carried = s->carried + (m.first_slot + end - 1 - i) * UNKNOWNS;
+            float *z = local + (size_t)row.cell * n, *carried = s->carried + (m.first_slot + end - 1 - i) * n;
             request_bytes(next.excess, i, (int)sizeof(Block));
             request_bytes(next.couplings, TILE_CELLS + i, bytes);
-            Values t = local_products(&m, row.first_link + row.outer + row.lower, row.upper, local);
-            store_values(z, add_values(add_values(load_values(z), 1, load_values(carried)), -1, t));
-            store_values(carried, t);
+            Values t = local_products(n, &m, row.first_link + row.outer + row.lower, row.upper, local);
+            store_values(n, z, add_values(add_values(load_values(n, z), 1, load_values(n, carried)), -1, t));
+            store_values(n, carried, t);
         }
         tile_barrier();
     }
-    float *x = (sweep & 1 ? s->solutions[1] : s->solutions[0]) + m.first_slot * UNKNOWNS;
-    FOR_VECTORS (i, TILE_UNKNOWNS)
+    float *x = (sweep & 1 ? s->solutions[1] : s->solutions[0]) + m.first_slot * n;
+    FOR_VECTORS (i, s->unknowns * TILE_CELLS)
         store_singles(x + i, load_singles(local + i));
+}
+
+/* `local` has room for one tile's vector, and two numbers more. */
+POINTWISE void relax_tile(const Fields *fields, int32_t tile, int32_t next_tile, int sweep, float *local)
+{
+    if (fields->system.unknowns == USUAL_UNKNOWNS)
+        relax_unknowns(USUAL_UNKNOWNS, fields, tile, next_tile, sweep, local);
+    else
+        relax_unknowns(MOST_UNKNOWNS, fields, tile, next_tile, sweep, local);
 }

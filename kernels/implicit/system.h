@@ -5,13 +5,24 @@
 #include "kernels/layout.h"
 #include "kernels/scalar.h"
 
-/* A cell's record in a vector: five numbers for the flow, and one for the turbulence. */
-enum { FLOW_UNKNOWNS = 5, UNKNOWNS = 6, TILE_UNKNOWNS = TILE_CELLS * UNKNOWNS };
+/* A cell's record in a vector: five numbers for the flow, and one or two for the turbulence. */
+enum { FLOW_UNKNOWNS = 5, USUAL_UNKNOWNS, MOST_UNKNOWNS, MOST_TILE_UNKNOWNS = TILE_CELLS * MOST_UNKNOWNS };
+
+EVERYWHERE int unknowns_of(Transport transport)
+{
+    return transport == TWO_EQUATIONS ? MOST_UNKNOWNS : USUAL_UNKNOWNS;
+}
+
+/* An increment is laid out as the state is. */
+EVERYWHERE int increment_width(Transport transport)
+{
+    return transport == TWO_EQUATIONS ? PLANE_DISSIPATION + 1 : USUAL_UNKNOWNS;
+}
 
 /* The matrix does not couple the turbulence to the flow. */
 typedef struct __attribute__((aligned(16))) {
     float flow[FLOW_UNKNOWNS][FLOW_UNKNOWNS]; /* by columns */
-    float turbulence;
+    float turbulence, dissipation;
 } Block;
 
 /* A tile's cells are eliminated in the order of their rows. Rows of one level have no link between them. */
@@ -39,6 +50,7 @@ EVERYWHERE int64_t first_link_of(const TileHeader *header)
 enum { KEPT_INCREMENTS = 2 };
 
 typedef struct {
+    int32_t unknowns;
     MatrixRow *rows;
     Link *links;
     uint8_t *row_of_cell;
@@ -56,7 +68,7 @@ typedef struct {
     scalar *increments; /* planes: what the last steps added to the conserved variables, the latest first */
 } System;
 
-EVERYWHERE float *remembered(float *vectors, int64_t tile, int iteration)
+EVERYWHERE float *remembered(const System *s, float *vectors, int64_t tile, int iteration)
 {
-    return vectors + (tile * MEMORY + iteration % MEMORY) * TILE_UNKNOWNS;
+    return vectors + (tile * MEMORY + iteration % MEMORY) * TILE_CELLS * s->unknowns;
 }

@@ -77,23 +77,23 @@ POINTWISE void ausm_scale(AusmFace *face, real sound, Vec3 area)
     face->to_mach = reciprocal(face->size * sound);
 }
 
-POINTWISE void ausm_mach_numbers(const Physics *physics, AusmFace *face, Vec3 area)
+POINTWISE void ausm_mach_numbers(const Physics *physics, AusmFace *face, Vec3 area, real sweep)
 {
-    face->mach_left = dot(face->left.velocity, area) * face->to_mach;
-    face->mach_right = dot(face->right.velocity, area) * face->to_mach;
+    face->mach_left = (dot(face->left.velocity, area) - sweep) * face->to_mach;
+    face->mach_right = (dot(face->right.velocity, area) - sweep) * face->to_mach;
     face->mean_mach_squared = mean(square(face->mach_left), square(face->mach_right));
     real cutoff =
         positive_root(least(splat(1), greatest(face->mean_mach_squared, splat(physics->reference_mach_squared))));
     face->scaling = cutoff * (2 - cutoff);
 }
 
-POINTWISE AusmFace ausm_face(const Physics *physics, Primitive left, Primitive right, Vec3 area)
+POINTWISE AusmFace ausm_face(const Physics *physics, Primitive left, Primitive right, Vec3 area, real sweep)
 {
     AusmFace face;
     face.left = left;
     face.right = right;
     ausm_scale(&face, mean(left.sound, right.sound), area);
-    ausm_mach_numbers(physics, &face, area);
+    ausm_mach_numbers(physics, &face, area, sweep);
     return face;
 }
 
@@ -134,34 +134,52 @@ POINTWISE Amounts ausm_convection(const Physics *physics, AusmFace face)
     return add_weighted(flux, factor * (half_jump + mach), convected(physics, face.right));
 }
 
-POINTWISE real pressure_weight(const Physics *physics, Diffusion diffusion, real sensor)
+POINTWISE real pressure_weight(const Physics *physics, Diffusion diffusion, real sensor, real floor)
 {
-    return diffusion == DIFFUSE_PRESSURE ? sensor
-                                         : greatest(splat(physics->floor), physics->diffuses_pressure * sensor);
+    return diffusion == DIFFUSE_PRESSURE ? sensor : greatest(floor, physics->diffuses_pressure * sensor);
 }
 
-POINTWISE real convection_weight(const Physics *physics, Diffusion diffusion, real sensor, Vec3 velocity, real sound)
+POINTWISE real convection_weight(const Physics *physics, Diffusion diffusion, real sensor, real floor, Vec3 velocity,
+                                 real sound)
 {
     if (diffusion != DIFFUSE_SMOOTHLY)
-        return greatest(splat(physics->floor),
+        return greatest(floor,
                         choose(less(splat(physics->threshold), sensor), splat(physics->diffuses_convection), splat(0)));
     /* Even in Mode B, a steady flow may pass through shocks on its way. So from Mach 0.84 to 1 it turns into Mode C. */
     real sonic =
         physics->diffuses_pressure * (dot(velocity, velocity) * reciprocal(square(sound)) - 0.7f) * (scalar)(1 / 0.3);
     real most = least(greatest(splat(physics->diffuses_convection), sonic), splat(1));
     scalar half_way = 4 * physics->threshold * physics->threshold + TINY;
-    return greatest(splat(physics->floor),
-                    most * (1 + half_way) * square(sensor) * reciprocal(square(sensor) + half_way));
+    return greatest(floor, most * (1 + half_way) * square(sensor) * reciprocal(square(sensor) + half_way));
+}
+
+/* What only some runs give a face. */
+typedef struct {
+    real floor; /* of the diffusion's weight */
+    real sweep; /* see Fields.face_sweep */
+    real guard; /* non-zero if either cell is guarded */
+} FaceTraits;
+
+POINTWISE bool is_turning(const Physics *physics, Diffusion diffusion)
+{
+    return diffusion >= DIFFUSE_ALL && physics->rotating;
+}
+
+POINTWISE bool is_blended(const Physics *physics, Variant variant)
+{
+    return variant.diffusion >= DIFFUSE_ALL && has_eddies(variant.transport) && physics->blends;
 }
 
 /* Adds p_D n + f_D, as the mode and the face's sensor ask. */
 POINTWISE Amounts add_ausm_diffusion(const Physics *physics, Diffusion diffusion, Amounts flux, AusmFace face,
-                                     real sensor, Vec3 area)
+                                     real sensor, FaceTraits traits, Vec3 area)
 {
-    real pressure = pressure_weight(physics, diffusion, sensor) * ausm_pressure(physics, face);
+    real pressure = pressure_weight(physics, diffusion, sensor, traits.floor) * ausm_pressure(physics, face);
     flux.momentum = plus(flux.momentum, times(pressure, area));
-    real weight =
-        convection_weight(physics, diffusion, sensor, mean3(face.left.velocity, face.right.velocity), face.sound);
+    if (is_turning(physics, diffusion))
+        flux.energy += pressure * traits.sweep;
+    real weight = convection_weight(physics, diffusion, sensor, traits.floor,
+                                    mean3(face.left.velocity, face.right.velocity), face.sound);
     if (diffusion >= DIFFUSE_ALL && any_lane(less(splat(0), weight)))
         flux = add_weighted(flux, weight, ausm_convection(physics, face));
     if (diffusion == DIFFUSE_SMOOTHLY)

@@ -31,7 +31,7 @@ POINTWISE StagePlanes stage_planes(const Fields *fields, const Physics *physics,
     scalar *next = conserved_at(fields, clock->step + sweep.stepping) + first;
     StagePlanes planes = {
         conserved_at(fields, clock->step) + first, fields->cell_size + cell_plane_index(tile, SIZE_PLANES, 0),
-        transport == TRANSPORTED_EDDIES ? fields->cell_lengths + cell_plane_index(tile, LENGTH_PLANES, 0) : NULL,
+        is_transported(transport) ? fields->cell_lengths + cell_plane_index(tile, physics->length_planes, 0) : NULL,
         /* The guard's flux damps every wave at the speed of sound, so it needs plain steps. */
         sweep.guarded ? NULL : tile_planes(fields->cell_shape, tile, SHAPE_PLANES),
         tile_planes(fields->sponge_rate, tile, 1), sweep.last && sweep.stepping && !physics->implicit ? next : NULL,
@@ -50,16 +50,15 @@ POINTWISE real volume_of(real inverse_volume)
 
 POINTWISE Vec3 drive_direction(const Physics *physics)
 {
-    const scalar *direction = physics->drive_direction;
-    return vec3(splat(direction[0]), splat(direction[1]), splat(direction[2]));
+    return splat3(physics->drive_direction);
 }
 
 POINTWISE Unknowns add_sponge(const Physics *physics, Unknowns gain, Primitive q, real rate)
 {
     const scalar *far = physics->sponge_target;
     Unknowns target = {amounts(splat(far[0]), vec3(splat(far[1]), splat(far[2]), splat(far[3])), splat(far[4])),
-                       splat(far[PLANE_TURBULENCE])};
-    Unknowns present = {conserved_of(physics, q), q.density * q.nu_tilde};
+                       splat(far[PLANE_TURBULENCE]), splat(far[PLANE_DISSIPATION])};
+    Unknowns present = {conserved_of(physics, q), q.density * q.nu_tilde, q.density * q.omega};
     return add_unknowns(gain, rate, add_unknowns(target, splat(-1), present));
 }
 
@@ -73,14 +72,25 @@ POINTWISE Tendency tendency_of(const Physics *physics, Transport transport, Stag
 {
     Tendency t = {{amounts(-inverse_volume * out.flow.mass, times(-inverse_volume, out.flow.momentum),
                            -inverse_volume * out.flow.energy),
-                   -inverse_volume * out.turbulence},
+                   -inverse_volume * out.turbulence, -inverse_volume * out.dissipation},
                   splat(0)};
     if (transport == TRANSPORTED_EDDIES) {
         SaSource source = sa_source(physics, load_primitive(own.primitive), load_gradients(transport, own.gradient),
-                                    plane_value(planes.lengths, PLANE_WALL_DISTANCE, cell),
-                                    plane_value(planes.lengths, PLANE_FILTER_WIDTH, cell));
+                                    load_lengths(physics, planes.lengths, cell));
         t.gain.turbulence += source.gain;
         t.stiffness = source.stiffness;
+    }
+    if (transport == TWO_EQUATIONS) {
+        SstSource source = sst_source(physics, load_primitive(own.primitive), load_gradients(transport, own.gradient),
+                                      load_lengths(physics, planes.lengths, cell));
+        mask real_cell = less(splat(0), inverse_volume);
+        t.gain.turbulence += choose(real_cell, source.gain.of_k, splat(0));
+        t.gain.dissipation += choose(real_cell, source.gain.of_omega, splat(0));
+        t.stiffness = choose(real_cell, greatest(source.stiffness.of_k, source.stiffness.of_omega), splat(0));
+    }
+    if (physics->rotating) {
+        Primitive q = load_primitive(own.primitive);
+        t.gain.flow.momentum = minus(t.gain.flow.momentum, times(q.density, cross(splat3(physics->spin), q.velocity)));
     }
     if (physics->momentum_unit > 0) {
         Vec3 force =
@@ -108,13 +118,14 @@ POINTWISE Unknowns local_step(const Physics *physics, Transport transport, Stage
 /* An implicit step keeps a cell's rates of change where a stage would keep its next primitive variables. */
 POINTWISE Primitive record_of_rates(Unknowns rates)
 {
-    Primitive record = {rates.flow.mass, rates.flow.momentum, rates.flow.energy, splat(0), splat(0), rates.turbulence};
+    Primitive record = {rates.flow.mass,   rates.flow.momentum, rates.flow.energy, splat(0),
+                        rates.dissipation, rates.turbulence,    rates.dissipation};
     return record;
 }
 
 POINTWISE Unknowns rates_of_record(Primitive record)
 {
-    Unknowns rates = {amounts(record.density, record.velocity, record.pressure), record.nu_tilde};
+    Unknowns rates = {amounts(record.density, record.velocity, record.pressure), record.nu_tilde, record.omega};
     return rates;
 }
 
@@ -126,6 +137,17 @@ typedef struct {
     real momentum; /* of the whole cell, along the drive */
 } Update;
 
+/* One step may take most of k and omega, and never all. */
+POINTWISE Unknowns kept_positive(Transport transport, Unknowns start, Unknowns end)
+{
+    if (transport == TWO_EQUATIONS) {
+        end.turbulence = choose(less(end.turbulence, 0.1f * start.turbulence), 0.1f * start.turbulence, end.turbulence);
+        end.dissipation =
+            choose(less(end.dissipation, 0.1f * start.dissipation), 0.1f * start.dissipation, end.dissipation);
+    }
+    return end;
+}
+
 /* The convective part of the rate comes from the faces of this stage, which saves a sweep over them. */
 POINTWISE Update update_cell(const Physics *physics, Transport transport, StagePlanes planes, int cell, CellRows own,
                              Flux sum)
@@ -136,7 +158,7 @@ POINTWISE Update update_cell(const Physics *physics, Transport transport, StageP
     real mass_gain = tendency.gain.flow.mass;
     if (physics->stepping != STEPPING_GLOBAL && planes.dt > 0)
         tendency.gain = local_step(physics, transport, planes, cell, state, tendency, inverse_volume);
-    state = add_unknowns(state, splat(planes.dt), tendency.gain);
+    state = kept_positive(transport, state, add_unknowns(state, splat(planes.dt), tendency.gain));
     if (planes.rates_only)
         state.flow = conserved_of(physics, load_primitive(own.primitive));
     Update update = {primitive_of(physics, transport, state), splat(0), splat(0), splat(0)};

@@ -27,14 +27,23 @@ POINTWISE Amounts euler_flux(const Physics *physics, Primitive q, Vec3 area)
 }
 
 /* First order, for the positivity guard. */
-POINTWISE Amounts rusanov_flux(const Physics *physics, Primitive owner, Primitive neighbour, Vec3 area)
+POINTWISE Amounts rusanov_flux(const Physics *physics, Primitive owner, Primitive neighbour, Vec3 area, real sweep)
 {
     real size = root(dot(area, area)), half = splat(0.5f);
-    real speed = greatest(magnitude(dot(owner.velocity, area)) + owner.sound * size,
-                          magnitude(dot(neighbour.velocity, area)) + neighbour.sound * size);
+    real speed = greatest(magnitude(dot(owner.velocity, area) - sweep) + owner.sound * size,
+                          magnitude(dot(neighbour.velocity, area) - sweep) + neighbour.sound * size);
     Amounts flux = amounts(splat(0), zero3(), splat(0));
     flux =
         add_weighted(flux, half, add_weighted(euler_flux(physics, owner, area), speed, conserved_of(physics, owner)));
     return add_weighted(flux, half,
                         add_weighted(euler_flux(physics, neighbour, area), -speed, conserved_of(physics, neighbour)));
+}
+
+/* In a turning frame, a face that sweeps a volume leaves that much of this behind, as the pressure works on it. */
+POINTWISE Amounts swept_between(const Physics *physics, Primitive owner, Primitive neighbour)
+{
+    real density = mean(owner.density, neighbour.density);
+    return amounts(density, times(density, mean3(owner.velocity, neighbour.velocity)),
+                   density * mean(total_enthalpy(physics, owner), total_enthalpy(physics, neighbour)) -
+                       mean(owner.pressure, neighbour.pressure));
 }

@@ -1,21 +1,13 @@
-/* The eddy viscosity of each turbulence model. Subgrid models give it for a filter width of 1, as a rate. */
+/* The eddy viscosity of each turbulence model. Subgrid models give it for a filter width and a constant of 1, as a
+ * rate. */
 #pragma once
 
 #include "kernels/physics/spalart_allmaras.h"
-
-#define WALE_CONSTANT ((scalar)0.325)
-#define VREMAN_CONSTANT ((scalar)0.07)
+#include "kernels/physics/sst.h"
 
 POINTWISE Vec3 row_times_gradient(Vec3 row, Gradients g)
 {
     return plus(times(row.x, g.u), plus(times(row.y, g.v), times(row.z, g.w)));
-}
-
-/* Of the symmetric part of a matrix, given by its rows, after taking `shift` off its diagonal. */
-POINTWISE real symmetric_norm_squared(Vec3 x, Vec3 y, Vec3 z, real shift)
-{
-    return square(x.x - shift) + square(y.y - shift) + square(z.z - shift) +
-           0.5f * (square(x.y + y.x) + square(x.z + z.x) + square(y.z + z.y));
 }
 
 /* Nicoud and Ducros (1999). */
@@ -24,15 +16,14 @@ POINTWISE real wale_rate(Gradients g)
     Vec3 x = row_times_gradient(g.u, g), y = row_times_gradient(g.v, g), z = row_times_gradient(g.w, g);
     real strain = symmetric_norm_squared(g.u, g.v, g.w, splat(0));
     real traceless = root(symmetric_norm_squared(x, y, z, (x.x + y.y + z.z) * (scalar)(1.0 / 3)));
-    return WALE_CONSTANT * WALE_CONSTANT * cube(traceless) /
-           (square(strain) * root(strain) + square(traceless) * root(traceless) + TINY);
+    return cube(traceless) / (square(strain) * root(strain) + square(traceless) * root(traceless) + TINY);
 }
 
 /* Vreman (2004). His B is a sum of squared cross products, and in that form cannot round to below zero. */
 POINTWISE real vreman_rate(Gradients g)
 {
     Vec3 uv = cross(g.u, g.v), uw = cross(g.u, g.w), vw = cross(g.v, g.w);
-    return VREMAN_CONSTANT * root(dot(uv, uv) + dot(uw, uw) + dot(vw, vw));
+    return root(dot(uv, uv) + dot(uw, uw) + dot(vw, vw));
 }
 
 POINTWISE real eddy_viscosity(const Physics *physics, Transport transport, Primitive q, Gradients g, real filter_width)
@@ -44,7 +35,7 @@ POINTWISE real eddy_viscosity(const Physics *physics, Transport transport, Primi
     g.u = times(to_unit, g.u);
     g.v = times(to_unit, g.v);
     g.w = times(to_unit, g.w);
-    return q.density * square(filter_width) * size *
+    return physics->subgrid_factor * q.density * square(filter_width) * size *
            (physics->turbulence == TURBULENCE_WALE ? wale_rate(g) : vreman_rate(g));
 }
 
@@ -61,11 +52,15 @@ POINTWISE Gradients completed(const Fields *fields, const Physics *physics, Tran
         faint_squared += square(FAINTEST_SHOCK * q.sound *
                                 reciprocal(load_singles(fields->cell_span + cell_plane_index(tile, 1, cell))));
     g.sensor = shock_sensor(g, faint_squared);
-    if (transport != TRANSPORTED_EDDIES)
+    if (!is_transported(transport))
         g.nu_tilde = zero3();
-    if (has_eddies(transport))
-        g.eddy_viscosity = eddy_viscosity(
-            physics, transport, q, g,
-            plane_value(fields->cell_lengths + cell_plane_index(tile, LENGTH_PLANES, 0), PLANE_FILTER_WIDTH, cell));
+    if (!has_eddies(transport))
+        return g;
+    const scalar *lengths = fields->cell_lengths + cell_plane_index(tile, physics->length_planes, 0);
+    if (transport == TWO_EQUATIONS) {
+        q.viscosity = viscosity_at(physics, q.sound);
+        return sst_completed(q, g, plane_value(lengths, PLANE_WALL_DISTANCE, cell));
+    }
+    g.eddy_viscosity = eddy_viscosity(physics, transport, q, g, plane_value(lengths, PLANE_FILTER_WIDTH, cell));
     return g;
 }

@@ -15,13 +15,19 @@ typedef struct {
 
     TurbulenceModel turbulence;
     bool corrects_low_reynolds, linear_wall_gradient;
+    bool transported, has_omega, detached, delayed,
+        improved; /* the last three: any DES, one that is shielded, and IDDES */
+    bool shear_layer, blends, rotating;
+    scalar shielding, turbulent_limit, laminar_limit; /* C_d, c_t^2 and c_l^2 */
+    scalar subgrid_factor, spin[3];
+    int length_planes, boundary_width;
     scalar inverse_turbulent_prandtl, largest_eddy_diffusivity;
     scalar prandtl, recovery_factor, thermal_offset; /* of the thermal wall law */
 
     Stepping stepping; /* of the Runge-Kutta stages */
     bool implicit;
     int state_planes;
-    scalar sponge_target[PLANE_TURBULENCE + 1], drive_direction[3];
+    scalar sponge_target[PLANE_DISSIPATION + 1], drive_direction[3];
     double momentum_unit;
 } Physics;
 
@@ -31,6 +37,19 @@ static inline void set_turbulence_constants(const Model *model, Physics *physics
     physics->turbulence = model->turbulence;
     physics->linear_wall_gradient = model->linear_wall_gradient;
     physics->corrects_low_reynolds = model->corrects_low_reynolds && is_detached_eddy(model);
+    physics->transported = needs_wall_distance(model);
+    physics->has_omega = has_omega(model);
+    physics->detached = is_detached_eddy(model);
+    physics->delayed = model->turbulence != TURBULENCE_DES;
+    physics->improved = is_iddes(model);
+    physics->shear_layer = model->shear_layer;
+    physics->blends = model->blends;
+    physics->shielding = has_omega(model) ? 20 : 8;
+    physics->turbulent_limit = (scalar)(has_omega(model) ? 1.87 * 1.87 : 1.63 * 1.63);
+    physics->laminar_limit = (scalar)(has_omega(model) ? 5 * 5 : 3.55 * 3.55);
+    physics->subgrid_factor =
+        (scalar)(model->subgrid_constant * (model->turbulence == TURBULENCE_WALE ? model->subgrid_constant : 1));
+    physics->length_planes = length_planes(model);
     physics->inverse_turbulent_prandtl = (scalar)(1 / model->turbulent_prandtl);
     physics->largest_eddy_diffusivity = (scalar)fmax(4.0 / 3, model->gas.gamma / model->turbulent_prandtl);
     physics->prandtl = (scalar)prandtl;
@@ -41,11 +60,14 @@ static inline void set_turbulence_constants(const Model *model, Physics *physics
 static inline void set_source_constants(const Model *model, Physics *physics)
 {
     Conserved far = conserved_from_state(model, model->sponge_target);
-    const double target[] = {far.density, VEC_PARTS(far.momentum), far.energy, far.turbulence};
-    for (int i = 0; i <= PLANE_TURBULENCE; i++)
+    const double target[] = {far.density, VEC_PARTS(far.momentum), far.energy, far.turbulence, 0, far.dissipation};
+    for (int i = 0; i <= PLANE_DISSIPATION; i++)
         physics->sponge_target[i] = (scalar)target[i];
-    for (int axis = 0; axis < 3; axis++)
+    for (int axis = 0; axis < 3; axis++) {
         physics->drive_direction[axis] = (scalar)vec_part(model->drive_direction, axis);
+        physics->spin[axis] = (scalar)vec_part(model->spin, axis);
+    }
+    physics->rotating = model->rotating;
     physics->momentum_unit = model->momentum_unit;
 }
 
@@ -75,16 +97,17 @@ static inline Physics physics_of(const Model *model)
     physics.stepping = model->implicit ? STEPPING_GLOBAL : model->stepping;
     physics.implicit = model->implicit;
     physics.state_planes = state_width(model);
+    physics.boundary_width = boundary_width(model);
     set_turbulence_constants(model, &physics);
     set_source_constants(model, &physics);
     return physics;
 }
 
-/* Pressure is relative to base_pressure, here and in Amounts.energy. */
+/* Pressure is relative to base_pressure, here and in Amounts.energy. With SST, nu_tilde stands for k. */
 typedef struct {
     real density;
     Vec3 velocity;
-    real pressure, sound, viscosity, nu_tilde;
+    real pressure, sound, viscosity, nu_tilde, omega;
 } Primitive;
 
 /* The conserved quantities: per volume as a state, per time as a flux. */
@@ -94,10 +117,10 @@ typedef struct {
     real energy;
 } Amounts;
 
-/* The same with the turbulence variable, rho nu_tilde. */
+/* The same with the turbulence variables: rho nu_tilde, or rho k and rho omega. */
 typedef struct {
     Amounts flow;
-    real turbulence;
+    real turbulence, dissipation;
 } Unknowns;
 
 POINTWISE Amounts amounts(real mass, Vec3 momentum, real energy)
@@ -162,7 +185,8 @@ POINTWISE Primitive primitive_of(const Physics *physics, Transport transport, Un
     real absolute = fused(splat(physics->gamma_less_one), internal, splat(physics->base_pressure));
     q.sound = root(physics->gamma * absolute * volume);
     q.viscosity = transport != INVISCID ? viscosity_at(physics, q.sound) : splat(0);
-    q.nu_tilde = transport == TRANSPORTED_EDDIES ? unknowns.turbulence * volume : splat(0);
+    q.nu_tilde = is_transported(transport) ? unknowns.turbulence * volume : splat(0);
+    q.omega = transport == TWO_EQUATIONS ? unknowns.dissipation * volume : splat(0);
     return q;
 }
 
@@ -184,17 +208,29 @@ POINTWISE mask is_physical(Primitive q)
                 less(magnitude(q.nu_tilde), splat((scalar)INFINITY)));
 }
 
+/* The viscosity and omega share a place, so only one of them is right. */
 POINTWISE Primitive load_primitive(Rows rows)
 {
     Quad low = load_quad(rows, 0), high = load_quad(rows, AT_PRESSURE);
-    Primitive q = {low.a, {low.b, low.c, low.d}, high.a, high.b, high.c, high.d};
+    Primitive q = {low.a, {low.b, low.c, low.d}, high.a, high.b, high.c, high.d, high.c};
     return q;
 }
 
-POINTWISE void store_primitive(scalar *first_record, int width, Primitive q)
+/* With both right. */
+POINTWISE Primitive load_cell(const Physics *physics, Transport transport, Rows rows)
+{
+    Primitive q = load_primitive(rows);
+    if (transport == TWO_EQUATIONS)
+        q.viscosity = viscosity_at(physics, q.sound);
+    else
+        q.omega = splat(0);
+    return q;
+}
+
+POINTWISE void store_primitive(Transport transport, scalar *first_record, int width, Primitive q)
 {
     Quad low = {q.density, q.velocity.x, q.velocity.y, q.velocity.z};
-    Quad high = {q.pressure, q.sound, q.viscosity, q.nu_tilde};
+    Quad high = {q.pressure, q.sound, transport == TWO_EQUATIONS ? q.omega : q.viscosity, q.nu_tilde};
     store_records(first_record, width, low, high);
 }
 
@@ -202,7 +238,8 @@ POINTWISE Unknowns load_unknowns(Transport transport, const scalar *planes)
 {
     size_t plane = TILE_CELLS;
     Unknowns state = {amounts(load_lanes(planes), load_planes3(planes + plane, plane), load_lanes(planes + 4 * plane)),
-                      transport == TRANSPORTED_EDDIES ? load_lanes(planes + PLANE_TURBULENCE * plane) : splat(0)};
+                      is_transported(transport) ? load_lanes(planes + PLANE_TURBULENCE * plane) : splat(0),
+                      transport == TWO_EQUATIONS ? load_lanes(planes + PLANE_DISSIPATION * plane) : splat(0)};
     return state;
 }
 
@@ -214,12 +251,21 @@ POINTWISE void store_unknowns(Transport transport, scalar *planes, Unknowns stat
     store_lanes(planes + 2 * plane, state.flow.momentum.y);
     store_lanes(planes + 3 * plane, state.flow.momentum.z);
     store_lanes(planes + 4 * plane, state.flow.energy);
-    if (transport == TRANSPORTED_EDDIES)
+    if (is_transported(transport))
         store_lanes(planes + PLANE_TURBULENCE * plane, state.turbulence);
+    if (transport == TWO_EQUATIONS)
+        store_lanes(planes + PLANE_DISSIPATION * plane, state.dissipation);
 }
 
 POINTWISE Unknowns add_unknowns(Unknowns a, real weight, Unknowns b)
 {
-    Unknowns sum = {add_weighted(a.flow, weight, b.flow), a.turbulence + weight * b.turbulence};
+    Unknowns sum = {add_weighted(a.flow, weight, b.flow), a.turbulence + weight * b.turbulence,
+                    a.dissipation + weight * b.dissipation};
     return sum;
+}
+
+POINTWISE Unknowns flow_alone(Amounts flow)
+{
+    Unknowns unknowns = {flow, splat(0), splat(0)};
+    return unknowns;
 }

@@ -8,33 +8,34 @@ typedef struct {
     real sensor;
     Vec3 nu_tilde;
     real eddy_viscosity; /* dynamic */
+    Vec3 omega;          /* not stored */
 } Gradients;
 
 /* A change in the variables that have gradients. */
 typedef struct {
     real density;
     Vec3 velocity;
-    real pressure, nu_tilde;
+    real pressure, nu_tilde, omega;
 } Change;
 
 POINTWISE Change change_between(Primitive from, Primitive to)
 {
     Change change = {to.density - from.density, minus(to.velocity, from.velocity), to.pressure - from.pressure,
-                     to.nu_tilde - from.nu_tilde};
+                     to.nu_tilde - from.nu_tilde, to.omega - from.omega};
     return change;
 }
 
 POINTWISE Change add_change(Change a, real weight, Change b)
 {
     Change sum = {a.density + weight * b.density, plus(a.velocity, times(weight, b.velocity)),
-                  a.pressure + weight * b.pressure, a.nu_tilde + weight * b.nu_tilde};
+                  a.pressure + weight * b.pressure, a.nu_tilde + weight * b.nu_tilde, a.omega + weight * b.omega};
     return sum;
 }
 
 POINTWISE Change change_along(Gradients g, Vec3 offset)
 {
     Change change = {dot(g.density, offset), vec3(dot(g.u, offset), dot(g.v, offset), dot(g.w, offset)),
-                     dot(g.pressure, offset), dot(g.nu_tilde, offset)};
+                     dot(g.pressure, offset), dot(g.nu_tilde, offset), dot(g.omega, offset)};
     return change;
 }
 
@@ -51,6 +52,19 @@ POINTWISE Vec3 curl(Gradients g)
 POINTWISE real velocity_gradient_squared(Gradients g)
 {
     return dot(g.u, g.u) + dot(g.v, g.v) + dot(g.w, g.w);
+}
+
+/* Of the symmetric part of a matrix, given by its rows, after taking `shift` off its diagonal. */
+POINTWISE real symmetric_norm_squared(Vec3 x, Vec3 y, Vec3 z, real shift)
+{
+    return square(x.x - shift) + square(y.y - shift) + square(z.z - shift) +
+           0.5f * (square(x.y + y.x) + square(x.z + z.x) + square(y.z + z.y));
+}
+
+/* 2 Sij Sij */
+POINTWISE real strain_rate_squared(Gradients g)
+{
+    return 2 * symmetric_norm_squared(g.u, g.v, g.w, splat(0));
 }
 
 /* Near 1 where compression outweighs rotation. It is deaf to rates below `faint`. */
@@ -82,11 +96,15 @@ POINTWISE Matrix3 load_matrix(const scalar *planes)
 /* `x`, `y` and `z` are the sums over a cell's faces of that part of S times the change across the face. */
 POINTWISE Gradients gradients_of(Matrix3 m, Change x, Change y, Change z)
 {
-    Gradients g = {
-        transform(m, x.density, y.density, z.density),          transform(m, x.velocity.x, y.velocity.x, z.velocity.x),
-        transform(m, x.velocity.y, y.velocity.y, z.velocity.y), transform(m, x.velocity.z, y.velocity.z, z.velocity.z),
-        transform(m, x.pressure, y.pressure, z.pressure),       splat(0),
-        transform(m, x.nu_tilde, y.nu_tilde, z.nu_tilde),       splat(0)};
+    Gradients g = {transform(m, x.density, y.density, z.density),
+                   transform(m, x.velocity.x, y.velocity.x, z.velocity.x),
+                   transform(m, x.velocity.y, y.velocity.y, z.velocity.y),
+                   transform(m, x.velocity.z, y.velocity.z, z.velocity.z),
+                   transform(m, x.pressure, y.pressure, z.pressure),
+                   splat(0),
+                   transform(m, x.nu_tilde, y.nu_tilde, z.nu_tilde),
+                   splat(0),
+                   transform(m, x.omega, y.omega, z.omega)};
     return g;
 }
 
@@ -97,7 +115,8 @@ POINTWISE Gradients load_gradients(Transport transport, Rows rows)
     if (has_eddies(transport))
         t = load_quad(rows, AT_NU_TILDE_GRADIENT);
     Gradients g = {
-        {p.d, q.d, r.d}, first_three(p), first_three(q), first_three(r), first_three(s), s.d, first_three(t), t.d};
+        {p.d, q.d, r.d}, first_three(p), first_three(q), first_three(r), first_three(s), s.d, first_three(t), t.d,
+        zero3()};
     return g;
 }
 

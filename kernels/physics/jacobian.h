@@ -8,28 +8,28 @@
 typedef struct {
     real pressure;
     Vec3 velocity;
-    real enthalpy, nu_tilde;
+    real enthalpy, nu_tilde, omega;
 } Move;
 
 POINTWISE Move unit_move(int unknown)
 {
     Move m = {splat(unknown == 0), vec3(splat(unknown == 1), splat(unknown == 2), splat(unknown == 3)),
-              splat(unknown == 4), splat(unknown == 5)};
+              splat(unknown == 4), splat(unknown == 5), splat(unknown == 6)};
     return m;
 }
 
 POINTWISE Move add_move(Move a, real weight, Move b)
 {
     Move sum = {a.pressure + weight * b.pressure, plus(a.velocity, times(weight, b.velocity)),
-                a.enthalpy + weight * b.enthalpy, a.nu_tilde + weight * b.nu_tilde};
+                a.enthalpy + weight * b.enthalpy, a.nu_tilde + weight * b.nu_tilde, a.omega + weight * b.omega};
     return sum;
 }
 
 POINTWISE Move move_between(const Physics *physics, Primitive from, Primitive to)
 {
     Move m = {to.pressure - from.pressure, minus(to.velocity, from.velocity),
-              physics->enthalpy_factor * (to.sound - from.sound) * (to.sound + from.sound),
-              to.nu_tilde - from.nu_tilde};
+              physics->enthalpy_factor * (to.sound - from.sound) * (to.sound + from.sound), to.nu_tilde - from.nu_tilde,
+              to.omega - from.omega};
     return m;
 }
 
@@ -42,7 +42,8 @@ POINTWISE Unknowns conserved_change(const Physics *physics, Primitive q, Move m)
     real kinetic = density * dot(u, u) + q.density * dot(m.velocity, plus(q.velocity, u));
     Unknowns change = {amounts(density, plus(times(q.density, m.velocity), times(density, u)),
                                physics->enthalpy_factor * m.pressure + 0.5f * kinetic),
-                       q.density * m.nu_tilde + density * (q.nu_tilde + m.nu_tilde)};
+                       q.density * m.nu_tilde + density * (q.nu_tilde + m.nu_tilde),
+                       q.density * m.omega + density * (q.omega + m.omega)};
     return change;
 }
 
@@ -83,13 +84,14 @@ typedef struct {
     real passing, upwinding;              /* u.S, and its size times the weight of the upwinding */
     real mass_by_speed, mass_by_pressure; /* of the waves' upwinding */
     real pressure_by_speed, pressure_by_pressure;
-    real friction, conduction, turbulence; /* the last is nu_tilde's whole coupling */
+    real friction, conduction, sweep;
+    real turbulence, dissipation; /* the whole couplings of the model's variables */
 } FaceJacobian;
 
 /* Roe's upwinding, as Weiss and Smith (1995) precondition it. */
 POINTWISE void set_upwinding(FaceJacobian *f, real size, real sound, real slowed, real weight)
 {
-    real speed = dot(f->mean.velocity, f->normal), alpha = 0.5f * (1 - square(slowed / sound));
+    real speed = 2 * f->passing / size, alpha = 0.5f * (1 - square(slowed / sound));
     real drift = speed * (1 - alpha), wave = root(square(alpha * speed) + square(slowed));
     /* The floor is for sonic points, where the residual still has some upwinding. */
     real ahead = greatest(magnitude(drift + wave), 0.2f * wave), back = greatest(magnitude(drift - wave), 0.2f * wave);
@@ -103,7 +105,8 @@ POINTWISE void set_upwinding(FaceJacobian *f, real size, real sound, real slowed
 
 /* `area` points out of `own`. `conductance` is |S| over the distance between the cells. */
 POINTWISE FaceJacobian face_jacobian(const Physics *physics, Transport transport, Primitive own, Primitive other,
-                                     real eddy_viscosity, Vec3 area, real conductance, scalar frequency, real weight)
+                                     real eddy_viscosity, real f1, Vec3 area, real sweep, real conductance,
+                                     scalar frequency, real weight)
 {
     FaceJacobian f;
     real size = root(dot(area, area)), sound = mean(own.sound, other.sound),
@@ -112,18 +115,27 @@ POINTWISE FaceJacobian face_jacobian(const Physics *physics, Transport transport
     f.mean = linear_between(physics, own, other);
     f.area = times(splat(0.5f), area);
     f.normal = times(1 / size, area);
-    f.passing = dot(f.mean.velocity, f.area);
+    f.sweep = 0.5f * sweep;
+    f.passing = dot(f.mean.velocity, f.area) - f.sweep;
     f.friction = d.viscosity * conductance;
     f.conduction = d.conduction * conductance;
     real least_speed = greatest(f.friction / (f.mean.density * size), 0.5f * frequency * size / conductance);
     least_speed = greatest(least_speed, 2 * root(magnitude(own.pressure - other.pressure) / f.mean.density));
+    least_speed = greatest(least_speed, 2 * magnitude(sweep) / size);
     set_upwinding(&f, size, sound, slowed_sound(physics, f.mean.velocity, sound, least_speed), weight);
+    real entering = greatest(-2 * f.mean.density * f.passing, splat(0));
+    if (transport == TWO_EQUATIONS) {
+        SstPair diffusivity = sst_diffusivities(molecular, eddy_viscosity, f1);
+        f.turbulence = entering + diffusivity.of_k * conductance;
+        f.dissipation = entering + diffusivity.of_omega * conductance;
+        return f;
+    }
+    f.dissipation = splat(0);
     /* With the term in c_b2 as a factor on the same difference. Any other split leaves a false source along thin cells.
      */
     real diffusivity = sa_diffusivity(molecular, mean(own.density * own.nu_tilde, other.density * other.nu_tilde));
     real spreading = 0.5f * SA_CB2 * SA_INVERSE_SIGMA * f.mean.density * (other.nu_tilde - own.nu_tilde);
-    f.turbulence = greatest(-2 * f.mean.density * f.passing, splat(0)) +
-                   greatest(diffusivity + spreading, 0.25f * diffusivity) * conductance;
+    f.turbulence = entering + greatest(diffusivity + spreading, 0.25f * diffusivity) * conductance;
     return f;
 }
 
@@ -137,7 +149,7 @@ POINTWISE Amounts flux_derivative(const FaceJacobian *f, int unknown, scalar sid
     if (unknown == 0) {
         mass = carried * f->mean.by_pressure + side * f->mass_by_pressure;
         force = plus(f->area, times(side * f->pressure_by_pressure, f->normal));
-        heat = side * (f->pressure_by_pressure * dot(u, f->normal) - f->upwinding);
+        heat = side * (f->pressure_by_pressure * dot(u, f->normal) - f->upwinding) + f->sweep;
     } else if (unknown < 4) {
         real normal = side * part_of(f->normal, unknown - 1);
         mass = f->mean.density * part_of(f->area, unknown - 1) + f->mass_by_speed * normal;
@@ -158,12 +170,14 @@ POINTWISE Primitive moved(const Physics *physics, Primitive q, Move m)
     q.pressure += m.pressure;
     q.sound = root(square(q.sound) + physics->gamma_less_one * m.enthalpy);
     q.nu_tilde += m.nu_tilde;
+    q.omega += m.omega;
     return q;
 }
 
-POINTWISE real nu_tilde_scale(Primitive q)
+/* Or that of k. */
+POINTWISE real nu_tilde_scale(const Physics *physics, Primitive q)
 {
-    return magnitude(q.nu_tilde) + 10 * q.viscosity / q.density;
+    return magnitude(q.nu_tilde) + 10 * q.viscosity / q.density * (physics->has_omega ? q.omega : splat(1));
 }
 
 POINTWISE real nudge_for(const Physics *physics, Primitive q, int unknown)
@@ -171,16 +185,17 @@ POINTWISE real nudge_for(const Physics *physics, Primitive q, int unknown)
     return NUDGE * (unknown == 0   ? absolute_pressure(physics, q)
                     : unknown < 4  ? q.sound * root(splat(physics->reference_mach_squared))
                     : unknown == 4 ? enthalpy(physics, q)
-                                   : nu_tilde_scale(q));
+                    : unknown == 5 ? nu_tilde_scale(physics, q)
+                                   : q.omega);
 }
 
 /* How fast nu_tilde's source falls as nu_tilde rises. It is negative where production makes it grow. */
-POINTWISE real source_decay(const Physics *physics, Primitive q, Gradients g, real wall_distance, real filter_width)
+POINTWISE real source_decay(const Physics *physics, Primitive q, Gradients g, CellLengths lengths)
 {
     real gains[2], nudge = nudge_for(physics, q, 5);
     for (int i = 0; i < 2; i++, q.nu_tilde += nudge) {
         g.eddy_viscosity = sa_eddy_viscosity(q);
-        gains[i] = sa_source(physics, q, g, wall_distance, filter_width).gain;
+        gains[i] = sa_source(physics, q, g, lengths).gain;
     }
     return (gains[0] - gains[1]) / nudge;
 }

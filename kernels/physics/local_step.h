@@ -13,9 +13,10 @@
 
 POINTWISE Unknowns plain_local_step(Unknowns gain, real rate, real stiffness)
 {
-    Unknowns none = {amounts(splat(0), zero3(), splat(0)), splat(0)};
+    Unknowns none = flow_alone(amounts(splat(0), zero3(), splat(0)));
     Unknowns change = add_unknowns(none, 1 / rate, gain);
     change.turbulence = gain.turbulence / (rate + stiffness);
+    change.dissipation = gain.dissipation / (rate + stiffness);
     return change;
 }
 
@@ -41,6 +42,7 @@ POINTWISE Unknowns preconditioned_step(const Physics *physics, Primitive q, Unkn
     real slow = drift + q.sound * load_lanes(shape_planes + PLANE_LEAST_EIGENVALUE * plane);
     real entropy = (mass - softness * pressure) / slow;
     real nu_tilde = (gain.turbulence - q.nu_tilde * mass) / (slow + stiffness);
+    real omega = (gain.dissipation - q.omega * mass) / (slow + stiffness);
 
     /* In units of the rate, so that the determinant is in range. */
     real dt = 1 / rate, own = drift * dt;
@@ -53,6 +55,6 @@ POINTWISE Unknowns preconditioned_step(const Physics *physics, Primitive q, Unkn
     mass = entropy + softness * pressure;
     Unknowns change = {amounts(mass, plus(velocity, times(mass, u)),
                                physics->enthalpy_factor * pressure + dot(u, velocity) + kinetic * mass),
-                       nu_tilde + q.nu_tilde * mass};
+                       nu_tilde + q.nu_tilde * mass, omega + q.omega * mass};
     return change;
 }

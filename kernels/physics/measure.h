@@ -17,12 +17,12 @@ POINTWISE CellMeasures measure_cell(const Fields *fields, const Physics *physics
     Amounts state = load_unknowns(INVISCID, planes).flow;
     Gradients g = load_gradients(transport, own.gradient);
     if (fields->les_share) {
-        const scalar *lengths = tile_planes(fields->cell_lengths, tile, LENGTH_PLANES);
+        CellLengths lengths =
+            load_lengths(physics, tile_planes(fields->cell_lengths, tile, physics->length_planes), cell);
         Primitive q = load_primitive(own.primitive);
-        real grid_length =
-            les_length(physics, sa_damping(q, g.eddy_viscosity), plane_value(lengths, PLANE_FILTER_WIDTH, cell));
-        store_lanes(fields->les_share + cell_plane_index(tile, 1, cell),
-                    les_share(physics, q, g, plane_value(lengths, PLANE_WALL_DISTANCE, cell), grid_length));
+        Hybrid hybrid =
+            transport == TWO_EQUATIONS ? sst_length(physics, q, g, lengths) : sa_length(physics, q, g, lengths);
+        store_lanes(fields->les_share + cell_plane_index(tile, 1, cell), hybrid.les_share);
     }
     Vec3 velocity = times(1 / state.mass, state.momentum), rotation = curl(g);
     CellMeasures measures = {volume * state.mass, volume * state.energy, 0.5f * volume * dot(velocity, velocity),
@@ -40,7 +40,9 @@ POINTWISE FaceMeasures measure_face(const Physics *physics, Variant variant, Bou
     real pressure = is_closed(b.kind) ? wall_pressure(physics, variant.diffusion, b, gradient) : b.state.pressure;
     ViscousFlux viscous = boundary_viscous_flux(physics, variant.transport, b, gradient);
     Vec3 traction = times(-1 / b.size, viscous.force);
-    Vec3 shear = is_no_slip(b.kind) ? with_normal_part(traction, b.normal, splat(0)) : zero3();
+    Vec3 shear = is_no_slip(b.kind)  ? with_normal_part(traction, b.normal, splat(0))
+                 : is_closed(b.kind) ? zero3()
+                                     : b.state.velocity;
     real heat_flux = (dot(viscous.force, b.state.velocity) - viscous.energy) / b.size;
     FaceMeasures measures = {
         {pressure, shear.x, shear.y, shear.z},

@@ -10,7 +10,8 @@ POINTWISE Primitive choose_state(mask condition, Primitive a, Primitive b)
                    choose(condition, a.pressure, b.pressure),
                    choose(condition, a.sound, b.sound),
                    a.viscosity,
-                   choose(condition, a.nu_tilde, b.nu_tilde)};
+                   choose(condition, a.nu_tilde, b.nu_tilde),
+                   choose(condition, a.omega, b.omega)};
     return q;
 }
 
@@ -27,7 +28,8 @@ POINTWISE Primitive by_direction(const Physics *physics, real speed, Primitive l
                    between(entering.pressure, leaving.pressure, share),
                    between(entering.sound, leaving.sound, share),
                    leaving.viscosity,
-                   between(entering.nu_tilde, leaving.nu_tilde, share)};
+                   between(entering.nu_tilde, leaving.nu_tilde, share),
+                   between(entering.omega, leaving.omega, share)};
     return q;
 }
 
@@ -41,16 +43,18 @@ POINTWISE Primitive at_sound_speed(const Physics *physics, Primitive q, real sou
     return q;
 }
 
-/* The outgoing Riemann invariant comes from inside, the incoming one from outside, and the rest from upstream. */
-POINTWISE Primitive farfield_state(const Physics *physics, Primitive inner, Primitive outer, Vec3 normal)
+/* The outgoing Riemann invariant comes from inside, the incoming one from outside, and the rest from upstream.
+ * `face_speed` is along the normal. */
+POINTWISE Primitive farfield_state(const Physics *physics, Primitive inner, Primitive outer, Vec3 normal,
+                                   real face_speed)
 {
     real u_inner = dot(inner.velocity, normal), u_outer = dot(outer.velocity, normal);
     real speed = mean(u_inner, u_outer) + physics->enthalpy_factor * (inner.sound - outer.sound);
     real sound = mean(inner.sound, outer.sound) + 0.25f * physics->gamma_less_one * (u_inner - u_outer);
-    Primitive q = at_sound_speed(physics, by_direction(physics, speed, inner, outer), sound);
+    Primitive q = at_sound_speed(physics, by_direction(physics, speed - face_speed, inner, outer), sound);
     q.velocity = with_normal_part(q.velocity, normal, speed);
-    q = choose_state(less(inner.sound, u_inner), inner, q);
-    return choose_state(less(u_outer, -outer.sound), outer, q);
+    q = choose_state(less(inner.sound, u_inner - face_speed), inner, q);
+    return choose_state(less(u_outer - face_speed, -outer.sound), outer, q);
 }
 
 /* Subsonic inflow holds the density and the velocity, hence the mass flow. The outgoing invariant sets the pressure. */
@@ -75,6 +79,21 @@ POINTWISE Primitive total_inflow_state(const Physics *physics, Primitive inner, 
     speed = least(speed, given.sound / root(splat(1 + half)));
     Primitive q = at_sound_speed(physics, given, root(square(given.sound) - half * square(speed)));
     q.velocity = times(speed, given.velocity);
+    return q;
+}
+
+/* Holds the given mass flux, and the given temperature: the total one if `total`. The pressure is the cell's. */
+POINTWISE Primitive mass_inflow_state(const Physics *physics, Primitive inner, Primitive given, bool total)
+{
+    Primitive q = given;
+    real stiffness = physics->gamma * absolute_pressure(physics, inner), heat = square(given.sound);
+    Vec3 mach = times(given.density * given.sound / stiffness, given.velocity); /* at the given temperature */
+    if (total)
+        heat *= 2 / (1 + root(1 + 2 * physics->gamma_less_one * dot(mach, mach)));
+    q.pressure = inner.pressure;
+    q.sound = root(heat);
+    q.density = stiffness / heat;
+    q.velocity = times(given.density / q.density, given.velocity);
     return q;
 }
 

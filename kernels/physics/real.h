@@ -39,6 +39,12 @@ POINTWISE real power(real base, scalar exponent)
     return exponential(exponent * logarithm(base));
 }
 
+/* 1 - tanh(a), for an `a` of 0 or more. */
+POINTWISE real tanh_complement(real a)
+{
+    return 2 / (1 + exponential(2 * least(a, splat(27))));
+}
+
 /* Keeps a quotient of two vanishing numbers at zero. It is far below anything physical, yet normal as a float. */
 #define TINY 1e-30f
 
@@ -65,6 +71,11 @@ POINTWISE void set_part(Vec3 *v, int axis, real value)
 POINTWISE Vec3 zero3(void)
 {
     return vec3(splat(0), splat(0), splat(0));
+}
+
+POINTWISE Vec3 splat3(const scalar parts[3])
+{
+    return vec3(splat(parts[0]), splat(parts[1]), splat(parts[2]));
 }
 
 POINTWISE Vec3 plus(Vec3 a, Vec3 b)

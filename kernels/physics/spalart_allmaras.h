@@ -1,10 +1,9 @@
 /* The Spalart-Allmaras model without f_t2, with the negative branch and the limited vorticity of Allmaras, Johnson and
- * Spalart (2012), and its detached-eddy forms (Spalart et al. 1997 and 2006). */
+ * Spalart (2012). */
 #pragma once
 
-#include "kernels/physics/gradient.h"
+#include "kernels/physics/detached_eddy.h"
 
-#define KARMAN ((scalar)0.41)
 #define SA_CB1 ((scalar)0.1355)
 #define SA_CB2 ((scalar)0.622)
 #define SA_INVERSE_SIGMA ((scalar)1.5)
@@ -50,27 +49,18 @@ POINTWISE SaDamping sa_damping(Primitive q, real eddy_viscosity)
 
 /* Where the eddy viscosity is below ten times the molecular one, the model's damping takes a fine grid for a wall, and
  * the subgrid viscosity collapses. The factor Psi of Spalart et al. (2006) undoes that. */
-POINTWISE real les_length(const Physics *physics, SaDamping damping, real filter_width)
+POINTWISE real sa_psi(const Physics *physics, SaDamping damping)
 {
     if (!physics->corrects_low_reynolds)
-        return DES_CONSTANT * filter_width;
+        return splat(1);
     real undamped = 1 - SA_CB1 / (SA_CW1 * KARMAN * KARMAN * (scalar)0.424) * damping.f_v2;
-    return DES_CONSTANT * filter_width * root(least(splat(100), undamped / (damping.f_v1 + TINY)));
+    return root(least(splat(100), undamped / (damping.f_v1 + TINY)));
 }
 
-/* How far the model's length has gone from the wall distance to the grid's: 0 in RANS, 1 in LES. */
-POINTWISE real les_share(const Physics *physics, Primitive q, Gradients g, real wall_distance, real grid_length)
+POINTWISE Hybrid sa_length(const Physics *physics, Primitive q, Gradients g, CellLengths cell)
 {
-    mask coarse_for_rans = less(grid_length, wall_distance);
-    if (physics->turbulence == TURBULENCE_SA || !any_lane(coarse_for_rans))
-        return splat(0);
-    real share = splat(1);
-    if (physics->turbulence == TURBULENCE_DDES) {
-        real shear = q.density * root(velocity_gradient_squared(g)) * square(KARMAN * wall_distance);
-        real shielding = least(8 * (g.eddy_viscosity + q.viscosity) / (shear + TINY), splat(3));
-        share = 2 / (1 + exponential(2 * cube(shielding))); /* 1 - tanh */
-    }
-    return choose(coarse_for_rans, share, splat(0));
+    real psi = sa_psi(physics, sa_damping(q, g.eddy_viscosity));
+    return hybrid_length(physics, q, g, cell, cell.wall_distance, DES_CONSTANT * cell.filter_width * psi, psi);
 }
 
 /* (1 + y)^(-1/6) for y from 0 to 1, to rounding error: a fit that is good to 2e-5, then the series for what it leaves.
@@ -95,12 +85,10 @@ typedef struct {
 } SaSource;
 
 /* With smooth diffusion the faces supply the term in c_b2. */
-POINTWISE SaSource sa_source(const Physics *physics, Primitive q, Gradients g, real wall_distance, real filter_width)
+POINTWISE SaSource sa_source(const Physics *physics, Primitive q, Gradients g, CellLengths cell)
 {
     SaDamping damping = sa_damping(q, g.eddy_viscosity);
-    real grid_length = les_length(physics, damping, filter_width),
-         share = les_share(physics, q, g, wall_distance, grid_length);
-    real length = (1 - share) * wall_distance + share * grid_length;
+    real length = sa_length(physics, q, g, cell).length;
     Vec3 rotation = curl(g);
     real vorticity = root(dot(rotation, rotation)), decay = q.nu_tilde / square(length);
     real scale = greatest(decay, splat(0)) * (1 / (KARMAN * KARMAN)), added = scale * damping.f_v2;

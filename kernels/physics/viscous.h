@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/physics/spalart_allmaras.h"
+#include "kernels/physics/sst.h"
 
 /* What a face needs of the velocity gradient G, whose rows are the gradients of u, v and w. */
 typedef struct {
@@ -59,19 +60,20 @@ typedef struct {
     real energy, turbulence;
     real passage;   /* what eddies add to the time step's rate; molecular viscosity is counted by cell */
     real spreading; /* the model's term in c_b2, as each of the two cells gets it from this face */
+    real dissipation;
 } ViscousFlux;
 
 POINTWISE ViscousFlux no_viscous_flux(void)
 {
-    ViscousFlux flux = {zero3(), splat(0), splat(0), splat(0), splat(0)};
+    ViscousFlux flux = {zero3(), splat(0), splat(0), splat(0), splat(0), splat(0)};
     return flux;
 }
 
 POINTWISE ViscousFlux viscous_flux(Diffusivity d, Vec3 velocity, Strain strain, real enthalpy_gradient_area, Vec3 area)
 {
     Vec3 force = viscous_force(d.viscosity, strain, area);
-    ViscousFlux flux = {force, dot(force, velocity) + d.conduction * enthalpy_gradient_area, splat(0), splat(0),
-                        splat(0)};
+    ViscousFlux flux = {
+        force, dot(force, velocity) + d.conduction * enthalpy_gradient_area, splat(0), splat(0), splat(0), splat(0)};
     return flux;
 }
 
@@ -95,8 +97,9 @@ typedef struct {
     real density_area, pressure_area; /* along S */
     real nu_tilde_skew;               /* along what d leaves out of S */
 
-    real sensor;                         /* their mean */
-    real owner_eddies, neighbour_eddies; /* their viscosities */
+    real sensor;                                   /* their mean */
+    real owner_eddies, neighbour_eddies;           /* their viscosities */
+    real f1, owner_viscosity, neighbour_viscosity; /* for SST; the first is their mean */
 } FaceSlopes;
 
 /* Takes the gradient of one part of the velocity, and gives the sum over the two cells. */
@@ -143,6 +146,11 @@ POINTWISE void face_slopes(Transport transport, const FaceShape *face, Rows owne
     n = load_quad(neighbour, AT_NU_TILDE_GRADIENT);
     s->owner_eddies = o.d;
     s->neighbour_eddies = n.d;
+    if (transport == TWO_EQUATIONS) {
+        s->f1 = mean(sst_cell(first_three(o)).f1, sst_cell(first_three(n)).f1);
+        s->owner_viscosity = sst_cell(first_three(o)).viscosity;
+        s->neighbour_viscosity = sst_cell(first_three(n)).viscosity;
+    }
     if (transport == TRANSPORTED_EDDIES)
         s->nu_tilde_skew =
             dot(plus(first_three(o), first_three(n)), minus(face->area, times(face->conductance, face->offset)));
@@ -153,7 +161,7 @@ POINTWISE void face_slopes(Transport transport, const FaceShape *face, Rows owne
  */
 POINTWISE real face_eddy_viscosity(Transport transport, real owner, real neighbour, const FaceSlopes *s)
 {
-    if (transport == TRANSPORTED_EDDIES)
+    if (is_transported(transport))
         return positive_root((owner + s->owner_eddies) * (neighbour + s->neighbour_eddies)) - mean(owner, neighbour);
     return transport == ALGEBRAIC_EDDIES ? mean(s->owner_eddies, s->neighbour_eddies) : splat(0);
 }
@@ -173,8 +181,10 @@ POINTWISE ViscousFlux interior_viscous_flux(const Physics *physics, Transport tr
                                    s->pressure_area - face->conductance * (s->owner.pressure + s->neighbour.pressure));
     Vec3 missed = minus(times(splat(2), minus(neighbour->velocity, owner->velocity)),
                         plus(s->owner.velocity, s->neighbour.velocity));
-    real molecular = 0.25f * (owner->viscosity + neighbour->viscosity);
-    real eddy = 0.5f * face_eddy_viscosity(transport, owner->viscosity, neighbour->viscosity, s);
+    real owner_viscosity = transport == TWO_EQUATIONS ? s->owner_viscosity : owner->viscosity;
+    real neighbour_viscosity = transport == TWO_EQUATIONS ? s->neighbour_viscosity : neighbour->viscosity;
+    real molecular = 0.25f * (owner_viscosity + neighbour_viscosity);
+    real eddy = 0.5f * face_eddy_viscosity(transport, owner_viscosity, neighbour_viscosity, s);
     ViscousFlux flux =
         viscous_flux(diffusivity_of(physics, transport, molecular, eddy), mean3(owner->velocity, neighbour->velocity),
                      corrected(s->strain, times(face->reach, missed), face->area), heating, face->area);
@@ -187,6 +197,11 @@ POINTWISE ViscousFlux interior_viscous_flux(const Physics *physics, Transport tr
          */
         flux.spreading = 0.125f * SA_CB2 * SA_INVERSE_SIGMA * (owner->density + neighbour->density) * jump * slope;
         mixing = greatest(mixing, SA_INVERSE_SIGMA * magnitude(transported));
+    }
+    if (transport == TWO_EQUATIONS) { /* by the difference across the face alone, which keeps both positive */
+        SstPair diffusivity = sst_diffusivities(molecular, eddy, s->f1);
+        flux.turbulence = 2 * diffusivity.of_k * face->conductance * (neighbour->nu_tilde - owner->nu_tilde);
+        flux.dissipation = 2 * diffusivity.of_omega * face->conductance * (neighbour->omega - owner->omega);
     }
     if (has_eddies(transport))
         flux.passage = 8 * mixing * volume * face->conductance;

@@ -1,5 +1,6 @@
 /* Reads .msh files and meshes .geo files through the Gmsh SDK. */
 #include "host/base/files.h"
+#include "host/base/hash.h"
 #include "meshprep/readers/parsers.h"
 
 #include <gmshc.h>
@@ -159,7 +160,7 @@ static bool import_block(Mesh *mesh, const NodeTags *known, int type, int entity
         return true;
     }
     if (order > 1 && first == 0)
-        printf("note: the elements are of order %d; only their corners are used\n", order);
+        mesh_note(mesh, "the elements are of order %d; only their corners are used", order);
     uint8_t shape = 0;
     TRY(shape_of(dimension, corners, &shape));
     RESIZE(&mesh->pool, mesh->cell_shape, total);
@@ -177,6 +178,38 @@ static bool import_entity(Mesh *mesh, const NodeTags *known, int dimension, int 
     return true;
 }
 
+typedef struct {
+    int64_t hash, cell;
+} CellKey;
+
+static int compare_cell_keys(const void *a, const void *b)
+{
+    return compare_int64(a, b) ?: compare_int64(&((const CellKey *)a)->cell, &((const CellKey *)b)->cell);
+}
+
+/* Format 2.2 writes a cell once for each of its groups. */
+static bool drop_repeats(Mesh *mesh, int64_t first)
+{
+    SCOPED_POOL pool = {0};
+    const Lists *cells = &mesh->cell_nodes;
+    const int64_t count = cells->count - first;
+    CellKey *keys = NULL;
+    bool *dropped = NULL;
+    ALLOCATE(&pool, keys, count);
+    ALLOCATE(&pool, dropped, cells->count);
+    for (int64_t cell = first; cell < cells->count; cell++)
+        keys[cell - first] = (CellKey){
+            (int64_t)hash_bytes(HASH_SEED, list_items(cells, cell), (size_t)list_length(cells, cell) * sizeof(int64_t)),
+            cell};
+    qsort(keys, (size_t)count, sizeof *keys, compare_cell_keys);
+    for (const CellKey *k = keys + 1; k < keys + count; k++)
+        dropped[k->cell] = k->hash == k[-1].hash && list_length(cells, k->cell) == list_length(cells, k[-1].cell) &&
+                           memcmp(list_items(cells, k->cell), list_items(cells, k[-1].cell),
+                                  (size_t)list_length(cells, k->cell) * sizeof(int64_t)) == 0;
+    lists_drop(&mesh->cell_nodes, dropped, mesh->cell_shape, sizeof *mesh->cell_shape);
+    return true;
+}
+
 /* As when Gmsh saves a mesh: if some entities are in physical groups, the others are left out. */
 static bool import_cells(Mesh *mesh, const NodeTags *known, int dimension)
 {
@@ -189,8 +222,10 @@ static bool import_cells(Mesh *mesh, const NodeTags *known, int dimension)
         GMSH_OWNED int *memberships = NULL;
         size_t membership_count = 0;
         GMSH(gmshModelGetPhysicalGroupsForEntity, dimension, entities[i], &memberships, &membership_count);
+        int64_t first = mesh->cell_nodes.count;
         if (membership_count || !group_words)
-            TRY(import_entity(mesh, known, dimension, entities[i], -1));
+            TRY(import_entity(mesh, known, dimension, entities[i], -1) &&
+                (membership_count < 2 || drop_repeats(mesh, first)));
     }
     return true;
 }
@@ -271,32 +306,37 @@ bool read_gmsh_geometry(Mesh *mesh, const MeshSettings *settings)
     return import_model(mesh);
 }
 
-static bool is_sound_msh(const char *path)
+/* Gmsh would run a file with a preamble as a script, and any NAME.opt beside the file too. So it is given a link, or
+ * a copy without the preamble, alone in a private folder. */
+static bool offer_privately(const char *source, const char *private)
 {
     SCOPED_POOL pool = {0};
     Scanner in;
-    char first = 0;
+    char first = 0, target[PATH_MAX];
+    size_t skipped = 0;
     /* Gmsh itself would unpack a gzipped file through a shell. */
-    SCOPED_FILE *stream = fopen(path, "rbe");
+    SCOPED_FILE *stream = fopen(source, "rbe");
     if (stream && fread(&first, 1, 1, stream) == 1 && first == '\x1f')
         return FAIL(STATUS_INPUT, "it is gzipped. Unpack it first");
-    return scanner_load(&pool, path, &in) && screen_msh(in);
+    TRY(scanner_load(&pool, source, &in) && screen_msh(in, &skipped));
+    if (!skipped)
+        return (realpath(source, target) && symlink(target, private) == 0) || file_failed("create", private);
+    FILE *copy = fopen(private, "wbe");
+    if (!copy)
+        return file_failed("create", private);
+    fwrite(in.start + skipped, 1, (size_t)(in.end - in.start) - skipped, copy);
+    return file_close(copy, private);
 }
 
-/* Gmsh would run any NAME.opt beside the file as a script. So it is given a link, alone in a private folder. */
 bool read_gmsh_mesh(Mesh *mesh, const MeshSettings *settings)
 {
-    TRY(is_sound_msh(settings->source) && gmsh_start(settings));
     SCOPED_POOL pool = {0};
-    char target[PATH_MAX];
     char *folder = path_temporary_pattern(&pool);
-    TRY(folder);
-    if (!realpath(settings->source, target) || !mkdtemp(folder))
-        return file_failed("create", folder);
-    const char *link = pool_print(&pool, "%s/mesh.msh", folder);
-    bool opened = link && (symlink(target, link) == 0 || file_failed("create", link)) && open_model(link);
-    if (link)
-        unlink(link);
+    TRY(folder && (mkdtemp(folder) || file_failed("create", folder)));
+    const char *private = pool_print(&pool, "%s/mesh.msh", folder);
+    bool opened = private && offer_privately(settings->source, private) && gmsh_start(settings) && open_model(private);
+    if (private)
+        unlink(private);
     rmdir(folder);
     return opened && import_model(mesh);
 }

@@ -33,13 +33,20 @@ static bool screen_section(Scanner in, const char *mark, const char *end_mark, c
            move_past(&in, end_mark);
 }
 
-bool screen_msh(Scanner in)
+bool screen_msh(Scanner in, size_t *skipped)
 {
     static const char header[] = "$MeshFormat";
     double version = 0;
     int64_t binary = 0;
-    if (strncmp(in.start, header, strlen(header)) != 0)
-        return FAIL(STATUS_INPUT, "line 1 is not %s. Save the mesh from Gmsh in format 2.2 or 4.1", header);
+    for (in.at += strspn(in.at, " \t\r\n"); strncmp(in.at, "$Comments", strlen("$Comments")) == 0;
+         in.at += strspn(in.at, " \t\r\n"))
+        TRY(move_past(&in, "\n$EndComments"));
+    *skipped = (size_t)(in.at - in.start);
+    if (strncmp(in.at, header, strlen(header)) != 0)
+        return FAIL(
+            STATUS_INPUT,
+            "line 1 is not %s, and it is not a Fluent mesh either. Save the mesh from Gmsh in format 2.2 or 4.1",
+            header);
     TRY(move_past(&in, "\n") && scan_real(&in, &version) && next_integer(&in, &binary));
     if (!(version >= 2 && version < 5))
         return SCAN_FAIL(&in, "format %g is not known. Save the mesh from Gmsh in format 2.2 or 4.1", version);

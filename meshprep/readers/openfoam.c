@@ -46,7 +46,7 @@ static bool read_cells(Mesh *mesh, FoamFile *file, bool owners)
 }
 
 typedef struct {
-    Word name, type, partner, transform;
+    Word name, type, partner, refers_to;
     int64_t first, count;
 } FoamPatch;
 
@@ -61,8 +61,8 @@ static bool read_patch(FoamFile *file, FoamPatch *patch)
             patch->type = value;
         else if (strcmp(key.text, "neighbourPatch") == 0)
             patch->partner = value;
-        else if (strcmp(key.text, "transform") == 0 || strcmp(key.text, "transformType") == 0)
-            patch->transform = value;
+        else if (strcmp(key.text, "referPatch") == 0)
+            patch->refers_to = value;
         else if (strcmp(key.text, "nFaces") == 0)
             patch->count = strtoll(value.text, NULL, 10);
         else if (strcmp(key.text, "startFace") == 0)
@@ -75,24 +75,24 @@ static bool check_supported(const FoamFile *file, const FoamPatch *patch)
 {
     static const struct {
         const char *part, *what, *remedy;
-    } refused[] = {{"AMI", "non-conformal interfaces are", "Mesh both sides alike"},
-                   {"ACMI", "non-conformal interfaces are", "Mesh both sides alike"},
-                   {"nonConformal", "non-conformal interfaces are", "Mesh both sides alike"},
-                   {"ggi", "non-conformal interfaces are", "Mesh both sides alike"},
-                   {"overset", "overset meshes are", "Make one conformal mesh"},
-                   {"processor", "decomposed meshes are", "Run reconstructParMesh, and give the whole mesh"}};
+    } refused[] = {
+        {"AMI", "non-conformal interfaces are", "Mesh both sides alike"},
+        {"ACMI", "non-conformal interfaces are", "Mesh both sides alike"},
+        {"nonConformal", "non-conformal interfaces are", "Mesh both sides alike"},
+        {"ggi", "non-conformal interfaces are", "Mesh both sides alike"},
+        {"overset", "overset meshes are", "Make one conformal mesh"},
+    };
     for (int i = 0; i < COUNT_OF(refused); i++)
         if (strstr(patch->type.text, refused[i].part))
             return SCAN_FAIL(&file->in, "the patch \"%s\" is of type %s, and %s not supported. %s", patch->name.text,
                              patch->type.text, refused[i].what, refused[i].remedy);
-    return strcmp(patch->transform.text, "rotational") != 0 ||
-           SCAN_FAIL(&file->in,
-                     "the patch \"%s\" has rotational periodicity, which is not supported. Mesh the whole circle",
-                     patch->name.text);
+    return true;
 }
 
 static Role role_of(const char *type)
 {
+    if (strcmp(type, "processor") == 0)
+        return ROLE_INTERFACE;
     if (strcmp(type, "empty") == 0)
         return ROLE_EMPTY;
     if (strncmp(type, "symmetry", strlen("symmetry")) == 0 || strcmp(type, "wedge") == 0)
@@ -100,14 +100,31 @@ static Role role_of(const char *type)
     return strcasestr(type, "wall") ? ROLE_WALL : ROLE_UNKNOWN;
 }
 
+static bool declare_pair(Mesh *mesh, const char *name, const char *partner)
+{
+    for (int i = 0; i < mesh->declared_count; i++)
+        if (strcmp(mesh->declared_pairs[i].name, name) == 0)
+            return true;
+    Pair pair = {pool_print(&mesh->pool, "%s", name), pool_print(&mesh->pool, "%s", partner)};
+    RESIZE(&mesh->pool, mesh->declared_pairs, mesh->declared_count + 1);
+    mesh->declared_pairs[mesh->declared_count++] = pair;
+    return pair.name && pair.value;
+}
+
 static bool add_patch(Mesh *mesh, const FoamFile *file, const FoamPatch *patch)
 {
     int32_t index = 0;
     int64_t faces = mesh->face_nodes.count;
-    TRY(mesh_patch(mesh, patch->name.text, &index));
-    mesh->patches[index].role = (int32_t)role_of(patch->type.text);
+    const Role role = role_of(patch->type.text);
+    TRY(mesh_patch(mesh,
+                   role == ROLE_INTERFACE   ? "processor boundary"
+                   : *patch->refers_to.text ? patch->refers_to.text
+                                            : patch->name.text,
+                   &index));
+    mesh->patches[index].role = (int32_t)role;
     if (patch->count == 0)
-        return true;
+        return strcmp(patch->type.text, "cyclic") != 0 || !*patch->partner.text ||
+               declare_pair(mesh, mesh->patches[index].name, patch->partner.text);
     TRY(check_supported(file, patch));
     if (patch->first < 0 || patch->count < 0 || patch->first > faces || patch->count > faces - patch->first)
         return SCAN_FAIL(
@@ -127,10 +144,7 @@ static bool add_patch(Mesh *mesh, const FoamFile *file, const FoamPatch *patch)
     if (!patch->partner.text[0])
         return SCAN_FAIL(&file->in, "the cyclic patch \"%s\" has no neighbourPatch. Run foamUpgradeCyclics",
                          patch->name.text);
-    Pair pair = {mesh->patches[index].name, pool_print(&mesh->pool, "%s", patch->partner.text)};
-    RESIZE(&mesh->pool, mesh->declared_pairs, mesh->declared_count + 1);
-    mesh->declared_pairs[mesh->declared_count++] = pair;
-    return pair.value != NULL;
+    return declare_pair(mesh, mesh->patches[index].name, patch->partner.text);
 }
 
 static bool read_boundary(Mesh *mesh, FoamFile *file)
@@ -154,6 +168,7 @@ bool parse_openfoam(Mesh *mesh, int which, Scanner in)
     FoamFile file;
     TRY(foam_open(in, &file));
     mesh->facts.dimension = 3;
+    mesh->trusts_walls = true;
     switch (which) {
     case FOAM_POINTS:
         return foam_points(&mesh->pool, &file, &mesh->points, &mesh->point_count);
@@ -166,15 +181,59 @@ bool parse_openfoam(Mesh *mesh, int which, Scanner in)
     }
 }
 
-bool read_openfoam(Mesh *mesh, const MeshSettings *settings)
+static bool read_part(Mesh *mesh, const FoamPart *part, bool alone)
 {
-    const char *paths[FOAM_FILES];
-    TRY(foam_locate(&mesh->pool, settings->source, paths));
     for (int which = 0; which < FOAM_FILES; which++) {
         SCOPED_POOL pool = {0};
         Scanner in;
-        TRY((scanner_load(&pool, paths[which], &in) && parse_openfoam(mesh, which, in)) ||
-            FAIL_WITHIN("%s", path_name(paths[which])));
+        TRY((scanner_load(&pool, part->paths[which], &in) && parse_openfoam(mesh, which, in)) ||
+            FAIL_WITHIN("%s", alone ? path_name(part->paths[which]) : part->paths[which]));
+    }
+    return true;
+}
+
+/* The faces between parts are joined later, by their places. */
+static bool append_part(Mesh *mesh, const Mesh *part)
+{
+    const Lists *faces = &part->face_nodes;
+    int32_t patches[MAX_PATCHES];
+    for (int32_t p = 0; p < part->patch_count; p++) {
+        TRY(mesh_patch(mesh, part->patches[p].name, &patches[p]));
+        mesh->patches[patches[p]].role = part->patches[p].role;
+    }
+    for (int i = 0; i < part->declared_count; i++)
+        TRY(declare_pair(mesh, part->declared_pairs[i].name, part->declared_pairs[i].value));
+    RESIZE(&mesh->pool, mesh->points, mesh->point_count + part->point_count);
+    RESIZE(&mesh->pool, mesh->face_owner, mesh->face_nodes.count + faces->count);
+    RESIZE(&mesh->pool, mesh->face_neighbour, mesh->face_nodes.count + faces->count);
+    TRY(lists_extend(&mesh->pool, &mesh->face_nodes, faces->count, faces->start[faces->count]));
+    memcpy(mesh->points + mesh->point_count, part->points, (size_t)part->point_count * sizeof(Vec));
+    for (int64_t face = 0; face < faces->count; face++) {
+        const int64_t neighbour = part->face_neighbour[face];
+        mesh->face_owner[mesh->face_nodes.count] = mesh->facts.cells + part->face_owner[face];
+        mesh->face_neighbour[mesh->face_nodes.count] =
+            neighbour >= 0 ? mesh->facts.cells + neighbour
+                           : neighbour_for_patch(patches[patch_of_neighbour(neighbour)]);
+        int64_t *nodes = lists_push(&mesh->face_nodes, list_length(faces, face));
+        for (int i = 0; i < list_length(faces, face); i++)
+            nodes[i] = mesh->point_count + list_items(faces, face)[i];
+    }
+    mesh->point_count += part->point_count;
+    mesh->facts.cells += part->facts.cells;
+    return true;
+}
+
+bool read_openfoam(Mesh *mesh, const MeshSettings *settings)
+{
+    FoamMesh found;
+    TRY(foam_locate(&mesh->pool, settings->source, &found) && read_part(mesh, found.parts, found.count == 1));
+    if (found.choice)
+        mesh_note(mesh, "the mesh is the one in %s", found.choice);
+    for (int i = 1; i < found.count; i++) {
+        Mesh part = {0};
+        bool read = read_part(&part, &found.parts[i], false) && append_part(mesh, &part);
+        pool_free(&part.pool);
+        TRY(read);
     }
     return true;
 }

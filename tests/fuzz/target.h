@@ -22,7 +22,8 @@ static inline bool build_tiles(Mesh *mesh)
 {
     Tiles tiles;
     int64_t *boundary_faces = NULL;
-    return mesh_build(mesh, &(MeshSettings){.scale = 1}) && tiling_cut(mesh, mesh->facts.cells % 2) &&
+    return mesh_build(mesh, &(MeshSettings){.scale = 1, .dual = mesh->point_count % 3 == 0, .moments = true}) &&
+           tiling_cut(mesh, mesh->facts.cells % 2) &&
            tile_lists_allocate(&mesh->pool, mesh, 0, (int32_t)mesh->facts.tiles, &tiles, &boundary_faces) &&
            tile_lists_fill(mesh, 0, &tiles, boundary_faces);
 }

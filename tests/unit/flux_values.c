@@ -15,6 +15,7 @@ static Primitive state_from(const Physics *physics, char **words)
                        value[4] - physics->base_pressure,
                        root(physics->gamma * value[4] / value[0]),
                        splat(0),
+                       splat(0),
                        splat(0)};
 }
 
@@ -31,11 +32,11 @@ int main(int argc, char **argv)
     /* A base pressure and an area that are not 1, since neither may change the result. */
     Model model = {.gas.gamma = 1.4, .reference_mach = strtod(argv[11], NULL), .base_pressure = 0.6};
     Physics physics = physics_of(&model);
-    Vec3 area = {splat(4), splat(0), splat(0)};
+    Vec3 area = {splat(4), splat(0), splat(0), splat(0)};
     Primitive owner = state_from(&physics, argv + 1), neighbour = state_from(&physics, argv + 6);
     Amounts nothing = {0}, central = central_flux(&physics, owner, neighbour, area);
     central.momentum.x -= mean(owner.pressure, neighbour.pressure) * area.x;
-    AusmFace face = ausm_face(&physics, owner, neighbour, area);
+    AusmFace face = ausm_face(&physics, owner, neighbour, area, splat(0));
     print(add_weighted(nothing, 1 / area.x, central));
     print(add_weighted(nothing, 1 / area.x, ausm_convection(&physics, face)));
     printf("%.17g\n", ausm_pressure(&physics, face)[0]);

@@ -29,7 +29,8 @@ int main(void)
         g.nu_tilde.x = next_number(&rest);
         g.eddy_viscosity = sa_eddy_viscosity(q);
         real wall_distance = next_number(&rest), filter_width = next_number(&rest);
-        printf("%.17g\n", sa_source(&physics, q, g, wall_distance, filter_width).gain[0]);
+        printf("%.17g\n",
+               sa_source(&physics, q, g, (CellLengths){wall_distance, filter_width, splat(0), splat(0)}).gain[0]);
     }
     return 0;
 }

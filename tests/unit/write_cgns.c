@@ -1,10 +1,9 @@
 /* Writes a mesh through the CGNS library. Usage: write_cgns FILE STYLE hdf5|adf
  *
  * Boundaries are named by their "sections", by "families" of conditions on element ranges, or by conditions on "nodes"
- * with no face elements. The other styles are "polyhedra", and two that Ponente refuses: "zones" and "structured".
- * Standard input has the dimension, the numbers of points, faces and cells, the points, and then for each face and cell
- * its side, its length and its nodes from 0.
- */
+ * with no face elements. The other styles are "polyhedra" and "structured". Standard input has the dimension and the
+ * number of zones. Each of those has its numbers of points, faces and cells, three sizes if it is structured, the
+ * points, and then for each face and cell its side, its length and its nodes from 0. */
 #include <cgnslib.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -16,7 +15,7 @@ enum { ROOM = 1 << 18 };
 static const char *const SIDES[] = {"left", "right", "bottom", "top", "back", "front"};
 static double coordinates[3][ROOM];
 static cgsize_t start[ROOM], nodes[ROOM], data[ROOM], offsets[ROOM];
-static int side[ROOM], file, made;
+static int side[ROOM], file, zone, made;
 
 static double next(void)
 {
@@ -45,9 +44,9 @@ static void write_section(const char *name, ElementType_t type, int dimension, i
         offsets[element - first + 1] = used;
     }
     if (type == MIXED || type == NGON_n || type == NFACE_n)
-        CHECK(cg_poly_section_write(file, 1, 1, name, type, first + 1, end, 0, data, offsets, &made));
+        CHECK(cg_poly_section_write(file, 1, zone, name, type, first + 1, end, 0, data, offsets, &made));
     else
-        CHECK(cg_section_write(file, 1, 1, name, type, first + 1, end, 0, data, &made));
+        CHECK(cg_section_write(file, 1, zone, name, type, first + 1, end, 0, data, &made));
 }
 
 static void write_boundary(const char *style, int dimension, int first, int end)
@@ -56,28 +55,49 @@ static void write_boundary(const char *style, int dimension, int first, int end)
     char label[32];
     snprintf(label, sizeof label, "dom-%d", side[first]);
     if (strcmp(style, "nodes") == 0) {
-        CHECK(
-            cg_boco_write(file, 1, 1, name, BCWall, PointList, start[end] - start[first], nodes + start[first], &made));
+        CHECK(cg_boco_write(file, 1, zone, name, BCWall, PointList, start[end] - start[first], nodes + start[first],
+                            &made));
         return;
     }
     if (strcmp(style, "polyhedra") != 0)
         write_section(strcmp(style, "families") == 0 ? label : name, MIXED, dimension - 1, first, end);
     if (strcmp(style, "sections") == 0)
         return;
-    CHECK(cg_boco_write(file, 1, 1, label, FamilySpecified, PointRange, 2, (cgsize_t[]){first + 1, end}, &made));
-    CHECK(cg_boco_gridlocation_write(file, 1, 1, made, dimension == 2 ? EdgeCenter : FaceCenter));
-    CHECK(cg_goto(file, 1, "Zone_t", 1, "ZoneBC_t", 1, "BC_t", made, "end"));
+    CHECK(cg_boco_write(file, 1, zone, label, FamilySpecified, PointRange, 2, (cgsize_t[]){first + 1, end}, &made));
+    CHECK(cg_boco_gridlocation_write(file, 1, zone, made, dimension == 2 ? EdgeCenter : FaceCenter));
+    CHECK(cg_goto(file, 1, "Zone_t", zone, "ZoneBC_t", 1, "BC_t", made, "end"));
     CHECK(cg_famname_write(name));
+    static int named[6];
+    if (named[side[first]]++)
+        return;
     CHECK(cg_family_write(file, 1, name, &made));
     CHECK(cg_fambc_write(file, 1, made, "FamBC", side[first] == 2 ? BCWallInviscid : BCFarfield, &made));
 }
 
-int main(int argc, char **argv)
+/* A Box numbers its points along its last axis first, so that is the block's first direction. */
+static void write_sides(int dimension, const cgsize_t *sizes, int faces)
 {
-    if (argc != 4)
-        return 2;
-    const char *style = argv[2];
-    int dimension = (int)next(), points = (int)next(), faces = (int)next(), cells = (int)next(), uniform = 1;
+    for (int face = 0; face < faces; face++) {
+        cgsize_t range[6];
+        if (face && side[face] == side[face - 1])
+            continue;
+        for (int i = 0; i < 2 * dimension; i++) {
+            int end = i % dimension == dimension - 1 - side[face] / 2 ? side[face] % 2 : i / dimension;
+            range[i] = end ? sizes[i % dimension] : 1;
+        }
+        CHECK(cg_boco_write(file, 1, zone, SIDES[side[face]], BCFarfield, PointRange, 2, range, &made));
+    }
+}
+
+static void write_zone(const char *style, int dimension)
+{
+    int points = (int)next(), faces = (int)next(), cells = (int)next(), uniform = 1;
+    int structured = strcmp(style, "structured") == 0, polyhedra = strcmp(style, "polyhedra") == 0;
+    cgsize_t sizes[9] = {points, cells};
+    for (int i = 0; i < dimension && structured; i++) {
+        sizes[i] = (cgsize_t)next();
+        sizes[dimension + i] = sizes[i] - 1;
+    }
     for (int i = 0; i < 3 * points; i++)
         coordinates[i % 3][i / 3] = next();
     for (int element = 0; element < faces + cells; element++) {
@@ -87,25 +107,20 @@ int main(int argc, char **argv)
         for (cgsize_t i = start[element]; i < start[element + 1]; i++)
             nodes[i] = (cgsize_t)next() + 1;
     }
-
-    CHECK(cg_set_file_type(strcmp(argv[3], "adf") == 0 ? CG_FILE_ADF : CG_FILE_HDF5));
-    CHECK(cg_open(argv[1], CG_MODE_WRITE, &file));
-    CHECK(cg_base_write(file, "Base", dimension, dimension, &made));
-    if (strcmp(style, "structured") == 0) {
-        CHECK(cg_zone_write(file, 1, "Block", (cgsize_t[]){2, 2, 2, 1, 1, 1, 0, 0, 0}, Structured, &made));
-        return cg_close(file);
-    }
-    for (int zone = 0; zone <= (strcmp(style, "zones") == 0); zone++)
-        CHECK(cg_zone_write(file, 1, zone ? "Second" : "First", (cgsize_t[]){points, cells, 0}, Unstructured, &made));
+    char name[32];
+    snprintf(name, sizeof name, "Block %d", zone + 1);
+    CHECK(cg_zone_write(file, 1, name, sizes, structured ? Structured : Unstructured, &zone));
     for (int axis = 0; axis < dimension && axis < 3; axis++)
-        CHECK(cg_coord_write(file, 1, 1, RealDouble,
+        CHECK(cg_coord_write(file, 1, zone, RealDouble,
                              ((const char *[]){"CoordinateX", "CoordinateY", "CoordinateZ"})[axis], coordinates[axis],
                              &made));
-    if (strcmp(style, "polyhedra") == 0)
+    if (structured) {
+        write_sides(dimension, sizes, faces);
+        return;
+    }
+    if (polyhedra)
         write_section("faces", NGON_n, 2, 0, faces);
-    ElementType_t type = strcmp(style, "polyhedra") == 0 ? NFACE_n
-                         : uniform                       ? type_of(dimension, start[faces + 1] - start[faces])
-                                                         : MIXED;
+    ElementType_t type = polyhedra ? NFACE_n : uniform ? type_of(dimension, start[faces + 1] - start[faces]) : MIXED;
     write_section("fluid", type, dimension, faces, faces + cells);
     for (int first = 0, end = 0; first < faces; first = end) {
         while (end < faces && side[end] == side[first])
@@ -113,5 +128,19 @@ int main(int argc, char **argv)
         if (side[first] >= 0)
             write_boundary(style, dimension, first, end);
     }
+}
+
+int main(int argc, char **argv)
+{
+    if (argc != 4)
+        return 2;
+    int dimension = (int)next(), zones = (int)next();
+    if (dimension != 2 && dimension != 3)
+        return 2;
+    CHECK(cg_set_file_type(strcmp(argv[3], "adf") == 0 ? CG_FILE_ADF : CG_FILE_HDF5));
+    CHECK(cg_open(argv[1], CG_MODE_WRITE, &file));
+    CHECK(cg_base_write(file, "Base", dimension, dimension, &made));
+    while (zone < zones)
+        write_zone(argv[2], dimension);
     return cg_close(file);
 }
