@@ -1,3 +1,3 @@
 #pragma once
 
-#define PONENTE_VERSION "0.1.0"
+#define PONENTE_VERSION "0.2.0"

@@ -60,9 +60,10 @@ static int compare_listed(const void *first, const void *second)
 static void sort_in_sweeps(const Mesh *mesh, ListedFace *faces, int count)
 {
     for (ListedFace *f = faces; f < faces + count; f++) {
-        Vec area = mesh->face_area[f->face];
+        const FaceGeometry geometry = face_geometry(mesh, f->face);
+        const Vec area = geometry.area;
         f->rank = fabs(area.z) > fmax(fabs(area.x), fabs(area.y)) ? 2 : fabs(area.y) > fabs(area.x);
-        f->along = vec_part(mesh->face_centre[f->face], f->rank);
+        f->along = vec_part(geometry.centre, f->rank);
     }
     qsort(faces, (size_t)count, sizeof *faces, compare_listed);
 }

@@ -68,74 +68,66 @@ void face_reverse(Mesh *mesh, int64_t face)
 /* What a cell collects from the pyramids between its faces and a point inside it. */
 typedef struct {
     Vec apex, moment;
-    double surface;
+    double volume, surface;
     int faces;
 } CellSums;
 
-static inline void add_pyramid(Mesh *mesh, CellSums *sums, int64_t cell, Vec area, Vec base_centre)
+static bool add_pyramid(const Mesh *mesh, int64_t side, CellSums *sums)
 {
-    double dimension = mesh->facts.dimension;
-    Vec height = vec_sub(base_centre, sums[cell].apex);
-    double volume = vec_dot(area, height) / dimension;
-    if (!mesh->cells_measured)
-        mesh->cell_volume[cell] += volume;
-    sums[cell].moment = vec_add(sums[cell].moment, vec_scale(volume * dimension / (dimension + 1), height));
-    sums[cell].surface += vec_norm(area);
-    sums[cell].faces++;
+    const int64_t f = side / 2;
+    if (mesh->face_neighbour[f] == FACE_MERGED || (side % 2 && is_one_sided(mesh, f)))
+        return true;
+    FaceGeometry face = face_geometry(mesh, f);
+    if (!(vec_dot(face.area, face.area) > 0))
+        return FAIL(STATUS_INPUT,
+                    "the face at " VEC_FORMAT " has no area. Merge coincident points, or mesh that region again",
+                    VEC_PARTS(face.centre));
+    if (side % 2)
+        face = (FaceGeometry){vec_scale(-1, face.area), vec_add(face.centre, shift_across(mesh, f))};
+    const double dimension = mesh->facts.dimension;
+    const Vec height = vec_sub(face.centre, sums->apex);
+    const double volume = vec_dot(face.area, height) / dimension;
+    sums->volume += volume;
+    sums->moment = vec_add(sums->moment, vec_scale(volume * dimension / (dimension + 1), height));
+    sums->surface += vec_norm(face.area);
+    sums->faces++;
+    return true;
 }
 
-static bool finish_cell(Mesh *mesh, int64_t cell, const CellSums *sums)
+static bool measure_cell(Mesh *mesh, const Lists *sides, int64_t cell)
 {
-    double volume = mesh->cell_volume[cell];
-    double enclosable = sums->surface * (mesh->facts.dimension == 2 ? sums->surface : sqrt(sums->surface));
+    CellSums sums = {.apex =
+                         nodes_mean(mesh, list_items(&mesh->cell_nodes, cell), list_length(&mesh->cell_nodes, cell))};
+    for (const int64_t *side = list_items(sides, cell); side < list_items(sides, cell + 1); side++)
+        TRY(add_pyramid(mesh, *side, &sums));
+    const double volume = mesh->cells_measured ? mesh->cell_volume[cell] : sums.volume;
+    const double enclosable = sums.surface * (mesh->facts.dimension == 2 ? sums.surface : sqrt(sums.surface));
     if (!(volume > 1e-13 * enclosable) || !isfinite(volume))
         return FAIL(STATUS_INPUT, "the cell at " VEC_FORMAT " has no volume (%g). Mesh that region again",
-                    VEC_PARTS(sums->apex), volume);
-    if (sums->faces > MAX_CELL_FACES)
+                    VEC_PARTS(sums.apex), volume);
+    if (sums.faces > MAX_CELL_FACES)
         return FAIL(STATUS_INPUT, "the cell at " VEC_FORMAT " has %d faces, and the limit is %d. Split it",
-                    VEC_PARTS(sums->apex), sums->faces, MAX_CELL_FACES);
+                    VEC_PARTS(sums.apex), sums.faces, MAX_CELL_FACES);
+    mesh->cell_volume[cell] = volume;
     if (!mesh->cells_measured)
-        mesh->cell_centre[cell] = vec_add(sums->apex, vec_scale(1 / volume, sums->moment));
-    mesh->facts.volume += volume;
+        mesh->cell_centre[cell] = vec_add(sums.apex, vec_scale(1 / volume, sums.moment));
     return true;
 }
 
 bool geometry_compute(Mesh *mesh)
 {
     SCOPED_POOL scratch = {0};
-    int64_t cells = mesh->facts.cells, faces = mesh->face_nodes.count;
-    CellSums *sums = NULL;
-    ALLOCATE(&scratch, sums, cells);
-    ALLOCATE(&mesh->pool, mesh->face_area, faces);
-    ALLOCATE(&mesh->pool, mesh->face_centre, faces);
+    Lists sides = {0};
+    int64_t cells = mesh->facts.cells, first_bad = cells;
+    TRY(mesh_list_sides(&scratch, mesh, &sides));
     if (!mesh->cells_measured) {
         ALLOCATE(&mesh->pool, mesh->cell_centre, cells);
         ALLOCATE(&mesh->pool, mesh->cell_volume, cells);
     }
-#pragma omp parallel for
+#pragma omp parallel for reduction(min : first_bad)
     for (int64_t cell = 0; cell < cells; cell++)
-        sums[cell].apex = nodes_mean(mesh, list_items(&mesh->cell_nodes, cell), list_length(&mesh->cell_nodes, cell));
-#pragma omp parallel for
-    for (int64_t f = 0; f < faces; f++) {
-        FaceGeometry face = polygon_geometry(mesh, list_items(&mesh->face_nodes, f), list_length(&mesh->face_nodes, f));
-        mesh->face_area[f] = face.area;
-        mesh->face_centre[f] = face.centre;
-    }
-    /* On one thread, so that each cell adds its faces in the same order. */
-    for (int64_t f = 0; f < faces; f++) {
-        if (mesh->face_neighbour[f] == FACE_MERGED)
-            continue;
-        FaceGeometry face = {mesh->face_area[f], mesh->face_centre[f]};
-        if (!(vec_dot(face.area, face.area) > 0))
-            return FAIL(STATUS_INPUT,
-                        "the face at " VEC_FORMAT " has no area. Merge coincident points, or mesh that region again",
-                        VEC_PARTS(face.centre));
-        add_pyramid(mesh, sums, mesh->face_owner[f], face.area, face.centre);
-        if (mesh->face_neighbour[f] >= 0 && !is_one_sided(mesh, f))
-            add_pyramid(mesh, sums, mesh->face_neighbour[f], vec_scale(-1, face.area),
-                        vec_add(face.centre, shift_across(mesh, f)));
-    }
+        first_bad = first_bad < cell || measure_cell(mesh, &sides, cell) ? first_bad : cell;
     for (int64_t cell = 0; cell < cells; cell++)
-        TRY(finish_cell(mesh, cell, &sums[cell]));
-    return true;
+        mesh->facts.volume += mesh->cell_volume[cell];
+    return first_bad == cells || measure_cell(mesh, &sides, first_bad); /* for its message, on this thread */
 }

@@ -14,11 +14,11 @@ typedef struct {
 /* |S| over the distance across the face. */
 static float coupling_of(const Mesh *mesh, int64_t face)
 {
+    const FaceGeometry geometry = face_geometry(mesh, face);
     Vec offset = mesh->face_neighbour[face] >= 0
                      ? face_offset(mesh, face)
-                     : vec_scale(2, vec_sub(mesh->face_centre[face], mesh->cell_centre[mesh->face_owner[face]]));
-    return (float)(vec_dot(mesh->face_area[face], mesh->face_area[face]) /
-                   fabs(vec_dot(offset, mesh->face_area[face])));
+                     : vec_scale(2, vec_sub(geometry.centre, mesh->cell_centre[mesh->face_owner[face]]));
+    return (float)(vec_dot(geometry.area, geometry.area) / fabs(vec_dot(offset, geometry.area)));
 }
 
 static void rank_coupling(Strongest *cell, float coupling)
@@ -47,18 +47,23 @@ static bool list_joints(Pool *pool, const Mesh *mesh, Joint **joints, int64_t *c
     SCOPED_POOL scratch = {0};
     Strongest *strongest = NULL;
     ALLOCATE(&scratch, strongest, mesh->facts.cells);
+    float *coupling = NULL;
+    ALLOCATE(&scratch, coupling, mesh->face_nodes.count);
     ALLOCATE(pool, *joints, mesh->facts.cells);
+#pragma omp parallel for
+    for (int64_t face = 0; face < mesh->face_nodes.count; face++)
+        coupling[face] = coupling_of(mesh, face);
     for (int64_t face = 0; face < mesh->face_nodes.count; face++) {
         if (mesh->face_neighbour[face] == FACE_MERGED)
             continue;
-        rank_coupling(&strongest[mesh->face_owner[face]], coupling_of(mesh, face));
+        rank_coupling(&strongest[mesh->face_owner[face]], coupling[face]);
         if (mesh->face_neighbour[face] >= 0 && !is_one_sided(mesh, face))
-            rank_coupling(&strongest[mesh->face_neighbour[face]], coupling_of(mesh, face));
+            rank_coupling(&strongest[mesh->face_neighbour[face]], coupling[face]);
     }
     for (int64_t face = 0; face < mesh->face_nodes.count; face++) {
         if (mesh->face_neighbour[face] < 0 || is_one_sided(mesh, face))
             continue;
-        float stretch = coupling_of(mesh, face) /
+        float stretch = coupling[face] /
                         fmaxf(strongest[mesh->face_owner[face]].of[2], strongest[mesh->face_neighbour[face]].of[2]);
         if (stretch > LEAST_STRETCH)
             (*joints)[(*count)++] = (Joint){stretch, face};

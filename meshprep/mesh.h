@@ -59,8 +59,8 @@ typedef struct {
     int16_t *face_period;   /* 1 + the patch whose shift the face crosses, or 0 */
     Lists polyhedron_faces; /* of each cell of no simpler shape: 2 * face, plus 1 if the cell is its neighbour */
 
-    /* Geometry. */
-    Vec *face_area, *face_centre, *cell_centre;
+    /* Geometry. That of faces would be a quarter of the memory, so it is worked out when it is needed. */
+    Vec *cell_centre;
     double *cell_volume;
     bool cells_measured; /* by the dual, which knows them better than their faces do */
 

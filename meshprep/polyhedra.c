@@ -89,15 +89,12 @@ static bool is_among(int64_t node, const int64_t *nodes, int count)
     return false;
 }
 
-/* `met_by` holds, for each point, 1 + the last cell that had it. */
-static int distinct_nodes(const Wireframe *wire, int64_t cell, int64_t *met_by, int64_t *nodes)
+static int distinct_nodes(const Wireframe *wire, int64_t *nodes)
 {
     int count = 0;
-    for (const Edge *edge = wire->edges, *end = edge + wire->count; edge < end; edge++) {
-        nodes[count] = edge->from;
-        count += met_by[edge->from] != cell + 1;
-        met_by[edge->from] = cell + 1;
-    }
+    for (const Edge *edge = wire->edges, *end = edge + wire->count; edge < end; edge++)
+        if (!is_among(edge->from, nodes, count))
+            nodes[count++] = edge->from;
     return count;
 }
 
@@ -191,31 +188,70 @@ bool faces_orient(Mesh *mesh, const int64_t *group_ends, int64_t groups)
     return true;
 }
 
-/* A face that is listed twice leaves each of its cells open, so that fault is caught here too. */
-bool topology_from_faces(Mesh *mesh)
+/* Leaves the nodes of the cells from `first` to `end` one after another. A face that is listed twice leaves each of
+ * its cells open, so that fault is caught here too. */
+static bool shape_cells(Mesh *mesh, const Lists *sides, int64_t first, int64_t end, Lists *nodes)
 {
     SCOPED_POOL scratch = {0};
-    Lists sides = {0};
     Wireframe wire = {0};
-    int64_t cells = mesh->facts.cells, *met_by = NULL;
+    RESIZE(&scratch, wire.edges, (int64_t)MAX_CELL_FACES * MAX_FACE_NODES);
+    for (int64_t cell = first; cell < end; cell++) {
+        const int64_t *own = list_items(sides, cell);
+        const int count = list_length(sides, cell);
+        trace_edges(mesh, own, count, &wire);
+        TRY(check_closed(mesh, &wire, own, count));
+        const int node_count = distinct_nodes(&wire, list_items(nodes, nodes->count));
+        mesh->cell_shape[cell] = (uint8_t)recognise(mesh, &wire, own, count, lists_push(nodes, node_count), node_count);
+    }
+    return true;
+}
+
+static bool make_room(Pool *pool, const Mesh *mesh, const Lists *sides, int64_t first, int64_t end, Lists *nodes)
+{
+    int64_t edges = 0;
+    for (int64_t side = sides->start[first]; side < sides->start[end]; side++)
+        edges += side_length(mesh, sides->items[side]);
+    return lists_extend(pool, nodes, end - first, edges);
+}
+
+static void keep_cells(Mesh *mesh, const Lists *sides, int64_t first, const Lists *nodes)
+{
+    for (int64_t i = 0; i < nodes->count; i++) {
+        const int faces = mesh->cell_shape[first + i] == SHAPE_POLYHEDRON ? list_length(sides, first + i) : 0;
+        memcpy(lists_push(&mesh->cell_nodes, list_length(nodes, i)), list_items(nodes, i),
+               (size_t)list_length(nodes, i) * sizeof(int64_t));
+        memcpy(lists_push(&mesh->polyhedron_faces, faces), list_items(sides, first + i),
+               (size_t)faces * sizeof(int64_t));
+    }
+}
+
+bool topology_from_faces(Mesh *mesh)
+{
+    enum { STRETCH = 4096 };
+    SCOPED_POOL scratch = {0};
+    Lists sides = {0};
+    Error failure = {0};
+    const int64_t cells = mesh->facts.cells;
     TRY(mesh_list_sides(&scratch, mesh, &sides) && check_sizes(mesh, &sides));
-    ALLOCATE(&scratch, wire.edges, (int64_t)MAX_CELL_FACES * MAX_FACE_NODES);
-    ALLOCATE(&scratch, met_by, mesh->point_count);
     ALLOCATE(&mesh->pool, mesh->cell_shape, cells);
     /* Room for the worst case: pages that are never touched cost nothing. */
     TRY(lists_extend(&mesh->pool, &mesh->cell_nodes, cells, 2 * mesh->face_nodes.start[mesh->face_nodes.count]) &&
         lists_extend(&mesh->pool, &mesh->polyhedron_faces, cells, sides.start[cells]));
-    for (int64_t cell = 0; cell < cells; cell++) {
-        const int64_t *own = list_items(&sides, cell);
-        int count = list_length(&sides, cell);
-        trace_edges(mesh, own, count, &wire);
-        TRY(check_closed(mesh, &wire, own, count));
-        int node_count = distinct_nodes(&wire, cell, met_by, list_items(&mesh->cell_nodes, cell));
-        mesh->cell_shape[cell] =
-            (uint8_t)recognise(mesh, &wire, own, count, lists_push(&mesh->cell_nodes, node_count), node_count);
-        int64_t *kept = lists_push(&mesh->polyhedron_faces, mesh->cell_shape[cell] == SHAPE_POLYHEDRON ? count : 0);
-        for (int i = 0; i < list_length(&mesh->polyhedron_faces, cell); i++)
-            kept[i] = own[i];
+#pragma omp parallel for ordered schedule(dynamic)
+    for (int64_t first = 0; first < cells; first += STRETCH) {
+        Pool pool = {0};
+        Lists nodes = {0};
+        const int64_t end = smaller(first + STRETCH, cells);
+        const bool shaped =
+            make_room(&pool, mesh, &sides, first, end, &nodes) && shape_cells(mesh, &sides, first, end, &nodes);
+#pragma omp ordered
+        if (shaped && !failure.status)
+            keep_cells(mesh, &sides, first, &nodes);
+        else if (!failure.status)
+            failure = *last_error();
+        pool_free(&pool);
     }
-    return true;
+    if (failure.status)
+        *last_error() = failure;
+    return !failure.status;
 }

@@ -38,7 +38,7 @@ static void list_faces(Builder *b)
     b->interior_count = b->boundary_count = b->crossing_count = 0;
     for (int i = 0; i < list_length(&mesh->tile_faces, b->tile); i++) {
         int64_t face = list_items(&mesh->tile_faces, b->tile)[i], neighbour = mesh->face_neighbour[face];
-        __builtin_prefetch(&mesh->face_area[face]);
+        __builtin_prefetch(list_items(&mesh->face_nodes, face));
         ListedFace f = {.face = face, .owner = index_in_tile(b, mesh->face_owner[face], false)};
         f.neighbour = neighbour < 0 ? f.owner : index_in_tile(b, neighbour, is_one_sided(mesh, face));
         *(neighbour < 0 ? &b->boundary[b->boundary_count++] : &b->interior[b->interior_count++]) = f;
@@ -93,13 +93,13 @@ static double positive_distance(const Mesh *mesh, int64_t face, double distance)
     if (distance > 0)
         return distance;
     int64_t owner = mesh->face_owner[face], other = mesh->face_neighbour[face] < 0 ? owner : mesh->face_neighbour[face];
-    return 0.1 * (fmin(mesh->cell_volume[owner], mesh->cell_volume[other]) / vec_norm(mesh->face_area[face]));
+    return 0.1 * (fmin(mesh->cell_volume[owner], mesh->cell_volume[other]) / vec_norm(face_geometry(mesh, face).area));
 }
 
 static void emit_face(Builder *b, const ListedFace *f)
 {
     const Mesh *mesh = b->mesh;
-    Vec area = mesh->face_area[f->face], offset = face_offset(mesh, f->face);
+    Vec area = face_geometry(mesh, f->face).area, offset = face_offset(mesh, f->face);
     double magnitude = vec_norm(area), measured = vec_dot(offset, area) / magnitude;
     double distance = positive_distance(mesh, f->face, measured);
     offset = vec_add(offset, vec_scale((distance - measured) / magnitude, area));
@@ -120,7 +120,8 @@ static void emit_boundary_face(Builder *b, const ListedFace *f)
 {
     const Mesh *mesh = b->mesh;
     int64_t cell = mesh->face_owner[f->face];
-    Vec area = mesh->face_area[f->face], centre = mesh->face_centre[f->face];
+    const FaceGeometry geometry = face_geometry(mesh, f->face);
+    const Vec area = geometry.area, centre = geometry.centre;
     double magnitude = vec_norm(area), distance = vec_dot(vec_sub(centre, mesh->cell_centre[cell]), area) / magnitude;
     distance = positive_distance(mesh, f->face, distance);
 

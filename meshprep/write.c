@@ -3,8 +3,6 @@
 #include "host/base/hash.h"
 #include "meshprep/mesh.h"
 
-#include <omp.h>
-
 enum { BATCH_TILES = 128 };
 
 /* Points are numbered and written as they are first used, so they follow the tiles. */
@@ -158,41 +156,28 @@ static bool append_batch(Writer *w, const Batch *batch)
                              false);
 }
 
-/* The first thread, which alone calls HDF5, writes one batch while another fills the next. Either may have no tiles. */
-static bool append_while_filling(Writer *w, const Batch *ready, Batch *next)
-{
-    bool appended = true, filled = true;
-    Error filling_error = {0};
-#pragma omp parallel num_threads(omp_get_max_threads() > 1 ? 2 : 1)
-    {
-        if (omp_get_thread_num() == 0 && ready->tiles.count) {
-            appended = append_batch(w, ready);
-            appender_hasten(w->out);
-        }
-        if (omp_get_thread_num() == omp_get_num_threads() - 1) {
-            filled = tile_lists_fill(w->mesh, next->first, &next->tiles, next->boundary_faces);
-            filling_error = *last_error();
-        }
-    }
-    if (!filled)
-        *last_error() = filling_error;
-    return appended && filled;
-}
-
+/* Threads fill batches side by side, and take turns to write them, so HDF5 is never called by two at once. */
 static bool append_batches(Writer *w)
 {
-    Batch ready = {0};
-    bool going = true;
-    do {
-        Batch next = {.first = ready.first + ready.tiles.count};
-        int32_t count = (int32_t)smaller(BATCH_TILES, w->mesh->facts.tiles - next.first);
-        going = tile_lists_allocate(&next.pool, w->mesh, next.first, count, &next.tiles, &next.boundary_faces) &&
-                append_while_filling(w, &ready, &next);
-        pool_free(&ready.pool);
-        ready = next;
-    } while (going && ready.tiles.count);
-    pool_free(&ready.pool);
-    return going;
+    const Mesh *mesh = w->mesh;
+    Error failure = {0};
+#pragma omp parallel for ordered schedule(dynamic)
+    for (int64_t first = 0; first < mesh->facts.tiles; first += BATCH_TILES) {
+        Batch batch = {.first = first};
+        const int32_t count = (int32_t)smaller(BATCH_TILES, mesh->facts.tiles - first);
+        const bool filled = tile_lists_allocate(&batch.pool, mesh, first, count, &batch.tiles, &batch.boundary_faces) &&
+                            tile_lists_fill(mesh, first, &batch.tiles, batch.boundary_faces);
+#pragma omp ordered
+        {
+            if (!failure.status && !(filled && append_batch(w, &batch)))
+                failure = *last_error();
+            appender_hasten(w->out);
+        }
+        pool_free(&batch.pool);
+    }
+    if (failure.status)
+        *last_error() = failure;
+    return !failure.status;
 }
 
 static bool finish(const Mesh *mesh, hid_t *file, const char *path)

@@ -109,8 +109,11 @@ class Faces:
 def blocks_of(box, cut):
     """The box in two parts with their own points, parted after `cut` cells along x."""
     parts = []
-    for node in (box.node[: cut + 1], box.node[cut:]):
+    for beyond, node in enumerate((box.node[: cut + 1], box.node[cut:])):
         part, outside = copy.copy(box), set(box.node.flat) - set(node.flat)
+        outside |= {
+            n for n in range(box.node.size, len(box.points)) if (box.points[n][0] * box.counts[0] > cut) != beyond
+        }
         cells = [cell for cell in box.cells if not outside & set(cell)]
         kept = sorted({*node.flat, *(n for cell in cells for n in cell)})
         number = {old: new for new, old in enumerate(kept)}

@@ -13,7 +13,7 @@ def order_of(name, errors):
     return order
 
 
-def vortex_error(folder, kind, n, jitter, mode, *layers):
+def vortex_error(folder, kind, n, jitter, mode, *layers, field="density"):
     """Shu's isentropic vortex of strength 5, carried along the diagonal until t = 1."""
     counts, size = ((n, n), (12, 12)) if kind in PLANAR else ((n, n, 2), (12, 12, 24 / n))
     mesh = Box(kind, counts, size, jitter).write(folder / f"{n}.msh")
@@ -32,7 +32,9 @@ def vortex_error(folder, kind, n, jitter, mode, *layers):
     }
     result = run(write_case(folder, mesh.name, flow, periodic(*axes_of(kind)), *layers), folder / str(n))
     radius_squared = ((result.centres[:, :2] - 6.5) ** 2).sum(axis=1)
-    return result.norm(result.field("density") - (1 - np.exp(1 - radius_squared) * (5 / (2 * np.pi)) ** 2 / 7) ** 2.5)
+    swirl = np.cross([0, 0, 1], result.centres - 6.5) * (np.exp((1 - radius_squared) / 2) * 5 / (2 * np.pi))[:, None]
+    density = (1 - np.exp(1 - radius_squared) * (5 / (2 * np.pi)) ** 2 / 7) ** 2.5
+    return result.norm(result.field(field) - {"density": density, "velocity": swirl + np.array([1, 1, 0])}[field])
 
 
 # Plain means are second order only where opposite faces cancel each other's error. On triangles and tetrahedra the

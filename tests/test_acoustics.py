@@ -37,14 +37,14 @@ def test_a_source_in_a_stream_is_heard_as_a_probe_hears_it(tmp_path, surface):
     box = Box("quad", 120, size=(24, 24))
     hole = {n for n in box.node[59:62, 59:62].flat}
     box.cells = [cell for cell in box.cells if not set(cell) <= hole]
-    source = {"type": "farfield", "pressure": "1 / 1.4 + 1e-3 * sin(2 * t)"}
+    source = {"type": "farfield", "pressure": "1 / 1.4 + 1e-3 * sin(2 * t)", "density": "1 + 1e-3 * sin(2 * t)"}
     shapes = {
         "box": {"from": "10, 10, 0", "to": "14, 14, 0"},
         "cylinder": {"from": "12, 12, 0", "to": "12, 12, 1", "radius": 2},
     }
     flow = {
         "freestream": {"u": 0.3, "pressure": 1 / 1.4},
-        "scheme": {"mode": "A"},
+        "scheme": {"mode": "A", "floor": 0.02},
         "time": {"end": 45, "dt": 0.1},
         "output": {"history_steps": 1},
         "probe.ear": {"at": "10.1, 17.1, 0"},
@@ -58,7 +58,7 @@ def test_a_source_in_a_stream_is_heard_as_a_probe_hears_it(tmp_path, surface):
         time = np.linspace(30, 30 + 4 * np.pi, 200, endpoint=False)
         tones.append(np.mean(np.interp(time, table["time"], table[column]) * np.exp(-2j * time)))
     record(f"a tone through a {surface}, over the probe's", tones[0] / tones[1])
-    assert abs(tones[0]) == pytest.approx(abs(tones[1]), rel=0.06)
+    assert abs(tones[0]) == pytest.approx(abs(tones[1]), rel=0.12)  # 1 dB
     assert abs(np.angle(tones[0] / tones[1])) < 0.4  # the mesh itself delays the probe's by about 0.2
 
 

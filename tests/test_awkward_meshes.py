@@ -121,7 +121,7 @@ def test_a_wall_inside_the_fluid_has_two_sides_and_holds_back_the_gas(tmp_path, 
     assert held.table("forces_dam.csv")["cd"][-1] == pytest.approx(1 / 0.7)
     passed = run(write_case(tmp_path, mesh.name, flow, outer), tmp_path / "passed")
     assert "the flow passes through" in passed.done.stdout
-    assert passed.field("velocity").max() > 0.1
+    assert np.abs(passed.field("velocity")).max() > 0.1
 
 
 def test_the_latest_openfoam_mesh_and_a_lone_region_are_taken(tmp_path):

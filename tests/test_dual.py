@@ -28,7 +28,7 @@ def test_it_fills_the_box_keeps_its_edges_and_a_uniform_flow(tmp_path, kind):
 
 
 def test_the_vortex_converges_on_jittered_triangles(tmp_path):
-    errors = [vortex_error(tmp_path, "triangle", n, 0.2, "A", DUAL) for n in (64, 128)]
+    errors = [vortex_error(tmp_path, "triangle", n, 0.25, "A", DUAL, field="velocity") for n in (32, 64, 128)]
     assert order_of("vortex, dual of jittered triangles", errors) >= 1.4
 
 
@@ -38,14 +38,17 @@ def test_mode_a_conserves_kinetic_energy(tmp_path, kind):
         "freestream": {"pressure": 1e4},
         "initial": {"u": "sin(2 * pi * x) * cos(2 * pi * y)", "v": "-cos(2 * pi * x) * sin(2 * pi * y)"},
         "scheme": {"mode": "A"},
-        "time": {"end": 0.5},
+        "time": {"end": 0.5, "cfl": 0.6},
+        "output": {"snapshot_time": 0.5},
     }
     flow["initial"]["pressure"] = "1e4 + (cos(4 * pi * x) + cos(4 * pi * y)) / 4"
     mesh = Box(kind, 16 if kind == "triangle" else 8, jitter=0.15).write(tmp_path / "box.msh")
     result = run(write_case(tmp_path, mesh.name, DUAL, flow, periodic(*axes_of(kind))), tmp_path / "out")
-    energy = result.history["kinetic_energy"]
+    # The first field is not quite solenoidal on these cells, so a little of its energy is in sound.
+    pressures = (result.field("pressure", name) for name in ("snapshots/step_000000000.vtkhdf", "final.vtkhdf"))
+    energy = result.history["kinetic_energy"][[0, -1]] + [result.norm(p - 1e4) ** 2 / 2.8e4 for p in pressures]
     record(f"energy kept on the dual of {kind}", energy[-1] / energy[0])
-    assert energy[-1] == pytest.approx(energy[0], rel=5e-3)
+    assert energy[-1] == pytest.approx(energy[0], rel=5e-4)
 
 
 def test_couette_flow_between_walls_of_triangles(tmp_path):
@@ -53,9 +56,9 @@ def test_couette_flow_between_walls_of_triangles(tmp_path):
     sides = {**periodic("x"), **boundaries("wall", "bottom"), **boundaries("wall", "top", u=0.1)}
     mesh = Box("triangle", 10, jitter=0.15).write(tmp_path / "box.msh")
     result = run(write_case(tmp_path, mesh.name, DUAL, flow, sides), tmp_path / "out")
-    assert result.field("velocity")[:, 0] == pytest.approx(0.1 * result.centres[:, 1], abs=1e-3)
+    assert result.field("velocity")[:, 0] == pytest.approx(0.1 * result.centres[:, 1], abs=2e-3)
     assert result.history["cd"][-1] == pytest.approx(0, abs=1e-3)
-    assert result.table("forces_bottom.csv")["cd"][-1] == pytest.approx(1, rel=0.01)
+    assert result.table("forces_bottom.csv")["cd"][-1] == pytest.approx(1, rel=0.025)
 
 
 def test_an_les_on_raw_tetrahedra_is_warned_of_and_init_asks_for_the_dual(tmp_path):

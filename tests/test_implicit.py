@@ -163,15 +163,29 @@ def test_a_uniform_flow_has_converged_at_once(tmp_path, precision):
 
 
 def test_a_bad_step_is_taken_again(tmp_path):
-    """A jump of a thousand in pressure, with steps that cross the box."""
+    """A jump of a hundred in pressure, with a first step that crosses the box."""
     mesh = Box("quad", (40, 4), size=(1, 0.1)).write(tmp_path / "box.msh")
     flow = {
-        "initial": {"pressure": "x < 0.5 ? 1000 : 1"},
-        "time": {"method": "implicit", "stepping": "local", "cfl": 1e4, "steps": 1500},
+        "freestream": {"u": 2},
+        "initial": {"pressure": "x < 0.5 ? 100 : 1"},
+        "time": {"method": "implicit", "stepping": "local", "cfl": 1e4, "steps": 400},
     }
-    sides = {**periodic("y"), **boundaries("farfield", "left", "right")}
-    result = run(write_case(tmp_path, mesh.name, flow, sides, {"freestream": {"u": 0.3}}), tmp_path / "out")
+    sides = {**periodic("y"), **boundaries("inflow", "left"), **boundaries("outflow", "right", pressure=1)}
+    result = run(write_case(tmp_path, mesh.name, flow, sides), tmp_path / "out")
+    assert result.history["cfl"][1:].min() < 100
     assert result.field("pressure") == pytest.approx(1, abs=1e-3)
+
+
+def test_explicit_local_steps_survive_a_cold_start_that_goes_sonic(case, tmp_path):
+    mesh = {f"mesh.parameters.{key}": n for key, n in (("on_side", 40), ("in_wake", 16), ("outward", 48), ("far", 30))}
+    flow = {"constants.M": 0.55, "freestream.alpha": 4, "scheme.mode": "B", "scheme.floor": 0.1}
+    timing = {"time.method": "explicit", "time.steps": 1500}
+    whole = run(case("naca0012"), tmp_path / "whole", settings=mesh | flow | timing)
+    assert "begins again" in whole.done.stderr
+    run(case("naca0012"), tmp_path / "parts", settings=mesh | flow | timing | {"time.steps": 1400}, ranks=2)
+    assert (
+        run(case("naca0012"), tmp_path / "parts", "--restart", settings=mesh | flow | timing).checksum == whole.checksum
+    )
 
 
 def test_time_accurate_steps_need_their_size(tmp_path):

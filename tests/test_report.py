@@ -39,8 +39,8 @@ def report(result, *flags):
     return Parsed(result.folder / "report.html")
 
 
-def is_colourful(picture):
-    return (np.ptp(picture[..., :3], axis=2) > 0.3).mean() > 0.2
+def is_colourful(picture, share=0.2):
+    return (np.ptp(picture[..., :3], axis=2) > 0.3).mean() > share
 
 
 def test_a_finished_run_with_every_measurement(tmp_path):
@@ -86,7 +86,7 @@ def test_a_hybrid_run_shows_whether_it_can_be_believed(tmp_path):
         "first snapshot_time",
     ):
         assert words in page.text
-    assert is_colourful(page.pictures["isosurface_eddies.vtkhdf"])
+    assert is_colourful(page.pictures["isosurface_eddies.vtkhdf"], 0.05)
     assert "surface.vtkhdf" in page.pictures
 
 

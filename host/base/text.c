@@ -30,23 +30,27 @@ int text_find(const char *word, const char *const *names, int count)
     return found;
 }
 
-/* Levenshtein's distance over the first letters of two words. */
+static bool is_same_letter(char a, char b)
+{
+    return tolower((unsigned char)a) == tolower((unsigned char)b);
+}
+
+/* The letters to add, drop, change or swap, over the first letters of two words. */
 static int64_t edit_distance(const char *a, const char *b)
 {
     enum { COMPARED = 64 };
-    int length_a = (int)strnlen(a, COMPARED), length_b = (int)strnlen(b, COMPARED);
-    int64_t row[COMPARED + 1];
-    for (int j = 0; j <= COMPARED; j++)
-        row[j] = j;
-    for (int i = 0; i < length_a; i++) {
-        int64_t diagonal = row[0]++;
-        for (int j = 0; j < length_b; j++) {
-            int64_t replaced = diagonal + (tolower((unsigned char)a[i]) != tolower((unsigned char)b[j]));
-            diagonal = row[j + 1];
-            row[j + 1] = smaller(replaced, smaller(row[j], diagonal) + 1);
+    const int length_a = (int)strnlen(a, COMPARED), length_b = (int)strnlen(b, COMPARED);
+    int d[COMPARED + 1][COMPARED + 1] = {{0}};
+    for (int i = 0; i <= length_a; i++) {
+        for (int j = 0; j <= length_b; j++) {
+            d[i][j] = !i || !j ? i + j
+                               : (int)smaller(d[i - 1][j - 1] + !is_same_letter(a[i - 1], b[j - 1]),
+                                              smaller(d[i - 1][j], d[i][j - 1]) + 1);
+            if (i > 1 && j > 1 && is_same_letter(a[i - 1], b[j - 2]) && is_same_letter(a[i - 2], b[j - 1]))
+                d[i][j] = (int)smaller(d[i][j], d[i - 2][j - 2] + 1);
         }
     }
-    return row[length_b];
+    return d[length_a][length_b];
 }
 
 Hint text_suggest(const char *word, const char *const *names, int count, const char *label)

@@ -99,7 +99,8 @@ static bool iterate(Solver *solver, bool predicts, Iteration *it)
 static void steer(Implicit *implicit, double cfl, double residual)
 {
     enum { LONGEST_STALL = 1000 };
-    double growth = implicit->drop > 1.5 ? 0.5 : cfl < AMPLE_CFL ? 1.5 : implicit->drop < 1 ? 1.05 : 0.8;
+    const double ample = AMPLE_CFL / fmin(4, 1 + 0.1 * implicit->stalled); /* a long stall may be a mode that grows */
+    double growth = implicit->drop > 1.5 ? 0.5 : cfl < ample ? 1.5 : implicit->drop < 1 ? 1.05 : 0.8;
     implicit->cfl = fmax(LOWEST_CFL, fmin(HIGHEST_CFL, growth * cfl));
     bool progressed = implicit->best == 0 || residual < implicit->best / 2;
     implicit->best = progressed ? residual : implicit->best;

@@ -84,11 +84,12 @@ POINTWISE void sum_interior_fluxes(const Fields *fields, const Physics *physics,
                                    const scalar *primitive, scalar *records)
 {
     const int stride = flux_stride(variant), count = tile->header->faces;
-    const int64_t first_face = tile->header->first_face;
+    int64_t first_face = tile->header->first_face;
     const bool ahead = variant.diffusion < DIFFUSE_ALL || !has_eddies(variant.transport);
     uint64_t next = face_of_pass(fields, first_face, 0, count);
     await_copies();
     for (int first = 0; first < count; first += TILE_CELLS) {
+        first_face = ahead ? first_face : tile->header->first_face;
         const ColouredFace face = unpacked(ahead ? next : face_of_pass(fields, first_face, first, count));
         const bool active = first + (int)threadIdx.x < count;
         next = face_of_pass(fields, first_face, first + TILE_CELLS, count);

@@ -107,7 +107,7 @@ static __global__ void __launch_bounds__(TILE_CELLS, 2)
                        side_end[TILE_CELLS - 1] <= STAGED_SIDES;
     const bool bounded = tile.header->boundary > 0;
     const scalar *matrix_planes = fields.gradient_matrix + cell_plane_index(tile.index, MATRIX_PLANES, cell);
-    Matrix3 matrix = TRANSPORT == TWO_EQUATIONS ? Matrix3{} : load_matrix(matrix_planes);
+    Matrix3 matrix = is_transported(TRANSPORT) ? Matrix3{} : load_matrix(matrix_planes);
     await_copies();
 
     Moments sum = whole ? gather_sides(&fields, &tile, primitive, staged, true, first, end)
@@ -128,7 +128,7 @@ static __global__ void __launch_bounds__(TILE_CELLS, 2)
         sum = sums[cell];
         __syncthreads();
     }
-    if (bounded || TRANSPORT == TWO_EQUATIONS) /* where no registers could be spared for it before */
+    if (bounded || is_transported(TRANSPORT)) /* where no registers could be spared for it before */
         matrix = load_matrix(matrix_planes);
     Gradients g =
         completed(&fields, &physics, TRANSPORT, gradients_of(matrix, sum.x, sum.y, sum.z), own, tile.index, cell);

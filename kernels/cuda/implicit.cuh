@@ -16,15 +16,13 @@ static __global__ void __launch_bounds__(TILE_CELLS, 1)
         assemble_rows(&fields, &physics, transport, block_tile(&fields, sweep).index, (int)threadIdx.x);
 }
 
-/* Each thread has a Block in shared memory. One kernel for every transport would run out of registers. */
-template <bool HAS_OMEGA>
+/* Each thread has a Block in shared memory. */
 static __global__ void __launch_bounds__(TILE_CELLS, 1)
     boundary_assembly_kernel(const __grid_constant__ Fields fields, const __grid_constant__ Physics physics,
-                             const Sweep sweep, const Transport asked)
+                             const Sweep sweep, const Transport transport)
 {
     if (is_idle(fields.clock, sweep))
         return;
-    const Transport transport = HAS_OMEGA ? TWO_EQUATIONS : asked < TWO_EQUATIONS ? asked : TRANSPORTED_EDDIES;
     const Tile tile = block_tile(&fields, sweep);
     for_boundary_faces<Block *>(
         &fields, &physics, transport, &tile, fields.primitive_even + tile.first_slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH,
@@ -85,8 +83,8 @@ static __global__ void __launch_bounds__(TILE_CELLS, 2)
 
 static bool load_implicit_kernels()
 {
-    return load_kernels(assembly_kernel, boundary_assembly_kernel<false>, boundary_assembly_kernel<true>, factor_kernel,
-                        relax_kernel, residual_kernel, move_kernel);
+    return load_kernels(assembly_kernel, boundary_assembly_kernel, factor_kernel, relax_kernel, residual_kernel,
+                        move_kernel);
 }
 
 static bool launch_implicit(const Fields &fields, const Physics &physics, Transport transport, Sweep sweep,
@@ -98,8 +96,7 @@ static bool launch_implicit(const Fields &fields, const Physics &physics, Transp
     switch (sweep.kernel) {
     case KERNEL_MATRIX:
         return run(assembly_kernel, TILE_CELLS, 0, transport) &&
-               run(transport == TWO_EQUATIONS ? boundary_assembly_kernel<true> : boundary_assembly_kernel<false>,
-                   TILE_CELLS, TILE_CELLS * sizeof(Block), transport) &&
+               run(boundary_assembly_kernel, TILE_CELLS, TILE_CELLS * sizeof(Block), transport) &&
                run(factor_kernel, LEVEL_THREADS, 0);
     case KERNEL_RELAX:
         return run(relax_kernel, LEVEL_THREADS, VECTOR_BYTES);

@@ -165,9 +165,6 @@ POINTWISE void boundary_blocks(const Fields *fields, const Physics *physics, Tra
     const Start start = start_of(fields, physics, transport, tile, cells);
     const Rows gradient = gather_rows(fields->gradient, gradient_width(transport), tile, cells);
     const Primitive inner = b.inner;
-    const FaceJacobian f =
-        face_jacobian(physics, INVISCID, inner, b.state, splat(0), splat(0), b.area, motion_of(physics, b.record).sweep,
-                      b.size / (2 * b.distance), (scalar)fields->system.iteration->weights[0], splat(1));
     Unknowns unmoved = flow_alone(amounts(splat(0), zero3(), splat(0)));
     real turbulence = splat(0), dissipation = splat(0);
     for (int unknown = -1; unknown < FLOW_UNKNOWNS + is_transported(transport) + (transport == TWO_EQUATIONS);
@@ -179,9 +176,12 @@ POINTWISE void boundary_blocks(const Fields *fields, const Physics *physics, Tra
         Unknowns change = boundary_flux(physics, variant, b, gradient).out;
         if (unknown < 0) {
             unmoved = change;
-
             continue;
         }
+        /* Worked out anew each time, since a GPU has no registers to keep it in. */
+        const FaceJacobian f = face_jacobian(physics, INVISCID, b.inner, b.state, splat(0), splat(0), b.area,
+                                             motion_of(physics, b.record).sweep, b.size / (2 * b.distance),
+                                             (scalar)fields->system.iteration->weights[0], splat(1));
         change = add_unknowns(change, splat(-1), unmoved);
         if (has_wall_model(b.kind)) { /* its stress is held, but will follow the cell */
             ModelledWall wall = load_modelled_wall(b.record);

@@ -34,17 +34,18 @@ POINTWISE WallLayer equilibrium_layer(const Physics *physics, Primitive outer, r
     const real reynolds = greatest(outer.density * speed * height / outer.viscosity, splat(1));
     /* The intervals are even in ln(y + offset). */
     const real offset = 100 * height / reynolds, growth = power(1 + 0.01f * reynolds, (scalar)(1.0 / INTERVALS));
+    const real spacing = logarithm(growth), first_middle = offset * root(growth);
     WallLayer layer = {outer.density * square(speed / spalding_solve(reynolds).u_plus), splat(0), outer_enthalpy,
                        splat(0), splat(0)};
     real insulation[INTERVALS], heating[INTERVALS]; /* from the wall to each interval's middle */
     for (int pass = 0; pass < PASSES; pass++) {
-        real below = offset, resisted = splat(0), insulated = splat(0), heated = splat(0);
+        real middle = first_middle, resisted = splat(0), insulated = splat(0), heated = splat(0);
         UNROLL
-        for (int i = 0; i < INTERVALS; i++, below *= growth) {
+        for (int i = 0; i < INTERVALS; i++, middle *= growth) {
             real h = pass ? layer.wall_enthalpy + layer.heat_flux * insulation[i] - square(layer.stress) * heating[i]
                           : outer_enthalpy;
-            real thickness = below * (growth - 1), viscosity = viscosity_at(physics, root(physics->gamma_less_one * h));
-            real eddy = mixing_viscosity(viscosity, stiffness / h, layer.stress, below - offset + 0.5f * thickness);
+            real thickness = middle * spacing, viscosity = viscosity_at(physics, root(physics->gamma_less_one * h));
+            real eddy = mixing_viscosity(viscosity, stiffness / h, layer.stress, middle - offset);
             real resists = thickness / (viscosity + eddy);
             real insulates =
                 thickness / (viscosity * physics->inverse_prandtl + eddy * physics->inverse_turbulent_prandtl);

@@ -188,17 +188,17 @@ static int compare_cell_keys(const void *a, const void *b)
 }
 
 /* Format 2.2 writes a cell once for each of its groups. */
-static bool drop_repeats(Mesh *mesh, int64_t first)
+static bool drop_repeats(Mesh *mesh)
 {
     SCOPED_POOL pool = {0};
     const Lists *cells = &mesh->cell_nodes;
-    const int64_t count = cells->count - first;
+    const int64_t count = cells->count;
     CellKey *keys = NULL;
     bool *dropped = NULL;
     ALLOCATE(&pool, keys, count);
     ALLOCATE(&pool, dropped, cells->count);
-    for (int64_t cell = first; cell < cells->count; cell++)
-        keys[cell - first] = (CellKey){
+    for (int64_t cell = 0; cell < count; cell++)
+        keys[cell] = (CellKey){
             (int64_t)hash_bytes(HASH_SEED, list_items(cells, cell), (size_t)list_length(cells, cell) * sizeof(int64_t)),
             cell};
     qsort(keys, (size_t)count, sizeof *keys, compare_cell_keys);
@@ -222,12 +222,10 @@ static bool import_cells(Mesh *mesh, const NodeTags *known, int dimension)
         GMSH_OWNED int *memberships = NULL;
         size_t membership_count = 0;
         GMSH(gmshModelGetPhysicalGroupsForEntity, dimension, entities[i], &memberships, &membership_count);
-        int64_t first = mesh->cell_nodes.count;
         if (membership_count || !group_words)
-            TRY(import_entity(mesh, known, dimension, entities[i], -1) &&
-                (membership_count < 2 || drop_repeats(mesh, first)));
+            TRY(import_entity(mesh, known, dimension, entities[i], -1));
     }
-    return true;
+    return group_words <= 2 || !mesh->cell_nodes.count || drop_repeats(mesh);
 }
 
 /* Without physical groups, each curve or surface of the geometry is a boundary. */

@@ -32,7 +32,7 @@ int main(int argc, char **argv)
     /* A base pressure and an area that are not 1, since neither may change the result. */
     Model model = {.gas.gamma = 1.4, .reference_mach = strtod(argv[11], NULL), .base_pressure = 0.6};
     Physics physics = physics_of(&model);
-    Vec3 area = {splat(4), splat(0), splat(0), splat(0)};
+    Vec3 area = {splat(4), splat(0), splat(0)};
     Primitive owner = state_from(&physics, argv + 1), neighbour = state_from(&physics, argv + 6);
     Amounts nothing = {0}, central = central_flux(&physics, owner, neighbour, area);
     central.momentum.x -= mean(owner.pressure, neighbour.pressure) * area.x;

@@ -10,6 +10,7 @@ sys.path.append(str(Path(__file__).resolve().parents[2] / "host/report"))
 import boxes
 import channel
 import cylinders
+import duals
 import plates
 import resolved
 import shocks
@@ -34,7 +35,15 @@ CHECKS = {
         shocks.onera_m6,
         shocks.rae2822,
         cylinders.cylinder,
+        cylinders.cylinder_des,
+        cylinders.cylinder_tone,
+        cylinders.square_cylinder,
         channel.supersonic_channel,
+        channel.modelled_channel,
+        channel.turbulent_inlet,
+        duals.dual_vortex,
+        duals.dual_plate,
+        duals.dual_wing,
     )
 }
 

@@ -10,6 +10,15 @@ from common import MEASURED, SINGLE, Array, Run, Validation, panels, reference
 
 # Comte-Bellot and Corrsin's spectra, integrated up to the 64^3 grid's highest wavenumber, in cm^2/s^2.
 FILTERED_ENERGY = {98: 209.2, 171: 107.0}
+BLEND: dict[str, object] = {"blending": "des"}
+SUBGRID_MODELS: dict[str, dict[str, dict[str, object]]] = {
+    "wale": {"turbulence": {"model": "wale", "constant": 0.5}},
+    "vreman": {},
+    "sa-des": {},
+    "sa-ddes": {"turbulence": {"model": "sa-ddes", "length_scale": "shear-layer"}, "scheme": BLEND},
+    "sa-iddes": {"scheme": BLEND},
+    "sst-ddes": {"freestream": {"k": 60, "omega": 43}, "scheme": BLEND},
+}
 DECAY, N, LOWEST_WAVENUMBER = "decaying-turbulence/decaying-turbulence.ini", 64, 1 / 9
 
 
@@ -98,7 +107,7 @@ def developed_start(v: Validation) -> Path:
 def decaying_turbulence(v: Validation) -> None:
     start, measured = developed_start(v), reference("cbc/spectra.csv")
     figure, plots = panels(2)
-    for model in ("wale", "vreman", "sa-des"):
+    for model, settings in SUBGRID_MODELS.items():
         origin, passed = start, 42
         for axes, (station, published) in zip(plots, FILTERED_ENERGY.items(), strict=True):
             run = v.run(
@@ -106,7 +115,7 @@ def decaying_turbulence(v: Validation) -> None:
                 DECAY,
                 SINGLE,
                 constants={"station": 42 + station - passed},
-                turbulence={"model": model},
+                **{"turbulence": {"model": model}, **settings},
                 initial={"from": origin, "turbulence_spectrum": ""},
             )
             origin, passed, shells = run.folder, station, shell_energies(run)[1 : N // 2 + 1]
@@ -115,6 +124,14 @@ def decaying_turbulence(v: Validation) -> None:
                 f"({run.history['kinetic_energy'][-1]:.0f} with the grid's corners)"
             )
             v.within(what, shells.sum(), published, 15)
+            if measured is not None and station == 171:
+                known = np.isfinite(measured["E_171"])
+                k = LOWEST_WAVENUMBER * np.arange(N // 4, N // 2 + 1)
+                expected = np.exp(np.interp(np.log(k), np.log(measured["k"][known]), np.log(measured["E_171"][known])))
+                excess = (shells[N // 4 - 1 :] / LOWEST_WAVENUMBER / expected).max()
+                v.at_most(
+                    f"Decaying turbulence, {model}: most over the measured spectrum in the last octave", excess, 1.5
+                )
             axes.loglog(LOWEST_WAVENUMBER * np.arange(1, N // 2 + 1), shells / LOWEST_WAVENUMBER, label=model)
     for axes, station in zip(plots, FILTERED_ENERGY, strict=True):
         if measured is not None:

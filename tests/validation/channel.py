@@ -1,7 +1,7 @@
-"""The supersonic channel, on the reduced mesh."""
+"""Channels: the supersonic DNS on its reduced mesh, wall-modelled LES, and a turbulent inlet."""
 
 import numpy as np
-from common import SINGLE, Validation, panels, reference
+from common import CASES, SINGLE, Run, Validation, panels, read_csv, reference
 from signals import estimate
 
 REYNOLDS, HEAT_CAPACITY = 3000, 3.5 / (1.4 * 1.5**2)
@@ -44,3 +44,64 @@ def supersonic_channel(v: Validation) -> None:
                 4,
             )
     v.save(figure, "supersonic-channel")
+
+
+LEE_MOSER_CF = 0.003442  # at Re_tau 5186
+
+
+def mean_friction(run: Run) -> float:
+    return float(run.table("surface_walls")["mean_cf_x"].mean())
+
+
+def modelled_run(v: Validation, model: str, n: int) -> Run:
+    return v.run(f"channel-{model}-{n}", "channel/channel.ini", SINGLE, constants={"n": n}, turbulence={"model": model})
+
+
+def modelled_channel(v: Validation) -> None:
+    dns = reference("channel_incompressible/lee_moser_retau5200.csv")
+    figure, (axes,) = panels(1)
+    for model, n, margin in (("vreman", 16, 4), ("vreman", 20, 4), ("sa-iddes", 16, 8), ("sa-iddes", 20, 8)):
+        run, name = modelled_run(v, model, n), f"Channel at Re_τ 5186, {model}, {n} cells"
+        v.within(f"{name}: Cf", mean_friction(run), LEE_MOSER_CF, margin)
+        profile = run.table("profile_wall_normal")
+        y, u = 1 + profile["y"][:n], (profile["mean_velocity_x"] + profile["mean_velocity_x"][::-1])[:n] / 2
+        axes.semilogx(y, u, ".-", label=f"{model}, {n} cells")
+        if dns is None:
+            v.skipped(f"{name}: mean velocity")
+        elif model == "vreman":
+            columns = dns.dtype.names or ()
+            published = np.interp(y, dns[columns[0]], dns[columns[2]] * np.sqrt(LEE_MOSER_CF / 2))
+            v.at_most(
+                f"{name}: mean velocity off the DNS from the third cell up, %",
+                100 * np.abs(u / published - 1)[2:].max(),
+                3,
+            )
+            axes.plot(y, published, "k--", label="Lee and Moser" if n == 16 else None)
+    axes.set(xlabel="distance from the wall / h", ylabel="u / bulk speed")
+    v.save(figure, "channel")
+
+
+def turbulent_inlet(v: Validation) -> None:
+    run, developed = v.run("channel-inlet", "channel/inlet.ini", SINGLE), mean_friction(modelled_run(v, "vreman", 16))
+    wall, centre, asked = run.table("surface_walls"), run.field("centre"), read_csv(CASES / "channel/profile.csv")
+    x, station = np.unique(wall["x"].round(6), return_inverse=True)
+    ratio = np.bincount(station, wall["mean_cf_x"]) / np.bincount(station) / developed
+    v.at_most(
+        "Turbulent inlet: Cf off the developed value from x = 6 to 8, %",
+        100 * np.abs(ratio[(x >= 6) & (x <= 8)] - 1).max(),
+        10,
+    )
+    first = centre[:, 0] < 1.5 * x[0]
+    for column, name in enumerate(("uu", "vv", "ww", "uv")):
+        wanted = np.interp(centre[first, 1], asked["y"], asked[name])
+        found = run.field("reynolds_stress")[first, column]
+        v.within(
+            f"Turbulent inlet: {name} in the first cells, over that asked for",
+            float(found @ np.sign(wanted) / np.abs(wanted).sum()),
+            1,
+            10,
+        )
+    figure, (axes,) = panels(1)
+    axes.plot(x, ratio)
+    axes.set(xlabel="x / h", ylabel="Cf over the developed value")
+    v.save(figure, "turbulent-inlet")

@@ -1,4 +1,4 @@
-"""Cylinders: laminar shedding, and URANS and DES at Re 1e6 on the reduced meshes."""
+"""Cylinders: laminar shedding and its tone, URANS and DES at Re 1e6, and DES of a square one."""
 
 import numpy as np
 from common import SINGLE, Run, Validation, panels
@@ -30,18 +30,72 @@ def laminar_cylinder(v: Validation) -> None:
     )
 
 
-def cylinder(v: Validation) -> None:
-    urans, des = (v.run(f"cylinder-{name}", f"cylinder/{name}-reduced.ini", SINGLE) for name in ("urans", "des"))
-    drag = estimate(*sampled(urans, "history", "cd"))
-    v.between(
-        f"Cylinder URANS, reduced: Cd (sampling error {drag.error:.3f})",
-        drag.mean,
-        0.24,
-        0.42,
-        "0.24 to 0.42; paper 0.28",
-    )
-    v.state("Cylinder URANS, reduced: -Cp at the base", f"{base_suction(urans):.2f}", "paper 0.35")
+def cylinder_tone(v: Validation) -> None:
+    run = v.run("cylinder-sound", "cylinder/sound.ini", SINGLE)
+    period = 1 / peak_frequency(*sampled(run, "history", "cl"))
+    time = np.linspace(run.summary["time"] - 4 * period - 5, run.summary["time"] - 5, 400, endpoint=False)
 
+    def level(times: np.ndarray, pressure: np.ndarray) -> float:
+        return float(
+            20
+            * np.log10(
+                abs(np.mean(np.interp(time, times, pressure - pressure.mean()) * np.exp(2j * np.pi * time / period)))
+            )
+        )
+
+    direct = level(*sampled(run, "probes", "above_pressure"))
+    for surface in ("wall", "box"):
+        rows = run.table(f"acoustics_{surface}")
+        rows = rows[rows["observer"] == "observer_above"]
+        v.near(
+            f"Cylinder's tone 40 diameters above it, from the {surface}: dB over the probe's",
+            level(rows["time"], rows["pressure"]) - direct,
+            0,
+            1,
+        )
+
+
+def square_cylinder(v: Validation) -> None:
+    time, lift = sampled(run := v.run("square", "square-cylinder/square-cylinder.ini", SINGLE), "history", "cl")
+    drag = estimate(*sampled(run, "history", "cd"))
+    v.between(f"Square cylinder: Cd (sampling error {drag.error:.2f})", drag.mean, 2.0, 2.35, "2.0 to 2.35; DNS 2.18")
+    v.between("Square cylinder: Strouhal number", peak_frequency(time, lift), 0.125, 0.14, "0.125 to 0.14; DNS 0.132")
+    v.between("Square cylinder: RMS lift", float(lift.std()), 1.2, 1.8, "1.2 to 1.8; DNS 1.71")
+
+
+def cylinder(v: Validation) -> None:
+    """The shedding has all but died by t = 50, so the rest of the paper's 270 takes longer steps."""
+    case = "cylinder/urans.ini"
+    start: dict[str, object] = {
+        "from": v.run("cylinder-urans", case, SINGLE, time={"end": 50}).folder,
+        "u": "",
+        "v": "",
+    }
+    late = v.run("cylinder-urans-late", case, SINGLE, initial=start, time={"end": 220, "dt": 0.25})
+    drag = estimate(*sampled(late, "history", "cd"))
+    v.between(
+        f"Cylinder URANS: Cd (sampling error {drag.error:.3f})", drag.mean, 0.24, 0.42, "0.24 to 0.42; paper 0.28"
+    )
+    v.state("Cylinder URANS: -Cp at the base", f"{base_suction(late):.2f}", "paper 0.35")
+    finer = v.run(
+        "cylinder-urans-finer",
+        case,
+        SINGLE,
+        parameters={"first": 0.0021},
+        initial=start,
+        time={"end": 40, "dt": 0.1},
+        means={"start": 25},
+    )
+    v.within(
+        "Cylinder URANS: Cd with wall cells half as high",
+        estimate(*sampled(finer, "history", "cd")).mean,
+        drag.mean,
+        25,
+    )
+
+
+def cylinder_des(v: Validation) -> None:
+    des = v.run("cylinder-des", "cylinder/des-reduced.ini", SINGLE)
     centre, stress = des.field("centre"), des.field("reynolds_stress")
     wake = (centre[:, 0] > 1) & (centre[:, 0] < 3) & (np.abs(centre[:, 1]) < 0.5)
     v.between(
@@ -52,7 +106,9 @@ def cylinder(v: Validation) -> None:
         "three-dimensional: over 0.02",
     )
     drag, base = estimate(*sampled(des, "history", "cd")), estimate(*sampled(des, "probes", "base_pressure"))
-    v.state("Cylinder DES, reduced: Cd", f"{drag.mean:.3f} ± {drag.error:.3f}", "paper 0.35; experiment 0.24")
+    v.between(
+        f"Cylinder DES, reduced: Cd (sampling error {drag.error:.3f})", drag.mean, 0.2, 0.45, "0.2 to 0.45; paper 0.35"
+    )
     v.state(
         "Cylinder DES, reduced: -Cp at the base",
         f"{base_suction(des):.3f} ± {2 * base.error:.3f}",
@@ -69,11 +125,10 @@ def cylinder(v: Validation) -> None:
         )
 
     figure, (pressure, forces) = panels(2)
-    for name, run in (("URANS", urans), ("DES", des)):
-        wall = run.table("surface_cylinder")
-        angles, groups = np.unique(np.degrees(np.arctan2(np.abs(wall["y"]), -wall["x"])).round(2), return_inverse=True)
-        pressure.plot(angles, np.bincount(groups, wall["mean_cp"]) / np.bincount(groups), label=name)
-        forces.plot(run.history["time"], run.history["cl"], label=name)
+    wall = des.table("surface_cylinder")
+    angles, groups = np.unique(np.degrees(np.arctan2(np.abs(wall["y"]), -wall["x"])).round(2), return_inverse=True)
+    pressure.plot(angles, np.bincount(groups, wall["mean_cp"]) / np.bincount(groups))
+    forces.plot(des.history["time"], des.history["cl"])
     pressure.set(xlabel="degrees from the front", ylabel="mean Cp")
     forces.set(xlabel="t u / D", ylabel="Cl", ylim=(-1, 1))
     v.save(figure, "cylinder")

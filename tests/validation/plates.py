@@ -1,7 +1,7 @@
-"""Flat plates: laminar, with Spalart-Allmaras, with the wall function, and under DES."""
+"""Flat plates: laminar, with Spalart-Allmaras, with the wall function and the wall model, and under DES."""
 
 import numpy as np
-from common import DATA, MEASURED, SINGLE, Rows, Run, Validation, panels
+from common import DATA, MEASURED, Rows, Run, Validation, panels
 
 NASA_CF = 0.00271
 WALL_UNITS = 5e6 * np.sqrt(NASA_CF / 2)  # y+ of a unit length at x = 0.97
@@ -59,23 +59,31 @@ def turbulent_plate(v: Validation) -> None:
             f"sa-plate-{y_plus}", TURBULENT, parameters=mesh, boundary_wall={"wall_function": "yes"}
         )
         v.within(f"SA plate, wall function at y+ {y_plus}: Cf", friction(run), NASA_CF, 5)
+        run = v.run(f"sa-plate-model-{y_plus}", TURBULENT, parameters=mesh, boundary_wall={"wall_model": "equilibrium"})
+        v.within(f"SA plate, wall model at y+ {y_plus}: Cf", friction(run), NASA_CF, 5)
     plot_friction(v, runs, "turbulent-plate")
 
 
 def des_plate(v: Validation) -> None:
     """Cells a tenth of the layer's thickness long bring the grid's length scale deep into it."""
     mesh: dict[str, object] = {"fine_spacing": 0.0016, "across": 48, "first": 8e-6}
-    rans = v.run("fine-plate-sa", TURBULENT, SINGLE, parameters=mesh, time={"steps": 6000})
-    runs = {"sa": rans}
-    for model in ("sa-ddes", "sa-des"):
+    runs: dict[str, Run] = {}
+    for model in ("sa", "sa-ddes", "sa-iddes", "sa-des", "sst", "sst-ddes"):
+        rans = runs.get(model.partition("-")[0])
         runs[model] = v.run(
             f"fine-plate-{model}",
             TURBULENT,
-            SINGLE,
             parameters=mesh,
             turbulence={"model": model},
-            initial={"from": rans.folder},
-            time={"steps": 3000},
+            initial={"from": rans.folder} if rans else {},
+            time={"method": "implicit", "steps": 300, "force_tolerance": 1e-6},
+        )
+    for model, rans_model in (("sa-iddes", "sa"), ("sst-ddes", "sst")):
+        v.within(
+            f"Plate, fine along the wall: Cf of {model} against {rans_model}",
+            friction(runs[model]),
+            friction(runs[rans_model]),
+            3,
         )
     v.within("DDES plate, fine along the wall: Cf at x = 0.97", friction(runs["sa-ddes"]), NASA_CF, 5)
     v.between(

@@ -6,9 +6,15 @@ from plates import NASA_CF, TURBULENT, friction
 
 IMPLICIT: dict[str, object] = {"method": "implicit"}
 # CFL3D's, on its finest grids: lift and drag at each angle; the bump's lift, drag and friction; the plate's friction.
-NACA = {"sa": {0: (0, 0.00819), 10: (1.0909, 0.01231), 15: (1.5461, 0.02124)}}
-BUMP = {"sa": (0.02444, 0.003739, 0.006053, 3)}  # on 177 x 81 points; the last is the friction's margin
-PLATE = {"sa": (NASA_CF, 3)}
+NACA = {
+    "sa": {0: (0, 0.00819), 10: (1.0909, 0.01231), 15: (1.5461, 0.02124)},
+    "sst": {0: (0, 0.00809), 10: (1.0778, 0.01236), 15: (1.5068, 0.02219)},
+}
+BUMP = {
+    "sa": (0.02444, 0.003739, 0.006053, 3),
+    "sst": (0.02452, 0.003678, 0.005696, 5),
+}  # on 177 x 81 points; the last is the friction's margin
+SST_PLATE = {"69x49": 0.002626, "137x97": 0.002665}  # on each of NASA's grids
 
 
 def naca0012(v: Validation) -> None:
@@ -36,11 +42,22 @@ def bump(v: Validation) -> None:
 
 
 def implicit_plate(v: Validation) -> None:
-    for model, (cf, margin) in PLATE.items():
-        run = v.run(
-            f"implicit-plate-{model}", TURBULENT, time=IMPLICIT | {"force_tolerance": 1e-7}, turbulence={"model": model}
+    steps = IMPLICIT | {"force_tolerance": 1e-7}
+    v.within(
+        "Plate, sa, implicit: Cf at x = 0.97", friction(v.run("implicit-plate-sa", TURBULENT, time=steps)), NASA_CF, 3
+    )
+    for size, cf in SST_PLATE.items():
+        mesh, what = (
+            DATA / f"meshes/flatplate_turbulent_{size}.su2",
+            f"Plate, sst, on NASA's {size} grid: Cf at x = 0.97",
         )
-        v.within(f"Plate, {model}, implicit: Cf at x = 0.97", friction(run), cf, margin)
+        if mesh.exists():
+            run = v.run(
+                f"implicit-plate-sst-{size}", TURBULENT, mesh={"file": mesh}, time=steps, turbulence={"model": "sst"}
+            )
+            v.within(what, friction(run), cf, 2)
+        else:
+            v.skipped(what)
 
 
 def rae2822_resolved(v: Validation) -> None:

@@ -3,6 +3,8 @@
 import numpy as np
 from common import MEASURED, SINGLE, Array, Rows, Validation, panels, reference
 
+WING, WING_TAPS = "onera-m6/onera-m6.ini", "onera_m6/cp_exp_2308.csv"
+
 
 def steepest_rise(x: Array, cp: Array, low: float, high: float) -> float:
     order = np.argsort(x)
@@ -69,7 +71,7 @@ def tap_error(section: Rows, taps: Rows) -> float:
 
 
 def onera_m6(v: Validation) -> None:
-    run, measured = v.run("onera-m6", "onera-m6/onera-m6.ini", SINGLE), reference("onera_m6/cp_exp_2308.csv")
+    run, measured = v.run("onera-m6", WING, SINGLE), reference(WING_TAPS)
     v.between("ONERA M6: CL", run.history["cl"][-1], 0.27, 0.30)
     figure, plots = panels(4)
     for axes, (station, limit, shocks) in zip(
