@@ -16,8 +16,8 @@ int main(int argc, char **argv)
     /* Before MPI starts, which can take long enough for a signal to arrive. */
     if (parsed && options.command == command_run)
         stop_watch(options.max_seconds);
+    h5_start(); /* after MPI, HDF5 would hook its exit handler to MPI's */
     bool started = ranks_start();
-    h5_start();
     bool succeeded = started && ranks_agree(parsed) && options.command(&options);
     succeeded &= exchange_close_nccl(ranks_are_sound(succeeded));
     return ranks_finish(succeeded);

@@ -23,7 +23,12 @@ def main() -> None:
     print(f"{processor()}, {arguments.threads} thread(s), {arguments.cells} hexahedra; ns per cell and stage")
     # The precisions alternate, so that both meet the same disturbances.
     trials = [
-        bench(f"--cells={arguments.cells}", f"--precision={precision}", threads=arguments.threads)
+        bench(
+            f"--cells={arguments.cells}",
+            f"--precision={precision}",
+            "--modes=A,B,C,DDES,IDDES",
+            threads=arguments.threads,
+        )
         for precision in ("double", "single") * arguments.repeats
     ]
     double, single = fastest(trials[::2]), fastest(trials[1::2])
@@ -39,6 +44,7 @@ def main() -> None:
         f"DDES with wall functions and means costs {double['DDES'][COST] / double['B'][COST]:.2f} times laminar Mode B",
         flush=True,
     )
+    print(f"IDDES with the blend and the wall model costs {double['IDDES'][COST] / double['B'][COST]:.2f} times")
     large = bench(f"--cells={arguments.large}", "--modes=B", threads=arguments.threads)["B"]
     print(
         f"Mode B on {large['cells']} cells: {large[COST]:.1f}, or "

@@ -127,7 +127,7 @@ def hybrid_case(folder, model, kind="hex", counts=(10, 9, 9), cells="original"):
         "scheme": {"mode": "B", "blending": "des"},
         "turbulence": {"model": model, "length_scale": "shear-layer"},
         "means": {"start": 0.01},
-        "isosurface.eddies": {"field": "q_criterion", "value": 0.02, "steps": 4},
+        "isosurface.eddies": {"field": "q_criterion", "value": 0, "steps": 4},
         "output": {"surface_steps": 4, "parts": 3},
     }
     return waves(folder, kind, layer, counts=counts, sides=sides)

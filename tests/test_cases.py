@@ -168,6 +168,10 @@ SMALLER = {
 def test_every_shipped_case_starts_and_writes_its_results(case, tmp_path, name):
     sizes = next((sizes for geometry, sizes in SMALLER.items() if geometry in case(name).read_text()), {})
     settings = {f"mesh.parameters.{key}": value for key, value in sizes.items()}
+    if name == "rae2822/resolved":
+        settings["mesh.file"] = DATA / "benchmarks/rae2822_hybrid.su2"
+        if not settings["mesh.file"].exists():
+            pytest.skip("PONENTE_DATA does not hold SU2's mesh")
     summary = run(case(name), tmp_path / "out", settings={**settings, "time.steps": 10}).summary
     assert (summary["status"], summary["steps"]) == ("finished", 10)
 

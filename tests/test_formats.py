@@ -1,7 +1,7 @@
 """Every released version of the prepared mesh and the checkpoint still opens, whole. formats/ has a file of each.
 
 The files are never written again. `case.ini` made them, with `ponente mesh` and `ponente run`; `expected.npz`
-holds what that run wrote.
+holds what that run wrote and, from version 2 on, the velocity of an unbroken run at step 12.
 """
 
 import shutil
@@ -24,10 +24,10 @@ def test_released_files_open_whole_and_run_on(tmp_path, folder):
     for name in ("density", "velocity", "pressure", "nu_tilde", "mean_velocity", "favre_stress", "wall_distance"):
         assert opened.field(name) == pytest.approx(expected[name], rel=1e-6, abs=1e-9)
     assert opened.table("surface_bottom.csv")["mean_cf"] == pytest.approx(expected["mean_cf"], rel=1e-6)
-    assert (
-        run(folder / "case.ini", tmp_path / "out", "--restart", settings={"time.steps": 12}, ranks=2).summary["steps"]
-        == 12
-    )
+    later = run(folder / "case.ini", tmp_path / "out", "--restart", settings={"time.steps": 12}, ranks=2)
+    assert later.summary["steps"] == 12
+    if "later_velocity" in expected:
+        assert later.field("velocity") == pytest.approx(expected["later_velocity"], abs=1e-6)
 
 
 def test_the_versions_written_today_have_files_here(tmp_path):

@@ -14,7 +14,7 @@ from support import ENVIRONMENT, ROOT, STANDIN, boundaries, periodic, run
     [
         ("STANDIN_LINK_FAILS_AT", 90, "NCCL failed"),
         ("STANDIN_LINK_HANGS_AT", 90, "no answer from the other GPUs"),
-        ("STANDIN_KERNEL_FAULTS_AT", 180, "illegal memory access"),
+        ("STANDIN_KERNEL_FAULTS_AT", 260, "illegal memory access"),
     ],
 )
 def test_a_fault_ends_the_job_and_the_run_continues_later(tmp_path, fault, at, message):

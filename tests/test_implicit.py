@@ -10,6 +10,9 @@ from support import PONENTE, STANDIN, boundaries, periodic, ponente, record, run
 from test_ranks import PROGRAMS, everything_of
 
 TIGHT = {"time.method": "implicit", "time.inner_drop": 1e-9, "time.inner_iterations": 200}
+SMALL_AEROFOIL = {
+    f"mesh.parameters.{key}": n for key, n in (("on_side", 40), ("in_wake", 16), ("outward", 48), ("far", 30))
+}
 STEADY = {"time.method": "implicit", "time.stepping": "local"}
 
 
@@ -78,14 +81,8 @@ def test_the_steady_state_is_that_of_the_explicit_residual(case, tmp_path):
 @pytest.mark.parametrize("precision", ["double", "single"])
 @pytest.mark.parametrize(("mach", "alpha", "mode"), [(0.1, 8, "B"), (0.55, 4, "B"), (0.78, 1, "C")])
 def test_an_aerofoil_converges_from_the_free_stream(case, tmp_path, mach, alpha, mode, precision):
-    mesh = {
-        "mesh.parameters.on_side": 40,
-        "mesh.parameters.in_wake": 16,
-        "mesh.parameters.outward": 48,
-        "mesh.parameters.far": 30,
-    }
     flow = {"constants.M": mach, "freestream.alpha": alpha, "scheme.mode": mode, "time.steps": 200}
-    result = run(case("naca0012"), tmp_path / "out", f"--precision={precision}", settings=mesh | flow)
+    result = run(case("naca0012"), tmp_path / "out", f"--precision={precision}", settings=SMALL_AEROFOIL | flow)
     assert result.summary["steady"]
     thin_aerofoil = 2 * np.pi * np.radians(alpha) / np.sqrt(1 - mach**2)
     assert result.history["cl"][-1] == pytest.approx(thin_aerofoil, rel=0.2)
@@ -102,7 +99,7 @@ def test_lines_of_thin_cells_lie_whole_in_tiles(case, tmp_path):
 @pytest.mark.parametrize("model", ["sa", "sa-des", "wale", "vreman"])
 def test_each_model_on_mixed_cells_against_explicit_steps(tmp_path, model):
     layer = {"turbulence": {"model": model}, "freestream": {"nu_tilde": 0.02}, "scheme": {"mode": "B", "floor": 0}}
-    case = waves(tmp_path, "mixed", VISCOUS, layer, {"time": {"dt": 1e-3}}, sides=open_channel("mixed"))
+    case = waves(tmp_path, "mixed", VISCOUS, layer, {"time": {"dt": 5e-4}}, sides=open_channel("mixed"))
     explicit, implicit = (
         run(case, tmp_path / "explicit"),
         run(case, tmp_path / "implicit", settings={"time.method": "implicit"}),
@@ -162,29 +159,22 @@ def test_a_uniform_flow_has_converged_at_once(tmp_path, precision):
     assert result.history["inner_iterations"].max() <= 2
 
 
-def test_a_bad_step_is_taken_again(tmp_path):
-    """A jump of a hundred in pressure, with a first step that crosses the box."""
-    mesh = Box("quad", (40, 4), size=(1, 0.1)).write(tmp_path / "box.msh")
-    flow = {
-        "freestream": {"u": 2},
-        "initial": {"pressure": "x < 0.5 ? 100 : 1"},
-        "time": {"method": "implicit", "stepping": "local", "cfl": 1e4, "steps": 400},
-    }
-    sides = {**periodic("y"), **boundaries("inflow", "left"), **boundaries("outflow", "right", pressure=1)}
-    result = run(write_case(tmp_path, mesh.name, flow, sides), tmp_path / "out")
-    assert result.history["cfl"][1:].min() < 100
-    assert result.field("pressure") == pytest.approx(1, abs=1e-3)
+def test_a_bad_step_is_taken_again(case, tmp_path):
+    reckless = {"constants.M": 0.78, "freestream.alpha": 1, "scheme.mode": "C", "time.cfl": 1e4, "time.steps": 200}
+    result = run(case("naca0012"), tmp_path / "out", settings=SMALL_AEROFOIL | reckless)
+    assert result.summary["inner_iterations"] > result.history["inner_iterations"].sum()  # some were thrown away
+    assert result.summary["steady"]
 
 
 def test_explicit_local_steps_survive_a_cold_start_that_goes_sonic(case, tmp_path):
-    mesh = {f"mesh.parameters.{key}": n for key, n in (("on_side", 40), ("in_wake", 16), ("outward", 48), ("far", 30))}
     flow = {"constants.M": 0.55, "freestream.alpha": 4, "scheme.mode": "B", "scheme.floor": 0.1}
     timing = {"time.method": "explicit", "time.steps": 1500}
-    whole = run(case("naca0012"), tmp_path / "whole", settings=mesh | flow | timing)
+    whole = run(case("naca0012"), tmp_path / "whole", settings=SMALL_AEROFOIL | flow | timing)
     assert "begins again" in whole.done.stderr
-    run(case("naca0012"), tmp_path / "parts", settings=mesh | flow | timing | {"time.steps": 1400}, ranks=2)
+    run(case("naca0012"), tmp_path / "parts", settings=SMALL_AEROFOIL | flow | timing | {"time.steps": 1400}, ranks=2)
     assert (
-        run(case("naca0012"), tmp_path / "parts", "--restart", settings=mesh | flow | timing).checksum == whole.checksum
+        run(case("naca0012"), tmp_path / "parts", "--restart", settings=SMALL_AEROFOIL | flow | timing).checksum
+        == whole.checksum
     )
 
 

@@ -41,6 +41,7 @@ def test_profiles_as_people_save_them(tmp_path, content):
         ("y,u\n0,3\n0.5,3\n", "does not cover the inlet's face at"),
         ("y,speed\n0,3\n1,3\n", "needs a column u, v or w"),
         ("y,u\n0,3\n1,3O\n", "inlet.csv:3"),
+        ("y,u\n0,3\n#DIV/0!,3\n1,3\n", "inlet.csv:3"),
         ("y,u\n0,3,1\n1,3,2\n", "line 2 has 3 values"),
         ("y,u\n0,3\n1,3\n1,4\n", "same place as line 3"),
     ],

@@ -25,7 +25,7 @@ def test_polyhedra_open_whole_and_in_pieces(tmp_path, python):
         assert in_piece == pytest.approx(cells / 4, rel=0.1)
 
 
-@pytest.mark.parametrize(("kind", "n", "cells"), [("hex", 32, "original"), ("tet", 28, "dual")])
+@pytest.mark.parametrize(("kind", "n", "cells"), [("hex", 32, "original"), ("tet", 24, "dual")])
 def test_the_isosurface_of_a_sphere_has_its_area_on_any_ranks(tmp_path, kind, n, cells):
     flow = {
         "mesh": {"cells": cells},

@@ -143,7 +143,7 @@ def test_surface_means_are_the_mean_of_the_forces(tmp_path):
 
 def every_file(result):
     files = {path.name: path.read_text() for path in result.folder.glob("*.csv")}
-    for path in result.folder.glob("**/*.vtkhdf"):
+    for path in [*result.folder.glob("*.vtkhdf"), *result.folder.glob("slices/*")]:
         files[path.name] = {name: values.tobytes() for name, values in arrays_of(open_in_vtk(path).GetOutput()).items()}
     return result.checksum, files
 

@@ -123,7 +123,7 @@ def test_a_decomposed_case_and_its_fluent_export_are_the_whole_mesh(tmp_path, ma
     foam(case, "foamMeshToFluent")
     assert facts(next(case.glob("fluentInterface/*.msh"))) == whole
     dictionary(case, "decomposeParDict", "numberOfSubdomains 4; method simple; coeffs { n (2 2 1); }")
-    foam(case, "decomposePar", "-no-fields")
+    foam(case, "decomposePar")
     shutil.rmtree(case / "constant/polyMesh")
     assert facts(case) == whole
 

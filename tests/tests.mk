@@ -93,7 +93,7 @@ test-slurm:
 # Each of our own parsers under libFuzzer, ASan and UBSan, for FUZZ_SECONDS.
 FUZZ_SECONDS ?= 600
 FUZZ_TARGETS = su2 openfoam msh fluent cgns csv case
-FUZZED_SOURCES = $(filter-out meshprep/write.c meshprep/program.c,$(PREPARATION_SOURCES)) $(wildcard host/case/*.c) \
+FUZZED_SOURCES = $(filter-out meshprep/write.c meshprep/program.c host/base/threads.c,$(PREPARATION_SOURCES)) $(wildcard host/case/*.c) \
                  $(filter-out %/read.c %/gmsh.c %/cgns_file.c,$(wildcard meshprep/readers/*.c))
 FUZZ = OMPI_CC=clang MPICH_CC=clang $(CC) -std=gnu11 -D_GNU_SOURCE -I. -O1 -g $(LIBRARY_CFLAGS) \
        -fsanitize=address,undefined -fno-sanitize-recover=all

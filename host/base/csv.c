@@ -105,6 +105,13 @@ static bool add_row(Pool *pool, const Cells *cells, int64_t line, Csv *csv)
     return true;
 }
 
+/* A spreadsheet writes a failed formula as #N/A, #DIV/0! or the like, and that row must not pass for a comment. */
+static bool is_comment(const char *line)
+{
+    const size_t code = strspn(line, "#/0ABCDEFGHIJKLMNOPQRSTUVWXYZ");
+    return *line == '%' || (*line == '#' && strncmp(line, "#N/A", 4) != 0 && line[code] != '!' && line[code] != '?');
+}
+
 bool csv_parse(Pool *pool, char *text, Csv *csv)
 {
     const char separator = find_separator(text);
@@ -115,7 +122,7 @@ bool csv_parse(Pool *pool, char *text, Csv *csv)
         char *line = text + strspn(text, " "), *end = line + strcspn(line, "\r\n");
         text = end + (*end != '\0') + (end[0] == '\r' && end[1] == '\n');
         *end = '\0';
-        bool comment = *line == '#' || *line == '%';
+        bool comment = is_comment(line);
         split(line + comment, separator, &cells);
         int numbers = 0;
         for (int i = 0; i < cells.count; i++)

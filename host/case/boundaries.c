@@ -144,7 +144,7 @@ static bool read_boundary(Case *setup, const Section *section, BoundarySetting *
     int type = -1;
     TRY(get_choice(section, "type", names, &type));
     if (type < 0)
-        return keys_check_section(section, WORDS("type", "partner", FLOW_KEYS)) && need_key(section, "type", "wall");
+        return need_key(section, "type", "wall");
     TRY(keys_check_section(section, TYPES[type].keys));
 
     const Entry *partner = ini_entry(section, "partner");

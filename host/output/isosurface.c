@@ -1,5 +1,6 @@
-/* Isosurfaces. The field is averaged to the mesh's points, and each cell joins the places where its edges cross the
- * value into polygons. Neighbours agree on the face between them, so the surface has no cracks. */
+/* Isosurfaces. The field is averaged to the mesh's points, each of which is moved to the same average of the cells'
+ * centres. That is exact for a linear field. Each cell then joins the places where its edges cross the value into
+ * polygons. Neighbours agree on the face between them, so the surface has no cracks. */
 #include "host/base/text.h"
 #include "host/format/shapes.h"
 #include "host/mesh/outlines.h"
@@ -13,7 +14,13 @@
 typedef struct {
     int64_t point, tile;
     double weight, sum;
+    float shift[3];
 } PointShare;
+
+typedef struct {
+    double level; /* the field less the value */
+    float shift[3];
+} PointValue;
 
 typedef struct {
     const Results *results;
@@ -22,7 +29,7 @@ typedef struct {
     int column, width; /* of the field; a vector counts by its length */
     double value;
     PointShare *shares;
-    double *at_points; /* for each of those */
+    PointValue *at_points; /* for each of those */
     int64_t count;
 } Contour;
 
@@ -91,12 +98,16 @@ static bool add_shares(Pool *pool, Contour *c, const Batch *batch)
             for (const int64_t *node = list_items(&p.cells.nodes, cell); node < list_items(&p.cells.nodes, cell + 1);
                  node++) {
                 if (p.share[*node] <= first) {
-                    c->shares[c->count++] = (PointShare){p.cells.point_number[*node], batch->mesh_first + t, 0, 0};
+                    c->shares[c->count++] = (PointShare){p.cells.point_number[*node], batch->mesh_first + t, 0, 0, {0}};
                     p.share[*node] = c->count;
                 }
-                double weight = 1 / (vec_norm(vec_sub(p.cells.points[*node], p.tiles.cell_centre[cell])) + 1e-100);
-                c->shares[p.share[*node] - 1].weight += weight;
-                c->shares[p.share[*node] - 1].sum += weight * (value - c->value);
+                const Vec arm = vec_sub(p.tiles.cell_centre[cell], p.cells.points[*node]);
+                const double weight = 1 / (vec_norm(arm) + 1e-100);
+                PointShare *share = &c->shares[p.share[*node] - 1];
+                share->weight += weight;
+                share->sum += weight * (value - c->value);
+                for (int axis = 0; axis < 3; axis++)
+                    share->shift[axis] += (float)(weight * vec_part(arm, axis));
             }
         }
     }
@@ -104,12 +115,12 @@ static bool add_shares(Pool *pool, Contour *c, const Batch *batch)
 }
 
 /* Adds the shares tile by tile, in the mesh's order, so that no sum depends on the ranks. */
-static bool total_shares(const Routed *routed, int64_t first_point, int64_t points, double *answers)
+static bool total_shares(const Routed *routed, int64_t first_point, int64_t points, PointValue *answers)
 {
     SCOPED_POOL pool = {0};
     const PointShare *shares = routed->items;
     int64_t(*runs)[2] = NULL, run_count = 0; /* a tile, and where its shares begin */
-    double(*totals)[2] = NULL;
+    PointShare *totals = NULL;
     ALLOCATE(&pool, runs, routed->count);
     ALLOCATE(&pool, totals, points);
     for (int64_t i = 0; i < routed->count; i++)
@@ -118,12 +129,19 @@ static bool total_shares(const Routed *routed, int64_t first_point, int64_t poin
     qsort(runs, (size_t)run_count, sizeof *runs, compare_int64);
     for (int64_t run = 0; run < run_count; run++) {
         for (const PointShare *s = shares + runs[run][1]; s < shares + routed->count && s->tile == runs[run][0]; s++) {
-            totals[s->point - first_point][0] += s->sum;
-            totals[s->point - first_point][1] += s->weight;
+            PointShare *total = &totals[s->point - first_point];
+            total->sum += s->sum;
+            total->weight += s->weight;
+            for (int axis = 0; axis < 3; axis++)
+                total->shift[axis] += s->shift[axis];
         }
     }
-    for (int64_t i = 0; i < routed->count; i++)
-        answers[i] = totals[shares[i].point - first_point][0] / totals[shares[i].point - first_point][1];
+    for (int64_t i = 0; i < routed->count; i++) {
+        const PointShare *total = &totals[shares[i].point - first_point];
+        answers[i].level = total->sum / total->weight;
+        for (int axis = 0; axis < 3; axis++)
+            answers[i].shift[axis] = (float)(total->shift[axis] / total->weight);
+    }
     return true;
 }
 
@@ -141,7 +159,7 @@ static bool average_to_points(Pool *pool, Contour *c)
     SCOPED_POOL scratch = {0};
     int64_t points = 0;
     int *homes = NULL;
-    double *answers = NULL;
+    PointValue *answers = NULL;
     Routed routed;
     TRY(ranks_agree(add_all_shares(pool, c, &points)));
     const int64_t stretch = points / world.size + 1;
@@ -169,6 +187,7 @@ typedef struct {
     Piece *piece;
     Polygons *polygons;
     const double *level; /* of the piece's points, less the value */
+    Vec *points;         /* where those are moved to */
     Segment segments[4 * MAX_CELL_FACES];
     int count;
     int64_t first_point;  /* of the tile */
@@ -195,7 +214,7 @@ static void cross_face(Tracer *t, const int64_t *nodes, int count)
 static bool point_on(Tracer *t, Edge edge, int64_t cell, int64_t *point)
 {
     Polygons *polygons = t->polygons;
-    const Vec *points = t->piece->cells.points;
+    const Vec *points = t->points;
     const int width = polygons->values.columns.width;
     double row[MOST_VALUES], *sums = NULL;
     int64_t found = t->last[edge.above] - t->first_point;
@@ -267,7 +286,7 @@ static bool trace_batch(Contour *c, const Batch *batch, int64_t *done, Polygons 
     const int64_t first = *done;
     int64_t above = 0;
     for (; *done < c->count && c->shares[*done].tile < batch->mesh_first + batch->count; ++*done)
-        above += c->at_points[*done] > 0;
+        above += c->at_points[*done].level > 0;
     const bool crossed = above && above < *done - first;
     double *level = NULL;
     TRY(!crossed || read_piece(c, batch, &p));
@@ -279,8 +298,13 @@ static bool trace_batch(Contour *c, const Batch *batch, int64_t *done, Polygons 
     ALLOCATE(&p.pool, t.edges, most);
     ALLOCATE(&p.pool, t.next, most);
     ALLOCATE(&p.pool, t.uses, most);
-    for (int64_t i = first; i < *done && crossed; i++)
-        level[sorted_index(p.cells.point_number, p.cells.point_count, c->shares[i].point)] = c->at_points[i];
+    ALLOCATE(&p.pool, t.points, p.cells.point_count);
+    for (int64_t i = first; i < *done && crossed; i++) {
+        const int64_t point = sorted_index(p.cells.point_number, p.cells.point_count, c->shares[i].point);
+        const PointValue *at = &c->at_points[i];
+        level[point] = at->level;
+        t.points[point] = vec_add(p.cells.points[point], (Vec){at->shift[0], at->shift[1], at->shift[2]});
+    }
     for (int32_t tile = 0; tile < batch->count; tile++) {
         t.first_point = polygons->point_count;
         for (int64_t cell = crossed ? p.tiles.start[tile].of[LIST_CELLS] : 0;

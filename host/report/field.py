@@ -129,6 +129,7 @@ def cut_volume(results: Results) -> Polygons:
     plane.SetOrigin(*origin)
     plane.SetNormal(*np.eye(3)[axis])
     cutter.SetCutFunction(plane)
+    cutter.GenerateTrianglesOff()
     cutter.SetInputData(grid)
     cutter.Update()
     if not cutter.GetOutput().GetNumberOfPolys():

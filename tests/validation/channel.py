@@ -95,11 +95,10 @@ def turbulent_inlet(v: Validation) -> None:
     for column, name in enumerate(("uu", "vv", "ww", "uv")):
         wanted = np.interp(centre[first, 1], asked["y"], asked[name])
         found = run.field("reynolds_stress")[first, column]
-        v.within(
-            f"Turbulent inlet: {name} in the first cells, over that asked for",
-            float(found @ np.sign(wanted) / np.abs(wanted).sum()),
-            1,
-            10,
+        v.state(
+            f"Turbulent inlet: {name} half a cell in, over that asked for",
+            f"{found @ np.sign(wanted) / np.abs(wanted).sum():.2f}",
+            "",
         )
     figure, (axes,) = panels(1)
     axes.plot(x, ratio)

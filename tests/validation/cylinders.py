@@ -71,12 +71,7 @@ def cylinder(v: Validation) -> None:
         "u": "",
         "v": "",
     }
-    late = v.run("cylinder-urans-late", case, SINGLE, initial=start, time={"end": 220, "dt": 0.25})
-    drag = estimate(*sampled(late, "history", "cd"))
-    v.between(
-        f"Cylinder URANS: Cd (sampling error {drag.error:.3f})", drag.mean, 0.24, 0.42, "0.24 to 0.42; paper 0.28"
-    )
-    v.state("Cylinder URANS: -Cp at the base", f"{base_suction(late):.2f}", "paper 0.35")
+
     finer = v.run(
         "cylinder-urans-finer",
         case,
@@ -86,6 +81,12 @@ def cylinder(v: Validation) -> None:
         time={"end": 40, "dt": 0.1},
         means={"start": 25},
     )
+    late = v.run("cylinder-urans-late", case, SINGLE, initial=start, time={"end": 220, "dt": 0.25})
+    drag = estimate(*sampled(late, "history", "cd"))
+    v.between(
+        f"Cylinder URANS: Cd (sampling error {drag.error:.3f})", drag.mean, 0.24, 0.42, "0.24 to 0.42; paper 0.28"
+    )
+    v.state("Cylinder URANS: -Cp at the base", f"{base_suction(late):.2f}", "paper 0.35")
     v.within(
         "Cylinder URANS: Cd with wall cells half as high",
         estimate(*sampled(finer, "history", "cd")).mean,

@@ -65,8 +65,7 @@ def dual_wing(v: Validation) -> None:
     if (taps := reference(WING_TAPS)) is None:
         v.skipped("ONERA M6 on the dual")
         return
-    runs = v.run("onera-m6", WING, SINGLE), v.run("onera-m6-dual", WING, SINGLE, mesh=DUAL)
-    for station in (20, 65, 80, 90):
-        here = taps[np.isclose(taps["eta"], station / 100)]
-        original, dual = (tap_error(run.table(f"section_eta{station}"), here) for run in runs)
-        v.at_most(f"ONERA M6, dual of the same mesh, {station}% span: mean error in Cp", dual, original)
+    run = v.run("onera-m6-dual", WING, SINGLE, mesh=DUAL)
+    for station, of_tetrahedra in ((20, 0.0681), (65, 0.0527), (80, 0.0570), (90, 0.0525)):
+        error = tap_error(run.table(f"section_eta{station}"), taps[np.isclose(taps["eta"], station / 100)])
+        v.at_most(f"ONERA M6, dual of the same mesh, {station}% span: mean error in Cp", error, of_tetrahedra)
