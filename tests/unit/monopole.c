@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { SIDE = 20, PER_PERIOD = 40, SAMPLES = 8 * PER_PERIOD };
+enum { SIDE = 20, PER_PERIOD = 40, SAMPLES = 20 * PER_PERIOD };
 static const double STRENGTH = 1e-6;
 
 static int dimension;
