@@ -18,8 +18,10 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 WARNINGS = -Wall -Wextra -Wshadow $(if $(WERROR),-Werror)
 C_FLAGS = -std=gnu11 -D_GNU_SOURCE -I. -fopenmp -fno-math-errno $(WARNINGS) -Wconversion -Wno-sign-conversion \
           $(LIBRARY_CFLAGS) $(CPPFLAGS) $(CFLAGS)
-GENCODE = $(foreach a,$(CUDA_ARCHS),-gencode arch=compute_$a,code=sm_$a) \
-          -gencode arch=compute_$(lastword $(CUDA_ARCHS)),code=compute_$(lastword $(CUDA_ARCHS))
+# The kernels use nothing newer than sm_80, so these GPUs share its PTX and the slow front end runs once.
+ptx = compute_$(if $(filter 86 87 89 90,$1),80,$1)
+NEWEST_PTX = $(call ptx,$(lastword $(CUDA_ARCHS)))
+GENCODE = $(foreach a,$(CUDA_ARCHS),-gencode arch=$(call ptx,$a),code=sm_$a) -gencode arch=$(NEWEST_PTX),code=$(NEWEST_PTX)
 CU_FLAGS = -std=c++17 -I. $(GENCODE) -Xcompiler -Wall,-Wextra $(if $(WERROR),-Werror all-warnings) $(NVCCFLAGS)
 
 INSTRUCTION_SETS = portable $(if $(X86),avx2 avx512)

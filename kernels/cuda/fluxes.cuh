@@ -121,18 +121,18 @@ POINTWISE void flux_block(const Fields *fields, const Physics *physics, Variant 
     if (is_idle(fields->clock, sweep))
         return;
     const Transport transport = variant.transport;
-    const int wide = gradient_width(transport), stride = flux_stride(variant), cell = threadIdx.x;
+    const int wide = gradient_width(transport), stride = flux_stride(variant);
     Tile tile = block_tile(fields, sweep);
     const scalar *primitive = primitive_at(fields, sweep.stage);
-    scalar *records = (scalar *)shared_memory, *own = records + cell * stride;
+    scalar *records = (scalar *)shared_memory;
     copy_in(records, stride, primitive + tile.first_slot * PRIMITIVE_WIDTH, PRIMITIVE_WIDTH);
     if (needs_gradients(variant))
         copy_in(records + PRIMITIVE_WIDTH, stride, fields->gradient + tile.first_slot * wide, wide);
     for (int k = 0; k < sum_chunks(transport); k++)
-        ((Chunk *)(own + sums_place(variant)))[k] = Chunk{};
+        ((Chunk *)(records + threadIdx.x * stride + sums_place(variant)))[k] = Chunk{};
 
     sum_interior_fluxes(fields, physics, variant, &tile, primitive, records);
-    tile = block_tile(fields, sweep); /* read again, to leave the loop above its registers */
+    tile = block_tile(fields, sweep); /* read again after each loop, to leave it its registers */
     for_boundary_faces<Flux>(
         fields, physics, transport, &tile, records, stride,
         [&](Boundary boundary, int at, Rows) {
@@ -140,6 +140,9 @@ POINTWISE void flux_block(const Fields *fields, const Physics *physics, Variant 
         },
         [&](int at, Flux flux) { add_flux(transport, records + at * stride + sums_place(variant), 1, flux); });
 
+    tile = block_tile(fields, sweep);
+    const int cell = thread_anew();
+    scalar *own = records + cell * stride;
     Update update =
         update_cell(physics, transport, stage_planes(fields, physics, transport, sweep, tile.index), cell,
                     CellRows{own, own + PRIMITIVE_WIDTH}, summed_flux(transport, own + sums_place(variant)));

@@ -107,14 +107,14 @@ static __global__ void __launch_bounds__(TILE_CELLS, 2)
                        side_end[TILE_CELLS - 1] <= STAGED_SIDES;
     const bool bounded = tile.header->boundary > 0;
     const scalar *matrix_planes = fields.gradient_matrix + cell_plane_index(tile.index, MATRIX_PLANES, cell);
-    Matrix3 matrix = is_transported(TRANSPORT) ? Matrix3{} : load_matrix(matrix_planes);
+    Matrix3 matrix = has_eddies(TRANSPORT) ? Matrix3{} : load_matrix(matrix_planes);
     await_copies();
 
     Moments sum = whole ? gather_sides(&fields, &tile, primitive, staged, true, first, end)
                         : gather_sides(&fields, &tile, primitive, staged, false, first, end);
     if (TRANSPORT != TWO_EQUATIONS)
         sum.x.omega = sum.y.omega = sum.z.omega = 0; /* so that they are never worked out */
-    const Primitive own = load_primitive(staged->primitive + cell * GATHER_STRIDE);
+    Primitive own = load_primitive(staged->primitive + cell * GATHER_STRIDE);
     __syncthreads(); /* the staged tile is no longer needed */
     if (bounded) {
         static_assert(TILE_CELLS * sizeof(Moments) <= sizeof(StagedTile), "the sums must fit");
@@ -126,9 +126,10 @@ static __global__ void __launch_bounds__(TILE_CELLS, 2)
             [&](Boundary boundary, int, Rows) { return Term{boundary.area, boundary_change(&physics, boundary)}; },
             [&](int at, Term term) { sums[at] = add_moments(sums[at], term.area, term.change); });
         sum = sums[cell];
+        own = load_primitive(primitive + (tile.first_slot + cell) * PRIMITIVE_WIDTH); /* again, to spare registers */
         __syncthreads();
     }
-    if (bounded || is_transported(TRANSPORT)) /* where no registers could be spared for it before */
+    if (bounded || has_eddies(TRANSPORT)) /* where no registers could be spared for it before */
         matrix = load_matrix(matrix_planes);
     Gradients g =
         completed(&fields, &physics, TRANSPORT, gradients_of(matrix, sum.x, sum.y, sum.z), own, tile.index, cell);

@@ -26,6 +26,17 @@ POINTWISE Tile block_tile(const Fields *fields, Sweep sweep)
     return tile;
 }
 
+/* Hides from the compiler that it has seen this number before, or it would keep all that follows from it in registers.
+ */
+POINTWISE int thread_anew()
+{
+    int thread = (int)threadIdx.x;
+#ifdef __CUDA_ARCH__
+    asm volatile("mov.u32 %0, %%tid.x;" : "=r"(thread));
+#endif
+    return thread;
+}
+
 /* Starts a copy that passes no register. await_copies() completes it. */
 POINTWISE void start_copy(void *shared, const void *chunk)
 {
