@@ -25,8 +25,8 @@ void points_merge(int64_t *sets, int64_t a, int64_t b)
 
 void points_end_merging(Mesh *mesh, int64_t *sets)
 {
-    Lists *const all[] = {&mesh->cell_nodes, &mesh->marker_nodes, &mesh->face_nodes};
-    for (int i = 0; i < COUNT_OF(all); i++)
+    Lists *const all[] = {&mesh->cell_nodes, &mesh->marker_nodes, &mesh->face_nodes, NULL};
+    for (int i = 0; all[i]; i++)
         for (int64_t item = 0; all[i]->count && item < all[i]->start[all[i]->count]; item++)
             all[i]->items[item] = points_set_of(sets, all[i]->items[item]);
 }

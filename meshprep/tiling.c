@@ -137,7 +137,7 @@ static bool order_in_space(const Mesh *mesh, int64_t *cells, int64_t count, int 
 /* Keeps the TILE_CELLS most stretched of these cells, in their order. */
 static void trim_to_tile(const float *stretch, int64_t *cells, int count)
 {
-    Key keys[2 * TILE_CELLS];
+    Key keys[2 * TILE_CELLS] = {0};
     for (int i = 0; i < count; i++)
         keys[i].key = stretch[cells[i]];
     select_key(keys, count, count - TILE_CELLS);

@@ -77,6 +77,7 @@ def cell_operations(counts: dict[str, int], mode: str) -> float:
 def traffic() -> dict[str, tuple[float, float]]:
     """Bytes for a cell and stage: what must move, and the halo records that a cache may or may not still hold."""
     command = [str(BUILD / "tests/ponente-standin"), "bench", "--cells=4096", "--steps=1", "--json"]
+    command.append(f"--modes={','.join(MODES)}")
     return {
         result["mode"]: (
             sum(k["bytes"] for k in result["kernels"].values()),

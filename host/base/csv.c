@@ -140,7 +140,7 @@ bool csv_parse(Pool *pool, char *text, Csv *csv)
         TRY(add_row(pool, &cells, number, csv));
     }
     ALLOCATE(pool, csv->names, csv->columns);
-    for (int i = 0; i < csv->columns; i++)
+    for (int i = 0; i < smaller(csv->columns, heading.count); i++)
         csv->names[i] = plain_name(heading.of[i]);
     return csv->rows ||
            FAIL(STATUS_INPUT, "it has no rows of numbers. Give a row of column names, such as y,u, and rows under it");

@@ -84,7 +84,7 @@ bool file_read(Pool *pool, const char *path, int64_t limit, char **content, size
         return FAIL(STATUS_INPUT, "cannot open %s: %s. Check the path", path, strerror(errno));
     *content = NULL;
     *size = 0;
-    for (size_t room = 1 << 14; !feof(stream); room *= 2) {
+    for (size_t room = 1 << 14; !*content || !feof(stream); room *= 2) {
         RESIZE(pool, *content, (int64_t)room + 1);
         *size += fread(*content + *size, 1, room - *size, stream);
         (*content)[*size] = '\0';

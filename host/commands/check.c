@@ -113,7 +113,7 @@ static bool find_median_span(const Simulation *sim, double *span)
 /* Implicit steps should be as long as the flow takes along a usual cell, for the mesh to be put to use. */
 static bool report_methods(const Simulation *sim)
 {
-    enum { IMPLICIT_STEP_COST = 8, FEWEST_STEPS = 20 }; /* the first in explicit steps */
+    enum { IMPLICIT_STEP_COST = 15, FEWEST_STEPS = 20 }; /* the first in explicit steps */
     const Case *setup = &sim->setup;
     const Clock *clock = solver_clock(sim->solver);
     double span = 0, passage = setup->reference.length / setup->reference.velocity;

@@ -60,6 +60,7 @@ static SharedFile *take_oldest(Spool *spool)
 {
     SharedFile *oldest = spool->files[0];
     spool->files[0] = spool->files[1];
+    spool->files[1] = NULL;
     spool->count--;
     return oldest;
 }
@@ -109,7 +110,7 @@ void spool_abandon(Spool *spool)
 bool shared_begin(const Results *results, const char *name, SharedFile **begun)
 {
     const Spool *spool = results->spool;
-    while (spool->count == COUNT_OF(spool->files) ||
+    while (spool->count == SPOOLED_FILES ||
            (spool->count && strcmp(path_name(spool->files[0]->path), path_name(name)) == 0))
         TRY(publish_oldest(results));
     SharedFile *file = *begun = calloc(1, sizeof *file);

@@ -8,9 +8,11 @@
 
 typedef struct SharedFile SharedFile;
 
+enum { SPOOLED_FILES = 2 };
+
 /* The files on their way to the disk, the oldest first. They bound the memory that output takes. */
 struct Spool {
-    SharedFile *files[2];
+    SharedFile *files[SPOOLED_FILES];
     int count;
 };
 

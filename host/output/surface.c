@@ -19,8 +19,9 @@ static int values_per_view(const Results *results)
 
 static Quantities surface_columns(const Results *results, Quantities list)
 {
-    for (int mean = 0; mean <= has_samples(results); mean++)
-        for (int i = 0; i < values_per_view(results); i++)
+    const int views = has_samples(results) ? 2 : 1, values = values_per_view(results);
+    for (int mean = 0; mean < views; mean++)
+        for (int i = 0; i < values; i++)
             quantities_add(&list, NAMES[mean][i], 1);
     if (has_samples(results))
         quantities_add(&list, "cp_rms", 1);
@@ -90,7 +91,7 @@ static bool collect_batch(const Results *results, const Batch *batch, Polygons *
     for (int32_t t = batch->first; t < batch->first + batch->count; t++) {
         const int64_t first_of_tile = polygons->point_count;
         for (int64_t i = sim->share.start[t].of[LIST_BOUNDARY] - first;
-             i < sim->share.start[t + 1].of[LIST_BOUNDARY] - first; i++) {
+             rows && i < sim->share.start[t + 1].of[LIST_BOUNDARY] - first; i++) {
             const OwnFace *face = &sim->faces[first + i];
             if (!boundary_is_solid(sim->patch_setting[face->patch]))
                 continue;
@@ -121,7 +122,7 @@ typedef struct {
 static void print_lines(const Simulation *sim, const Sheet *values, Line *lines)
 {
     int64_t count = 0;
-    for (int32_t t = 0; t < sim->share.tile_count; t++) {
+    for (int32_t t = 0; values->values && t < sim->share.tile_count; t++) {
         const int64_t first = sim->share.start[t].of[LIST_BOUNDARY];
         for (int64_t face = first; face < sim->share.start[t + 1].of[LIST_BOUNDARY]; face++) {
             if (!boundary_is_solid(sim->patch_setting[sim->faces[face].patch]))
@@ -240,7 +241,7 @@ static bool write_section(const Results *results, const Polygons *polygons, cons
     Sheet own = {.columns = surface_columns(results, columns)}, all = own;
     double *row = NULL, level = plane_level(plane, sim->mesh.facts.bounds),
            reach[] = {-INFINITY, -INFINITY}; /* against x, and along it */
-    for (int64_t i = 0, polygon = -1; i < simulation_face_count(sim); i++) {
+    for (int64_t i = 0, polygon = -1; skin.nodes.start && i < simulation_face_count(sim); i++) {
         const OwnFace *face = &sim->faces[i];
         Vec ends[2];
         polygon += boundary_is_solid(sim->patch_setting[face->patch]);

@@ -17,7 +17,7 @@ static bool fetch_tile(const MeshFile *mesh, WalkedTile *kept, int64_t number, c
 {
     WalkedTile *w = &kept[number % KEPT_TILES];
     *fetched = w;
-    if (w->number == number + 1)
+    if (w->faces.start && w->number == number + 1)
         return true;
     pool_free(&w->pool);
     w->number = number + 1;

@@ -15,8 +15,9 @@ static bool read_points(CgnsZone *zone, int64_t physical_dimension)
     static const char *const axes[] = {"CoordinateX", "CoordinateY", "CoordinateZ"};
     const TreeNode *grid = tree_child(zone->node, "GridCoordinates");
     const double *values[3] = {NULL, NULL, NULL};
+    const int axis_count = physical_dimension == 3 ? 3 : 2;
     Mesh *mesh = zone->mesh;
-    for (int axis = 0; axis < physical_dimension; axis++) {
+    for (int axis = 0; axis < axis_count; axis++) {
         const TreeNode *array = tree_child(grid, axes[axis]);
         if (!array->reals || array->count != zone->points)
             return FAIL(STATUS_INPUT,
@@ -98,7 +99,7 @@ bool parse_cgns(Mesh *mesh, const TreeNode *root)
     if (polyhedra.count)
         return cgns_make_faces(mesh, &polyhedra, sections);
     /* A marker that no condition lists is named by the conditions on its nodes, or else by its section. */
-    for (int64_t marker = 0; marker < mesh->marker_nodes.count; marker++)
+    for (int64_t marker = 0; sections && marker < mesh->marker_nodes.count; marker++)
         TRY(mesh->marker_patch[marker] >= 0 ||
             mesh_patch_by_nodes(mesh, list_items(&mesh->marker_nodes, marker), list_length(&mesh->marker_nodes, marker),
                                 sections[marker], &mesh->marker_patch[marker]));

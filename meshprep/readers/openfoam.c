@@ -196,7 +196,7 @@ static bool read_part(Mesh *mesh, const FoamPart *part, bool alone)
 static bool append_part(Mesh *mesh, const Mesh *part)
 {
     const Lists *faces = &part->face_nodes;
-    int32_t patches[MAX_PATCHES];
+    int32_t patches[MAX_PATCHES] = {0};
     for (int32_t p = 0; p < part->patch_count; p++) {
         TRY(mesh_patch(mesh, part->patches[p].name, &patches[p]));
         mesh->patches[patches[p]].role = part->patches[p].role;
