@@ -81,11 +81,12 @@ def steady(folder: Path) -> None:
         history, summary = flow.run(folder, {"stepping": "local", "steps": 500, "residual_drop": 1e-8})
         settled = settled_row(history["cl"], history["cd"])
         our_time = flow.run(folder, {"stepping": "local", "steps": settled})[1]["loop_seconds"]
+        orders = np.log10(history["residual"].max() / history["residual"][-1])
         print(
             f"{flow.mesh}: SU2 settles in {their_time:.1f} s at CL {theirs.columns['CL'][-1]:.4f}, "
-            f"CD {theirs.columns['CD'][-1]:.5f}; Ponente in {our_time:.1f} s ({settled} steps) at {history['cl'][-1]:.4f}, "
-            f"{history['cd'][-1]:.5f}: {their_time / our_time:.1f} times sooner. Its residual falls "
-            f"{np.log10(history['residual'].max() / history['residual'][-1]):.1f} orders in {summary['loop_seconds']:.1f} s",
+            f"CD {theirs.columns['CD'][-1]:.5f}; Ponente in {our_time:.1f} s ({settled} steps) "
+            f"at {history['cl'][-1]:.4f}, {history['cd'][-1]:.5f}: {their_time / our_time:.1f} times sooner. "
+            f"Its residual falls {orders:.1f} orders in {summary['loop_seconds']:.1f} s",
             flush=True,
         )
 
@@ -141,7 +142,8 @@ def cold_starts(folder: Path) -> None:
                 history, summary = flow.run(folder, {"stepping": "local", "steps": 200, "residual_drop": 1e-6})
                 print(
                     f"{flow.mesh}, Mach {mach}, {alpha}°: {'steady' if summary['steady'] else 'NOT steady'} after "
-                    f"{summary['steps']} steps, {summary['loop_seconds']:.1f} s. CL {history['cl'][-1]:.4f}, CD {history['cd'][-1]:.5f}",
+                    f"{summary['steps']} steps, {summary['loop_seconds']:.1f} s. "
+                    f"CL {history['cl'][-1]:.4f}, CD {history['cd'][-1]:.5f}",
                     flush=True,
                 )
 

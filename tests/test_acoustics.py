@@ -46,7 +46,7 @@ def test_convected_monopole_in_every_direction(dimension, exact):
 @pytest.mark.parametrize("surface", ["box", "cylinder"])
 def test_a_source_in_a_stream_is_heard_as_a_probe_hears_it(tmp_path, surface):
     box = Box("quad", 120, size=(24, 24))
-    hole = {n for n in box.node[59:62, 59:62].flat}
+    hole = set(box.node[59:62, 59:62].flat)
     box.cells = [cell for cell in box.cells if not set(cell) <= hole]
     source = {"type": "farfield", "pressure": "1 / 1.4 + 1e-3 * sin(2 * t)", "density": "1 + 1e-3 * sin(2 * t)"}
     shapes = {

@@ -44,16 +44,19 @@ def volumes_within_faces(reader):
 
 def grid_volumes(grid):
     """From the faces as VTK has them. Its own volume of a concave polyhedron is that of the convex hull."""
-    volumes = np.zeros(grid.GetNumberOfCells())
-    for i in range(len(volumes)):
+    edges = []
+    for i in range(grid.GetNumberOfCells()):
         cell = grid.GetCell(i)
-        origin = np.array(cell.GetPoints().GetPoint(0))
-        for face in range(cell.GetNumberOfFaces()):
-            corners = vtk_to_numpy(cell.GetFace(face).GetPoints().GetData()) - origin
-            volumes[i] += np.linalg.det(
-                [[corners.mean(axis=0), corners[k - 1], c] for k, c in enumerate(corners)]
-            ).sum()
-    return volumes / 6
+        origin = cell.GetPointId(0)
+        for face in map(cell.GetFace, range(cell.GetNumberOfFaces())):
+            nodes = [face.GetPointId(k) for k in range(face.GetNumberOfPoints())]
+            first = len(edges)
+            edges += [(i, first, origin, nodes[k - 1], node) for k, node in enumerate(nodes)]
+    cell, face, origin, start, end = np.array(edges).T
+    points = vtk_to_numpy(grid.GetPoints().GetData())
+    a, b = points[start] - points[origin], points[end] - points[origin]
+    middle = np.column_stack([np.bincount(face, b[:, k])[face] for k in range(3)]) / np.bincount(face)[face, None]
+    return np.bincount(cell, (middle * np.cross(a, b)).sum(axis=1)) / 6
 
 
 def parts_of(reader):

@@ -111,7 +111,7 @@ bool shared_begin(const Results *results, const char *name, SharedFile **begun)
 {
     const Spool *spool = results->spool;
     while (spool->count == SPOOLED_FILES ||
-           (spool->count && strcmp(path_name(spool->files[0]->path), path_name(name)) == 0))
+           (spool->files[0] && strcmp(path_name(spool->files[0]->path), path_name(name)) == 0))
         TRY(publish_oldest(results));
     SharedFile *file = *begun = calloc(1, sizeof *file);
     if (!file)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -66,7 +67,8 @@ def draw(surface: Surface, label: str, up: int, body: Surface | None = None) -> 
     width, height, _ = np.maximum(window[1] - window[0], 1e-300)
     figure = Figure(figsize=(10, np.clip(9 * height / width, 2, 6)), layout="compressed")
     axes = figure.subplots()
-    axes.add_collection(PolyCollection(triangles[order, :, :2], facecolors=shaded, edgecolors=shaded, linewidths=0.2))
+    outlines: Any = triangles[order, :, :2]  # an array is taken, and is faster than the list that the types ask for
+    axes.add_collection(PolyCollection(outlines, facecolors=shaded, edgecolors=shaded, linewidths=0.2))
     axes.set(xlim=window[:, 0] + [-0.03 * width, 0], ylim=window[:, 1], aspect="equal")
     axes.set_axis_off()
     figure.colorbar(scale, ax=axes, label=label, shrink=0.7)

@@ -12,7 +12,7 @@ YOSHIZAWA = 0.094  # nu_t = 0.094 Delta sqrt(k)
 def add_walls(page: Page, results: Results) -> None:
     rows = []
     for name, table in results.tables("surface").items():
-        keys = next(
+        keys: tuple[str, ...] = next(
             (
                 keys
                 for section, keys in results.summary["case"].items()
@@ -59,6 +59,6 @@ def add_trust(page: Page, results: Results, cuts: list[field.Polygons]) -> None:
             continue
         page.figure(
             field.draw(cut, "resolved share", body),
-            f"The resolved share of the turbulent energy, where there is some. Its median is {np.nanmedian(share):.2f}; "
-            "an LES should have 0.8 or more",
+            "The resolved share of the turbulent energy, where there is some. "
+            f"Its median is {np.nanmedian(share):.2f}; an LES should have 0.8 or more",
         )

@@ -109,13 +109,14 @@ def decaying_turbulence(v: Validation) -> None:
     figure, plots = panels(2)
     for model, settings in SUBGRID_MODELS.items():
         origin, passed = start, 42
+        plain: dict[str, dict[str, object]] = {"turbulence": {"model": model}}
         for axes, (station, published) in zip(plots, FILTERED_ENERGY.items(), strict=True):
             run = v.run(
                 f"decay-{model}-{station}",
                 DECAY,
                 SINGLE,
                 constants={"station": 42 + station - passed},
-                **{"turbulence": {"model": model}, **settings},
+                **(plain | settings),
                 initial={"from": origin, "turbulence_spectrum": ""},
             )
             origin, passed, shells = run.folder, station, shell_energies(run)[1 : N // 2 + 1]
