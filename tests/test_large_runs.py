@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from meshes import SIDES, Box
 from scenarios import VISCOUS, walled_case, waves
-from support import BUILD, boundaries, ponente, record, run, write_case
+from support import BUILD, ENVIRONMENT, boundaries, ponente, record, run, write_case
 from test_restart import ENDLESS, assert_same_run, rows_in, started, wait_until
 from vtk_reading import OLD_PYTHON, open_in_vtk, sizes_of, survey
 
@@ -23,6 +23,13 @@ def test_polyhedra_open_whole_and_in_pieces(tmp_path, python):
         assert (cells, volume) == pytest.approx((13**3, 1), rel=1e-9)
         assert mass == pytest.approx(result.history["mass"][-1], rel=1e-3)
         assert in_piece == pytest.approx(cells / 4, rel=0.1)
+
+
+def test_preparing_threads_never_enter_hdf5_together(tmp_path):
+    """The library is not safe for that, and even the name of one of its types is a call."""
+    guard = {"LD_PRELOAD": str(BUILD / "tests/hdf5_guard.so"), "OMP_NUM_THREADS": "3"}
+    box = [BUILD / "libexec/ponente-box", "60", tmp_path / "box.h5", "12"]
+    assert subprocess.run(box, env=ENVIRONMENT | guard, check=False).returncode == 0
 
 
 @pytest.mark.parametrize(("kind", "n", "cells"), [("hex", 32, "original"), ("tet", 24, "dual")])

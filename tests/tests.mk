@@ -49,9 +49,9 @@ $(CHECKS)/monopole: $(call objects,tests/unit/monopole.c host/acoustics/integral
 $(CHECKS)/huge_partition: $(call objects,tests/unit/huge_partition.c host/ranks/partition.c host/mesh/mesh_file.c $(BASE_SOURCES))
 	$(call link,$(SOLVER_LIBS))
 
-$(CHECKS)/slow_disk.so: tests/unit/slow_disk.c $(SETTINGS)
+$(CHECKS)/%.so: tests/unit/%.c $(SETTINGS)
 	@mkdir -p $(@D)
-	@$(CC) $(C_FLAGS) -shared -fPIC $< -o $@
+	@$(CC) $(C_FLAGS) -shared -fPIC $< -ldl -o $@
 
 $(CHECKS)/write_cgns: $(call objects,tests/unit/write_cgns.c)
 	$(call link,-lcgns)
@@ -75,7 +75,8 @@ $(eval $(call mutant,no-halo-join,kernels/cuda/backend.cu,/WaitEvent.gpu->comput
 $(eval $(call mutant,no-halo-fork,kernels/cuda/backend.cu,/WaitEvent.gpu->network/d,kernels/cuda/backend.cu,$$(AS_CUDA),$(CHECKS)/cuda/backend.o))
 
 .PHONY: test-programs
-test-programs: all $(MUTANTS) $(FORMULAS) $(addprefix $(CHECKS)/,ponente-standin misuse exact_total write_cgns monopole huge_partition slow_disk.so)
+test-programs: all $(MUTANTS) $(FORMULAS) $(addprefix $(CHECKS)/,ponente-standin misuse exact_total write_cgns monopole huge_partition \
+                                               slow_disk.so hdf5_guard.so)
 
 PYTEST = PONENTE_BUILD=$(BUILD) $(PYTHON) -m pytest -c tests/pytest.ini
 

@@ -42,7 +42,10 @@ void mesh_option_set(MeshSettings *settings, Pair option)
 
 Column column_of(ColumnName name)
 {
-#define COLUMN(path, type, width, list, member) {{path, H5T_NATIVE_##type, width}, list, offsetof(Tiles, member)}
+    enum { DOUBLE_BYTES = 8, INT64_BYTES = 8, INT32_BYTES = 4, INT16_BYTES = 2, UINT16_BYTES = 2, UINT8_BYTES = 1 };
+    /* A type's plain name would call H5open(), and h5_start() has opened the library already. */
+#define COLUMN(path, type, width, list, member) \
+    {{path, H5T_NATIVE_##type##_g, width}, list, offsetof(Tiles, member), (size_t)(width) * type##_BYTES}
     const Column columns[COLUMN_COUNT] = {
         [CELL_SIZE] = COLUMN("cells/size", DOUBLE, 3, LIST_CELLS, cell_size),
         [CELL_CENTRE] = COLUMN("cells/centre", DOUBLE, 3, LIST_CELLS, cell_centre),
@@ -76,7 +79,7 @@ void *column_values(const Tiles *tiles, ColumnName name)
 bool column_allocate(Pool *pool, Tiles *tiles, ColumnName name, int64_t rows)
 {
     Column column = column_of(name);
-    void *values = pool_allocate(pool, rows, (size_t)column.table.width * H5Tget_size(column.table.type));
+    void *values = pool_allocate(pool, rows, column.row_bytes);
     memcpy((char *)tiles + column.member, &values, sizeof values);
     return values != NULL;
 }

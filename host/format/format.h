@@ -161,9 +161,10 @@ typedef enum {
 typedef struct {
     Table table;
     List list;
-    size_t member;
+    size_t member, row_bytes;
 } Column;
 
+/* This and the functions on columns below do not enter HDF5, so any thread may call them. */
 Column column_of(ColumnName name);
 
 static inline bool has_column(const MeshFacts *facts, ColumnName name)

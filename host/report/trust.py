@@ -12,7 +12,7 @@ YOSHIZAWA = 0.094  # nu_t = 0.094 Delta sqrt(k)
 def add_walls(page: Page, results: Results) -> None:
     rows = []
     for name, table in results.tables("surface").items():
-        keys: tuple[str, ...] = next(
+        keys: dict[str, object] = next(
             (
                 keys
                 for section, keys in results.summary["case"].items()
