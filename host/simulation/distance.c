@@ -248,9 +248,10 @@ static void search(DistanceTree *d, const Tree *tree, int64_t node, const Triang
                    child ? count - count / 2 : count / 2, query);
 }
 
-static Vec gap_at(DistanceTree *d, Vec place, double limit)
+/* {limit, 0, 0} if nothing lies within `reach`. */
+static Vec gap_at(DistanceTree *d, Vec place, double reach, double limit)
 {
-    Query query = {.least = limit * limit};
+    Query query = {.least = reach * reach};
     Vec gap = {limit, 0, 0};
     for (const Copy *copy = d->copies; copy < d->copies + d->copy_count; copy++) {
         double before = query.least;
@@ -264,6 +265,19 @@ static Vec gap_at(DistanceTree *d, Vec place, double limit)
     return gap;
 }
 
+/* The point found for the place before bounds the search, which spares most of it and changes no result. */
+static void find_gaps(DistanceTree *d, const Vec *places, int64_t count, double limit, Vec *gaps)
+{
+    for (int64_t i = 0; i < count; i++) {
+        const bool bounded = i > 0 && gaps[i - 1].x != limit;
+        const double reach =
+            bounded ? 1.0001 * vec_norm(vec_add(vec_sub(places[i], places[i - 1]), gaps[i - 1])) : limit;
+        gaps[i] = gap_at(d, places[i], fmin(reach, limit), limit);
+        if (gaps[i].x == limit && reach < limit) /* lost to rounding */
+            gaps[i] = gap_at(d, places[i], limit, limit);
+    }
+}
+
 bool distance_tree_gaps(DistanceTree *d, const Vec *places, int64_t count, double limit, Vec *gaps)
 {
     if (d->cached > KEPT_TRIANGLES) {
@@ -273,9 +287,9 @@ bool distance_tree_gaps(DistanceTree *d, const Vec *places, int64_t count, doubl
         for (int64_t block = 0; block < d->blocks; block++)
             d->below[block] = NULL;
     }
-#pragma omp parallel for schedule(dynamic, 256)
-    for (int64_t i = 0; i < count; i++)
-        gaps[i] = gap_at(d, places[i], limit);
+#pragma omp parallel for schedule(dynamic)
+    for (int64_t i = 0; i < count; i += TILE_CELLS)
+        find_gaps(d, places + i, smaller(TILE_CELLS, count - i), limit, gaps + i);
     if (d->failure.status)
         *last_error() = d->failure;
     return !d->failure.status;
