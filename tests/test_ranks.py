@@ -68,11 +68,16 @@ def test_metis_partition_of_a_ring(tmp_path):
     assert everything_of(run(case, tmp_path / "3", ranks=3)) == everything_of(run(case, tmp_path / "1"))
 
 
+def time_limits(seconds):
+    """A mutant's race can leave its ranks waiting for each other in MPI, and mpirun must then end them."""
+    return {"PONENTE_TIMEOUT": "5", "MPIEXEC_TIMEOUT": str(seconds)}
+
+
 @pytest.mark.parametrize("mutant", ["no-halo-join", "no-halo-fork"])
 def test_dropping_the_event_that_orders_a_halo_is_caught(tmp_path, mutant):
     case = waves(tmp_path, "quad", {"time": {"steps": 5}})
     expected = run(case, tmp_path / "good", program=STANDIN).checksum
-    options = {"program": BUILD / f"tests/mutant-{mutant}", "ranks": 2, "status": None, "env": {"PONENTE_TIMEOUT": "5"}}
+    options = {"program": BUILD / f"tests/mutant-{mutant}", "ranks": 2, "status": None, "env": time_limits(15)}
     for flags in ((), ("--no-graphs",)):
         result = run(case, tmp_path / f"bad{len(flags)}", *flags, **options)
         assert result.done.returncode != 0 or result.checksum != expected
@@ -128,7 +133,7 @@ def test_selftest_passes_and_can_fail():
     assert "no GPU was tested" in ponente("selftest", "--backend=cpu", ranks=3).stdout
     assert (
         ponente(
-            "selftest", program=BUILD / "tests/mutant-no-halo-join", ranks=2, status=None, env={"PONENTE_TIMEOUT": "5"}
+            "selftest", program=BUILD / "tests/mutant-no-halo-join", ranks=2, status=None, env=time_limits(90)
         ).returncode
         != 0
     )
